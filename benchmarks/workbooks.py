@@ -21,11 +21,12 @@ import pandas as pd
 import xlsxwriter
 from python_calamine import CalamineWorkbook
 
-from lgp_addin import work
-from lgp_addin.grid import Area
-from lgp_addin.hosts.file import FileHost, create
+from lgp_addin.actions import workflows
+from lgp_addin.hosts.file import FileHost
 from lgp_addin.reading import read_inputs
-from lgp_addin.sheets import Block, Sheet
+from lgp_addin.spreadsheet.grid import Area
+from lgp_addin.spreadsheet.sheets import Block, Sheet
+from lgp_addin.xlsx import create
 
 Tables = dict[str, list[list[Any]]]
 Step = Callable[[], object]
@@ -87,7 +88,7 @@ def read_and_check(path: Path) -> Step:
 def solve_and_save(path: Path) -> Step:
     def step() -> None:
         host = FileHost(path)
-        work.solve(host)
+        workflows.solve(host)
         host.save(path.with_name("results.xlsx"))
 
     return step

@@ -17,7 +17,8 @@ import lgp_engine
 from lgp_addin import cli
 from lgp_addin.actions import ACTIONS
 from lgp_addin.functions import FUNCTIONS
-from lgp_addin.reading import RANGES, SETTINGS, assets, goals, limits, questions
+from lgp_addin.reading import RANGES, SETTINGS
+from lgp_addin.reading.ranges import assets, goals, limits, questions
 from tests.addin.books import SMALL, Results, write_book
 
 RECORD = Path(__file__).with_name("released_surface.json")

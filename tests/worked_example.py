@@ -10,7 +10,7 @@ from datetime import datetime
 
 import xlsxwriter
 
-from lgp_addin.grid import Area
+from lgp_addin.spreadsheet.grid import Area
 
 ASSETS = [
     ["Asset", "Return", "Fee"],

@@ -8,7 +8,7 @@ from importlib import import_module
 from pathlib import Path
 
 from lgp_addin.commands import console
-from lgp_addin.failure import FAILED, describe, exit_status
+from lgp_addin.errors import FAILED, describe, exit_status
 from lgp_engine.version import __version__
 
 __all__ = ["main"]

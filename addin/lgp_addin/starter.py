@@ -2,8 +2,8 @@
 
 from math import isclose
 
-from lgp_addin.grid import Grid
 from lgp_addin.report.formats import listed
+from lgp_addin.spreadsheet.grid import Grid
 from lgp_engine.labels import label_key
 from lgp_engine.notes import Note
 

@@ -4,9 +4,9 @@ from functools import partial
 
 import pytest
 
-from lgp_addin import work
+from lgp_addin.actions import workflows
+from lgp_addin.errors import Refusal
 from lgp_addin.hosts.file import FileHost
-from lgp_addin.refusal import Refusal
 from tests.real_calc.fixtures import in_calc, office  # noqa: F401
 from tests.simulated_excel import SimulatedExcel
 
@@ -21,7 +21,7 @@ class InFile:
     def run(self, action):
         """Do what the action's button does, and return the messages shown."""
         try:
-            getattr(work, action)(self.host)
+            getattr(workflows, action)(self.host)
         except Refusal as refusal:
             return [str(refusal)]
         return []

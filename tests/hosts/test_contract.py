@@ -5,9 +5,9 @@ from datetime import date
 import pytest
 import xlsxwriter
 
-from lgp_addin.grid import Area, CellError, Place
-from lgp_addin.refusal import Refusal
-from lgp_addin.sheets import Block, Formula, Sheet
+from lgp_addin.errors import Refusal
+from lgp_addin.spreadsheet.grid import Area, CellError, Place
+from lgp_addin.spreadsheet.sheets import Block, Formula, Sheet
 from tests.hosts.cells import plain
 from tests.real_calc.fixtures import in_calc
 

@@ -3,10 +3,11 @@
 import pytest
 from pytest import approx
 
-from lgp_addin import work
-from lgp_addin.grid import Place
-from lgp_addin.hosts.file import FileHost, create
+from lgp_addin.actions import workflows
+from lgp_addin.hosts.file import FileHost
+from lgp_addin.spreadsheet.grid import Place
 from lgp_addin.template import five_criteria
+from lgp_addin.xlsx import create
 from tests.hosts.cells import plain
 from tests.worked_example import BOUNDS, PORTFOLIO, WEIGHTS, write_book
 
@@ -59,7 +60,7 @@ def test_bad_input_is_refused_at_its_cell_and_nothing_is_drawn(host):
 def test_the_template_gives_every_result_cell_that_the_command_gives(opened, tmp_path):
     create(tmp_path / "template.xlsx", five_criteria())
     command = FileHost(tmp_path / "template.xlsx")
-    work.solve(command)
+    workflows.solve(command)
     command.save(tmp_path / "results.xlsx")
     expected = tables(FileHost(tmp_path / "results.xlsx"))
 

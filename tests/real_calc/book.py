@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from lgp_addin.grid import Area, CellError
 from lgp_addin.hosts.calc.app import CalcApp
+from lgp_addin.spreadsheet.grid import Area, CellError
 
 FILTERS = {".xlsx": "Calc MS Excel 2007 XML", ".ods": "calc8", ".pdf": "calc_pdf_Export"}
 

@@ -12,8 +12,9 @@ import time
 from pathlib import Path
 from unittest import mock
 
-from lgp_addin.hosts import calc
-from lgp_addin.hosts.calc.installer import find_program, office_environment
+from lgp_addin import hosts
+from lgp_addin.install import calc
+from lgp_addin.install.calc import find_program, office_environment
 from tests.real_calc.book import Book
 from tests.real_calc.remote import Driver, RemoteError
 
@@ -167,7 +168,7 @@ class Office:
 
     def extension(self, module):
         """Import one of the extension's modules in the driver."""
-        self.driver.module("site").addsitedir(str(Path(calc.__file__).parent))
+        self.driver.module("site").addsitedir(str(Path(hosts.__file__).with_name("calc")))
         return self.driver.module(f"extension.{module}")
 
     def workers(self):

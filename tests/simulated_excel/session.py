@@ -18,8 +18,8 @@ from pyopenvba.formula._calc import values as formula
 from pyopenvba.interpreter import _values as vba
 
 from lgp_addin.functions import FUNCTIONS
-from lgp_addin.grid import CellError, Place
 from lgp_addin.hosts.excel import build
+from lgp_addin.spreadsheet.grid import CellError, Place
 from lgp_engine.errors import LGPError
 from tests.simulated_excel import INTERPRETER, addin, com, gaps
 

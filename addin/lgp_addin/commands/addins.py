@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from lgp_addin import install as installer
-from lgp_addin.failure import DONE, FAILED
+from lgp_addin.errors import DONE, FAILED
 
 
 def install(arguments: Namespace) -> int:

@@ -8,12 +8,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from lgp_addin import work
+from lgp_addin.actions import workflows
 from lgp_addin.commands.book import draw, run
 from lgp_addin.commands.console import print_parts, printable
 from lgp_addin.commands.targets import default_results, results_path
-from lgp_addin.failure import DONE, FAILED, REFUSED, describe, exit_status
-from lgp_addin.refusal import refusal
+from lgp_addin.errors import DONE, FAILED, REFUSED, describe, exit_status, refusal
 from lgp_addin.report.document import Column, Content, Paragraph, Table
 from lgp_addin.report.formats import counted
 
@@ -42,7 +41,7 @@ def solve(arguments: Namespace) -> int:
     """Solve each workbook. A bad one does not stop the others."""
     books, out = _books(arguments.books), arguments.out
     if len(books) == 1:
-        run(arguments, books[0], work.solve, tables=2)
+        run(arguments, books[0], workflows.solve, tables=2)
         return DONE
     if not arguments.in_place:
         books = _without_results(books, out)
@@ -97,7 +96,7 @@ def solve_one(task: Task) -> Outcome:
     """Solve and save one workbook, and never raise."""
     try:
         path = results_path(task.book, task.out, task.in_place)
-        documents = draw(task.book, work.solve, path)
+        documents = draw(task.book, workflows.solve, path)
     except Exception as error:
         return Outcome(exit_status(error), describe(error))
     tables = {p.name: p.entries() for d in documents for p in d.parts if isinstance(p, Table)}

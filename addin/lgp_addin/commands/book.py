@@ -5,14 +5,13 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from lgp_addin import work
+from lgp_addin.actions import workflows
 from lgp_addin.commands.console import print_parts, printable, status_line
 from lgp_addin.commands.targets import require_folder, results_path
-from lgp_addin.failure import DONE, FAILED
-from lgp_addin.host import Host
+from lgp_addin.errors import DONE, FAILED, Fault, refusal
 from lgp_addin.hosts.file import FileHost
-from lgp_addin.refusal import Fault, refusal
 from lgp_addin.report.document import Document, Paragraph, Table
+from lgp_addin.spreadsheet.host import Host
 
 Job = Callable[[Host], list[Document]]
 
@@ -45,8 +44,8 @@ def run(
 
 def check(arguments: Namespace) -> int:
     """Print every warning and note of inputs that can be solved."""
-    inputs = work.check(FileHost(arguments.book)).inputs
-    print(work.verdict(inputs))
+    inputs = workflows.check(FileHost(arguments.book)).inputs
+    print(workflows.verdict(inputs))
     for note in sorted(inputs.notes, key=lambda note: not note.warning):
         placed = Fault(note.text, inputs.place(note.subject))
         print(printable(f"{'Warning' if note.warning else 'Note'}: {placed}"))
@@ -55,33 +54,39 @@ def check(arguments: Namespace) -> int:
 
 def explain(arguments: Namespace) -> int:
     """Say why each missed goal is missed."""
-    run(arguments, arguments.book, partial(work.explain, solved=True))
+    run(arguments, arguments.book, partial(workflows.explain, solved=True))
     return DONE
 
 
 def tradeoffs(arguments: Namespace) -> int:
     """Draw what one objective costs in another."""
     pair = arguments.between and tuple(arguments.between)
-    run(arguments, arguments.book, partial(work.tradeoffs, pair=pair, solved=True))
+    run(arguments, arguments.book, partial(workflows.tradeoffs, pair=pair, solved=True))
     return DONE
 
 
 def firmness(arguments: Namespace) -> int:
     """Show how far judgments and history move the portfolio."""
-    run(arguments, arguments.book, partial(work.firmness, samples=arguments.samples, solved=True))
+    run(
+        arguments,
+        arguments.book,
+        partial(workflows.firmness, samples=arguments.samples, solved=True),
+    )
     return DONE
 
 
 def backtest(arguments: Namespace) -> int:
     """Walk forward through the prices."""
-    run(arguments, arguments.book, partial(work.backtest, months=arguments.months, solved=True))
+    run(
+        arguments, arguments.book, partial(workflows.backtest, months=arguments.months, solved=True)
+    )
     return DONE
 
 
 def verify(arguments: Namespace) -> int:
     """Fail if an independent model finds a better portfolio."""
     save = bool(arguments.out or arguments.in_place)
-    document = run(arguments, arguments.book, partial(work.verify, solved=save), save=save)
+    document = run(arguments, arguments.book, partial(workflows.verify, solved=save), save=save)
     verdict = document.parts[0]
     return FAILED if isinstance(verdict, Paragraph) and verdict.tone == "bad" else DONE
 
@@ -92,7 +97,7 @@ def export(arguments: Namespace) -> int:
     folder = arguments.out or book.with_name(f"{book.stem}-stages")
     if folder.is_file():
         raise refusal(f"{folder} is a file. Give --out a folder.")
-    for path in work.export(FileHost(book), folder, arguments.format):
+    for path in workflows.export(FileHost(book), folder, arguments.format):
         print(f"Wrote {path}")
     return DONE
 
@@ -107,6 +112,6 @@ def report(arguments: Namespace) -> int:
         raise refusal(f"The report is a web page, so {path} must end in .html.")
     require_folder(path)
     with status_line() as progress:
-        work.write_report(FileHost(book, progress), arguments.title or book.stem, path)
+        workflows.write_report(FileHost(book, progress), arguments.title or book.stem, path)
     print(f"Wrote {path}")
     return DONE

@@ -6,8 +6,7 @@ from pathlib import Path
 from lgp_addin import template
 from lgp_addin.commands.console import printable
 from lgp_addin.commands.targets import require_folder
-from lgp_addin.failure import DONE
-from lgp_addin.refusal import refusal
+from lgp_addin.errors import DONE, refusal
 from lgp_addin.report.formats import counted
 
 

@@ -3,7 +3,7 @@
 import zipfile
 from pathlib import Path
 
-from lgp_addin.refusal import refusal
+from lgp_addin.errors import refusal
 from lgp_addin.report.publish import MARK
 
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from lgp_addin.errors import Fault, Refusal
 from lgp_addin.functions.declaration import Answer, Argument, Function
 from lgp_addin.functions.table import FUNCTIONS
-from lgp_addin.grid import Cell, CellError, Grid
-from lgp_addin.refusal import Fault, Refusal
+from lgp_addin.spreadsheet.grid import Cell, CellError, Grid
 from lgp_engine.errors import LGPError
 
 Result = str | float | CellError

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from lgp_addin.grid import Grid
-from lgp_addin.refusal import Fault
+from lgp_addin.errors import Fault
+from lgp_addin.spreadsheet.grid import Grid
 
 # The arguments that were given, each under the name of the range that it is shaped like.
 Given = Mapping[str, Grid]

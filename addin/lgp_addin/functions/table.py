@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import pandas as pd
 
+from lgp_addin.errors import Fault
 from lgp_addin.functions.allocation import allocation
 from lgp_addin.functions.declaration import Answer, Argument, Function, Given
-from lgp_addin.grid import Cell, Grid
 from lgp_addin.reading import Inputs, Judgments, Market, read_grids, read_judgments, read_market
-from lgp_addin.refusal import Fault
+from lgp_addin.spreadsheet.grid import Cell, Grid
 from lgp_engine import attainable_ranges, rank, revise
 from lgp_engine.judgments import Weighing, repairs, weigh
 from lgp_engine.notes import Note

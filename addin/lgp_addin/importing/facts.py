@@ -7,18 +7,24 @@ import numpy as np
 import pandas as pd
 
 from lgp_addin.importing.gathering import tables_of
-from lgp_addin.reading.assets import AssetRows, asset_frame, asset_rows, header_row, read_columns
-from lgp_addin.reading.fields import field_of, preference
-from lgp_addin.reading.headers import word
-from lgp_addin.reading.ledger import Ledger
-from lgp_addin.reading.table import Table
+from lgp_addin.reading.cells.fields import field_of, preference
+from lgp_addin.reading.cells.headers import word
+from lgp_addin.reading.cells.table import Table
+from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.reading.ranges.assets import (
+    AssetRows,
+    asset_frame,
+    asset_rows,
+    header_row,
+    read_columns,
+)
 from lgp_engine.labels import label_key
 
 
-def facts_table(path: Path, ledger: Ledger) -> Table | None:
+def facts_table(path: Path, log: Diagnostics) -> Table | None:
     """Return the sheet called Assets, or else the file's largest."""
-    with ledger.catching():
-        tables = tables_of(path, ledger)
+    with log.catching():
+        tables = tables_of(path, log)
         titled = [
             table for table in tables if word(table.addresses.sheet.rpartition("]")[2]) == "assets"
         ]
@@ -31,7 +37,7 @@ def possible_names(table: Table) -> list[str]:
     return table.column_labels(_name_column(table, ()))[header_row(table) + 1 :]
 
 
-def read_facts(table: Table, priced: Collection[str], ledger: Ledger) -> AssetRows | None:
+def read_facts(table: Table, priced: Collection[str], log: Diagnostics) -> AssetRows | None:
     """Read the file with its column of names first. `priced` holds the history's assets' keys."""
     top, names = header_row(table), _name_column(table, priced)
     labels = table.row_labels(top)
@@ -46,12 +52,12 @@ def read_facts(table: Table, priced: Collection[str], ledger: Ledger) -> AssetRo
         if not (lone[row] and label_key(label) not in priced and _is_remark(table, row, lone))
     ]
     bare_list = table.width == 1 and label_key(labels[names]) in priced
-    return asset_rows(table.rows(np.array(kept)), ledger, headed=not bare_list)
+    return asset_rows(table.rows(np.array(kept)), log, headed=not bare_list)
 
 
-def fact_columns(assets: AssetRows, ledger: Ledger) -> pd.DataFrame:
+def fact_columns(assets: AssetRows, log: Diagnostics) -> pd.DataFrame:
     """Return the facts, as numbers where a column holds numbers."""
-    return asset_frame(assets, read_columns(assets, (), (), ledger, keep_odd=True))
+    return asset_frame(assets, read_columns(assets, (), (), log, keep_odd=True))
 
 
 def _is_remark(table: Table, row: int, lone: np.ndarray) -> bool:

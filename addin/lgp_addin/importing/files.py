@@ -8,11 +8,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from lgp_addin.grid import Grid
-from lgp_addin.reading.delimited import split_text, spread
-from lgp_addin.reading.ledger import Ledger
-from lgp_addin.reading.sizes import MAX_TEXT_BYTES
-from lgp_addin.refusal import Fault, Refusal
+from lgp_addin.errors import Fault, Refusal
+from lgp_addin.reading.cells.delimited import split_text, spread
+from lgp_addin.reading.cells.sizes import MAX_TEXT_BYTES
+from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.spreadsheet.grid import Grid
 from lgp_engine.labels import listed
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -31,7 +31,7 @@ _MARKS = (
 )
 
 
-def files_in(paths: Iterable[Path], ledger: Ledger) -> list[Path]:
+def files_in(paths: Iterable[Path], log: Diagnostics) -> list[Path]:
     """Return each file once. A folder, or a pattern that the shell left alone, gives its files."""
     found: list[Path] = []
     for path in paths:
@@ -44,9 +44,9 @@ def files_in(paths: Iterable[Path], ledger: Ledger) -> list[Path]:
             ]
             files = [one for one in visible if _is_data(one)]
             if others := [one.name for one in visible if not _is_data(one)]:
-                ledger.note(f"Files in {path.name} that are not read: {listed(others)}.")
+                log.note(f"Files in {path.name} that are not read: {listed(others)}.")
             if not files:
-                ledger.refuse(f"The folder {path} has no CSV files or workbooks. Check it.", None)
+                log.refuse(f"The folder {path} has no CSV files or workbooks. Check it.", None)
             found += files
         elif "*" in path.name and not path.exists():  # Windows leaves patterns to the program
             found += sorted(path.parent.glob(path.name)) or [path]
@@ -55,7 +55,7 @@ def files_in(paths: Iterable[Path], ledger: Ledger) -> list[Path]:
     return list({path.resolve(): path for path in found}.values())
 
 
-def sheets_of(path: Path, ledger: Ledger) -> list[Grid]:
+def sheets_of(path: Path, log: Diagnostics) -> list[Grid]:
     """Return the cells of a file: one grid for a text, and one for each sheet of a workbook."""
     try:
         with path.open("rb") as file:
@@ -81,20 +81,20 @@ def sheets_of(path: Path, ledger: Ledger) -> list[Grid]:
         cause = f"{path} is neither a CSV file nor a workbook. Save it as .csv or .xlsx."
         raise Refusal([Fault(cause)])
     if guessed:
-        _tell_of_code_page(text, path, ledger)
+        _tell_of_code_page(text, path, log)
     return [spread(split_text(text, path.name))]
 
 
-def _tell_of_code_page(text: str, path: Path, ledger: Ledger) -> None:
+def _tell_of_code_page(text: str, path: Path, log: Diagnostics) -> None:
     """No file says which code page it is in. Another alphabet comes out as a run of accents."""
     remedy = "save the file as CSV UTF-8, and import it again."
     if garbled := _GARBLED.search(text):
-        ledger.warn(
+        log.warn(
             f'{path.name} is not UTF-8, and as Western European text it reads "{garbled[0]}". '
             f"For names in another alphabet, {remedy}"
         )
     else:
-        ledger.note(f"Text that is not UTF-8 is read as Windows-1252. If a name is wrong, {remedy}")
+        log.note(f"Text that is not UTF-8 is read as Windows-1252. If a name is wrong, {remedy}")
 
 
 def _is_data(path: Path) -> bool:
@@ -108,7 +108,7 @@ def _too_large(path: Path) -> Refusal:
 
 
 def _workbook(path: Path) -> list[Grid]:
-    from lgp_addin.hosts.file import read_sheets
+    from lgp_addin.xlsx import read_sheets
 
     return [
         replace(spread(grid), name=path.name, sheet=f"[{path.name}]{grid.sheet}")

@@ -5,57 +5,57 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import mode
 
-from lgp_addin.grid import Grid
 from lgp_addin.importing.files import files_in, sheets_of
 from lgp_addin.importing.naming import asset_in, stem_of
-from lgp_addin.reading.dividends import lists_nothing, read_dividends
-from lgp_addin.reading.fields import PRICES
-from lgp_addin.reading.layout import has_dates
-from lgp_addin.reading.ledger import Ledger
-from lgp_addin.reading.panels import by_asset, disagree
-from lgp_addin.reading.quotes import Run, read_quotes
-from lgp_addin.reading.spelling import is_number
-from lgp_addin.reading.table import Table, table_of
+from lgp_addin.reading.cells.fields import PRICES
+from lgp_addin.reading.cells.spelling import is_number
+from lgp_addin.reading.cells.table import Table, table_of
+from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.reading.history.dividends import lists_nothing, read_dividends
+from lgp_addin.reading.history.layout import has_dates
+from lgp_addin.reading.history.panels import by_asset, disagree
+from lgp_addin.reading.history.quotes import Run, read_quotes
+from lgp_addin.spreadsheet.grid import Grid
 from lgp_engine.labels import label_key, listed
 
 _FILES_WITHOUT_A_BAR = 10
 
 
 def gather(
-    paths: Sequence[Path], kind: str, known: Sequence[str], progress: bool, ledger: Ledger
+    paths: Sequence[Path], kind: str, known: Sequence[str], progress: bool, log: Diagnostics
 ) -> list[Run]:
     """Return the runs in these files. `kind` is "close", "high", "return" or "dividend"."""
     runs: list[Run] = []
     guessed: list[tuple[str, list[Run]]] = []
-    for path in _with_bar(files_in(paths, ledger), progress):
-        with ledger.catching():
-            for stem, table in _dated_tables(path, kind, ledger):
+    for path in _with_bar(files_in(paths, log), progress):
+        with log.catching():
+            for stem, table in _dated_tables(path, kind, log):
                 name = asset_in(stem, known)
                 if kind == "dividend":
-                    quotes = read_dividends(table, name, None, ledger)
+                    quotes = read_dividends(table, name, None, log)
                     if lists_nothing(table):
-                        ledger.warn(f"{path.name} has a header, but lists no dividends.")
+                        log.warn(f"{path.name} has a header, but lists no dividends.")
                 else:
-                    quotes = read_quotes(table, kind, name, None, ledger)
+                    quotes = read_quotes(table, kind, name, None, log)
                 if quotes and quotes.named:
                     runs += quotes.runs
                 elif quotes and quotes.runs:
                     guessed.append((stem, quotes.runs))
-    return runs + _named_by_file(guessed, runs, ledger)
+    return runs + _named_by_file(guessed, runs, log)
 
 
-def tables_of(path: Path, ledger: Ledger) -> list[Table]:
+def tables_of(path: Path, log: Diagnostics) -> list[Table]:
     """Return the sheets of a file that are not empty."""
-    grids = sheets_of(path, ledger)
+    grids = sheets_of(path, log)
     for grid in grids:
-        _warn_of_short_rows(grid, ledger)
-    tables = [table for grid in grids if (table := table_of(grid, ledger))]
+        _warn_of_short_rows(grid, log)
+    tables = [table for grid in grids if (table := table_of(grid, log))]
     if not tables:
-        ledger.refuse(f"{path} is empty. Export it again, or leave it out.", None)
+        log.refuse(f"{path} is empty. Export it again, or leave it out.", None)
     return tables
 
 
-def _warn_of_short_rows(grid: Grid, ledger: Ledger) -> None:
+def _warn_of_short_rows(grid: Grid, log: Diagnostics) -> None:
     """A lost cell moves the rest of its line to other columns, and a download can break off."""
     lengths = list(map(len, grid.rows))
     usual = mode(lengths) if lengths else 0
@@ -66,7 +66,7 @@ def _warn_of_short_rows(grid: Grid, ledger: Ledger) -> None:
     ]
     if short:
         others = f" ({len(short):,} lines are short)" if len(short) > 1 else ""
-        ledger.warn(
+        log.warn(
             f"This line has {lengths[short[0]]} cells where most have {usual}{others}, and its "
             "last columns are read as blank. Check that no figure has slipped or been cut off.",
             grid.place(short[0]),
@@ -81,13 +81,13 @@ def _with_bar(files: list[Path], progress: bool) -> Iterable[Path]:
     return tqdm(files, "Reading", unit="file", leave=False, disable=None)
 
 
-def _dated_tables(path: Path, kind: str, ledger: Ledger) -> list[tuple[str, Table]]:
+def _dated_tables(path: Path, kind: str, log: Diagnostics) -> list[tuple[str, Table]]:
     """Return the sheets that hold a history, each with the name that may tell its asset."""
 
     def title(table: Table) -> str:
         return table.addresses.sheet.rpartition("]")[2]
 
-    tables = tables_of(path, ledger)
+    tables = tables_of(path, log)
     if len(tables) < 2:
         return [(stem_of(path), table) for table in tables]
     dated = [table for table in tables if has_dates(table)] or tables[:1]
@@ -96,12 +96,12 @@ def _dated_tables(path: Path, kind: str, ledger: Ledger) -> list[tuple[str, Tabl
     titled = [table for table in dated if kinds.get(label_key(title(table))) == kind]
     dated = titled or [table for table in dated if label_key(title(table)) not in kinds] or dated
     if others := [title(table) for table in tables if table not in dated]:
-        ledger.note(f"Sheets of {path.name} that are not read: {listed(others)}.")
+        log.note(f"Sheets of {path.name} that are not read: {listed(others)}.")
     return [(title(table) if len(dated) > 1 else stem_of(path), table) for table in dated]
 
 
 def _named_by_file(
-    guessed: list[tuple[str, list[Run]]], named: list[Run], ledger: Ledger
+    guessed: list[tuple[str, list[Run]]], named: list[Run], log: Diagnostics
 ) -> list[Run]:
     """Keep files apart, under their whole names, if they seem to be one asset but disagree."""
     prices = by_asset([*named, *(run for _, own in guessed for run in own)], *PRICES)
@@ -111,7 +111,7 @@ def _named_by_file(
         mine = [run for run in own if run.field in PRICES]
         rivals = [run for run in prices.get(label_key(asset), ()) if run not in mine]
         if stem != asset and any(disagree(one, other) for one in mine for other in rivals):
-            ledger.warn(
+            log.warn(
                 f"{stem} seems to hold {asset}, but another file has other prices for it. It is "
                 f'kept as the asset "{stem}": remove one of the two.'
             )
@@ -120,5 +120,5 @@ def _named_by_file(
             renamed.append(f"{asset} ({stem})")
         runs += own
     if renamed:
-        ledger.note(f"Assets named after their files: {listed(renamed)}.")
+        log.note(f"Assets named after their files: {listed(renamed)}.")
     return runs

@@ -8,17 +8,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from lgp_addin.grid import Cell, Grid
 from lgp_addin.importing.facts import fact_columns, facts_table, possible_names, read_facts
 from lgp_addin.importing.gathering import gather
-from lgp_addin.reading.assets import RESERVED, AssetRows
-from lgp_addin.reading.fields import PRICES
-from lgp_addin.reading.histories import Figures, history_of, price_figures
-from lgp_addin.reading.ledger import Ledger
-from lgp_addin.reading.panels import by_asset, panel, warn_of_currencies
-from lgp_addin.reading.quotes import Run
-from lgp_addin.reading.settings import Settings
-from lgp_addin.reading.sizes import MAX_ASSETS
+from lgp_addin.reading.cells.fields import PRICES
+from lgp_addin.reading.cells.sizes import MAX_ASSETS
+from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.reading.history.histories import Figures, history_of, price_figures
+from lgp_addin.reading.history.panels import by_asset, panel, warn_of_currencies
+from lgp_addin.reading.history.quotes import Run
+from lgp_addin.reading.ranges.assets import RESERVED, AssetRows
+from lgp_addin.reading.ranges.settings import Settings
+from lgp_addin.spreadsheet.grid import Cell, Grid
 from lgp_engine import BUILT_IN_OBJECTIVES
 from lgp_engine.labels import did_you_mean, label_key, listed
 from lgp_engine.market import CRITERIA, criteria, estimate_risk
@@ -74,26 +74,26 @@ def import_files(
     progress: bool = True,
 ) -> Imported:
     """Read files or folders of each kind, or refuse them with every fault at once."""
-    ledger = Ledger()
-    table = facts_table(Path(assets), ledger) if assets else None
+    log = Diagnostics()
+    table = facts_table(Path(assets), log) if assets else None
     known = possible_names(table) if table else []
-    priced = gather(_paths(prices), "close", known, progress, ledger)
-    periodic = gather(_paths(returns), "return", known, progress, ledger)
+    priced = gather(_paths(prices), "close", known, progress, log)
+    periodic = gather(_paths(returns), "return", known, progress, log)
     names = [*known, *(run.asset for run in priced)]
-    tops = gather(_paths(highs), "high", names, progress, ledger)
-    paid = gather(_paths(dividends), "dividend", names, progress, ledger)
+    tops = gather(_paths(highs), "high", names, progress, log)
+    paid = gather(_paths(dividends), "dividend", names, progress, log)
 
     histories = {
-        what: _with_figures(by_asset(runs, *fields), what == "prices" and not assets, ledger)
+        what: _with_figures(by_asset(runs, *fields), what == "prices" and not assets, log)
         for what, runs, fields in (("prices", priced, PRICES), ("returns", periodic, ["return"]))
         if runs
     }
     dated = {key for history in histories.values() for key in history}
-    rows = read_facts(table, dated, ledger) if table else None
-    facts = fact_columns(rows, ledger) if rows else None
+    rows = read_facts(table, dated, log) if table else None
+    facts = fact_columns(rows, log) if rows else None
     if (tops or paid) and not prices:
-        ledger.refuse("Highs and dividends need prices to go with. Give --prices too.", None)
-    chosen = {} if ledger.faults and not histories else _chosen(rows, histories, ledger)
+        log.refuse("Highs and dividends need prices to go with. Give --prices too.", None)
+    chosen = {} if log.faults and not histories else _chosen(rows, histories, log)
 
     def kept(runs: list[Run]) -> list[Run]:
         order = {key: at for at, key in enumerate(chosen)}
@@ -101,20 +101,18 @@ def import_files(
         own.sort(key=lambda run: order[label_key(run.asset)])
         return [replace(run, asset=chosen[label_key(run.asset)]) for run in own]
 
-    figures = price_figures(kept(priced), kept(tops), kept(paid), ledger)
-    figures = replace(figures, returns=panel(by_asset(kept(periodic), "return"), "return", ledger))
+    figures = price_figures(kept(priced), kept(tops), kept(paid), log)
+    figures = replace(figures, returns=panel(by_asset(kept(periodic), "return"), "return", log))
     if strangers := [
         own[0].asset for key, own in by_asset(paid, "dividend").items() if key not in dated
     ]:
         hint = did_you_mean(strangers[0], chosen.values())
-        ledger.warn(
-            f"The dividends of {listed(strangers)} are left out: they have no prices.{hint}"
-        )
-    ledger.settle()
+        log.warn(f"The dividends of {listed(strangers)} are left out: they have no prices.{hint}")
+    log.settle()
 
-    frame = _asset_table(facts, chosen, figures, ledger)
-    objectives = _objectives(frame, figures, None if dividends else kept(priced), ledger)
-    ledger.settle()
+    frame = _asset_table(facts, chosen, figures, log)
+    objectives = _objectives(frame, figures, None if dividends else kept(priced), log)
+    log.settle()
     paying = figures.dividends is not None and len(figures.dividends)
     return Imported(
         frame,
@@ -124,7 +122,7 @@ def import_files(
         figures.dividends if paying else None,
         _settings(figures),
         objectives,
-        _placed(ledger),
+        _placed(log),
     )
 
 
@@ -132,7 +130,7 @@ def _paths(given: Paths) -> list[Path]:
     return [Path(given)] if isinstance(given, str | PathLike) else list(map(Path, given or ()))
 
 
-def _with_figures(assets: dict[str, list[Run]], recent: bool, ledger: Ledger) -> dict[str, str]:
+def _with_figures(assets: dict[str, list[Run]], recent: bool, log: Diagnostics) -> dict[str, str]:
     """Return the names, by key, of the assets whose risk can be measured.
 
     With `recent`, that leaves out those that ended before the risk window, as delisted ones do.
@@ -152,11 +150,11 @@ def _with_figures(assets: dict[str, list[Run]], recent: bool, ledger: Ledger) ->
         return {key: own[0].asset for key, own in assets.items()}  # refused later, by their cells
     if thin := [own[0].asset for key, own in assets.items() if not enough[key]]:
         since = f" since {start}" if recent else ""
-        ledger.warn(f"Left out, with too few figures{since} to measure risk: {listed(thin, 20)}.")
+        log.warn(f"Left out, with too few figures{since} to measure risk: {listed(thin, 20)}.")
     if joined := [
         own[0].asset for own in assets.values() if len({r.addresses.sheet for r in own}) > 1
     ]:
-        ledger.warn(
+        log.warn(
             f"The history of {listed(joined)} is joined from several files. Check that they are "
             "adjusted for the same splits."
         )
@@ -164,7 +162,7 @@ def _with_figures(assets: dict[str, list[Run]], recent: bool, ledger: Ledger) ->
 
 
 def _chosen(
-    rows: AssetRows | None, histories: Mapping[str, dict[str, str]], ledger: Ledger
+    rows: AssetRows | None, histories: Mapping[str, dict[str, str]], log: Diagnostics
 ) -> dict[str, str]:
     """Return the workbook's assets: those of the file of assets, or else all with a history."""
     if rows is not None:
@@ -176,27 +174,25 @@ def _chosen(
         absent = [key for key in chosen if key not in found]
         for count, key in enumerate(absent):
             hint = did_you_mean(chosen[key], spare) if count < 20 else ""
-            ledger.refuse(
+            log.refuse(
                 f'"{chosen[key]}" has no {what}.' + (hint or " Add them, or remove the asset."),
                 rows.body.place(rows.rows[key], 0) if rows else None,
             )
         if spare:
-            ledger.warn(
-                f"The {what} of {listed(spare)} are left out: the file of assets lacks them."
-            )
-    if not chosen and not ledger.faults:
-        ledger.refuse("The files hold no asset. Give prices, returns or a file of assets.", None)
+            log.warn(f"The {what} of {listed(spare)} are left out: the file of assets lacks them.")
+    if not chosen and not log.faults:
+        log.refuse("The files hold no asset. Give prices, returns or a file of assets.", None)
     if len(chosen) > MAX_ASSETS:
         text = (
             f"The files hold {len(chosen):,} assets, and the limit is {MAX_ASSETS:,}. Give fewer."
         )
-        ledger.refuse(text, None)
-        ledger.settle()
+        log.refuse(text, None)
+        log.settle()
     return chosen
 
 
 def _asset_table(
-    facts: pd.DataFrame | None, chosen: dict[str, str], figures: Figures, ledger: Ledger
+    facts: pd.DataFrame | None, chosen: dict[str, str], figures: Figures, log: Diagnostics
 ) -> pd.DataFrame:
     names = pd.Index(list(chosen.values()), name="Asset")
     frame = pd.DataFrame(index=names) if facts is None else facts
@@ -205,12 +201,12 @@ def _asset_table(
         given = frame["Currency"].astype(object) if "Currency" in frame else signs
         frame = frame.assign(Currency=given.where(given.notna(), signs))
     if "Currency" in frame:
-        warn_of_currencies(frame["Currency"].dropna(), None, ledger)
+        warn_of_currencies(frame["Currency"].dropna(), None, log)
     return frame
 
 
 def _objectives(
-    assets: pd.DataFrame, figures: Figures, price_runs: list[Run] | None, ledger: Ledger
+    assets: pd.DataFrame, figures: Figures, price_runs: list[Run] | None, log: Diagnostics
 ) -> tuple[str, ...]:
     """Return what can be an objective. `price_runs` is given if dividends come from them alone."""
     taken = set(map(label_key, (*RESERVED, *BUILT_IN_OBJECTIVES)))
@@ -219,22 +215,22 @@ def _objectives(
         for name, column in assets.items()
         if column.dtype.kind == "f" and column.notna().all() and label_key(name) not in taken
     ]
-    history = history_of(figures, None, Settings(), ledger)
+    history = history_of(figures, None, Settings(), log)
     if history is None:
         return tuple(columns)
-    ledger.notes += history.notes
-    with ledger.catching():
+    log.notes += history.notes
+    with log.catching():
         estimate_risk(history)  # so that a history too thin for it is refused by its own cells
     table = criteria(history).table
     supported = [name for name in CRITERIA if name in table and table[name].notna().all()]
     if short := [name for name in table if name not in supported]:
         young = table.index[table[short].isna().any(axis=1)]
-        ledger.note(f"{listed(short)} cannot be computed: too little history for {listed(young)}.")
+        log.note(f"{listed(short)} cannot be computed: too little history for {listed(young)}.")
     if price_runs is not None and figures.dividends is not None and len(figures.dividends):
         told = by_asset(price_runs, "dividend")
         if untold := [name for name in assets.index if label_key(name) not in told]:
             supported = [name for name in supported if name in CRITERIA[:2]]
-            ledger.warn(
+            log.warn(
                 f"The files of {listed(untold)} say nothing of dividends. Add theirs before "
                 "setting a goal for Dividend or for a total return."
             )
@@ -251,9 +247,9 @@ def _settings(figures: Figures) -> dict[str, str]:
     return {"Adjusted prices": names if ";" in names else f"{names};"}
 
 
-def _placed(ledger: Ledger) -> tuple[Note, ...]:
+def _placed(log: Diagnostics) -> tuple[Note, ...]:
     """The files are not at hand once the workbook is made, so each note names its own cell."""
-    places = ((note, ledger.place(note.subject)) for note in ledger.notes)
+    places = ((note, log.place(note.subject)) for note in log.notes)
     notes = (Note(f"{at}: {note.text}" if at else note.text, note.warning) for note, at in places)
     return tuple(dict.fromkeys(notes))
 

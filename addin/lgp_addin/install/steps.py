@@ -18,7 +18,7 @@ LIBRARIES = ("numpy", "pandas", "scipy", "daqp", "highspy", "clarabel", "pulp", 
 
 def install(host: HostName, to: Path | None = None) -> str:
     """Build an add-in for this Python, and install it or only put it in `to`. Say which."""
-    from lgp_addin.hosts import calc
+    from lgp_addin.install import calc
 
     if to is None:
         return excel.install() if host == "excel" else calc.install()
@@ -33,7 +33,7 @@ def install(host: HostName, to: Path | None = None) -> str:
 
 def uninstall(host: HostName | None = None) -> str:
     """Remove one add-in, or both. Workbooks are left alone. Return what to say."""
-    from lgp_addin.hosts import calc
+    from lgp_addin.install import calc
 
     removed = []
     if host != "calc" and excel.uninstall():
@@ -47,7 +47,7 @@ def uninstall(host: HostName | None = None) -> str:
 
 def doctor() -> list[Finding]:
     """Check each known cause of failure, for the add-ins that are installed. Changes nothing."""
-    from lgp_addin.hosts import calc
+    from lgp_addin.install import calc
 
     findings = [_libraries()]
     for_excel, for_calc = excel.installed(), calc.installed()

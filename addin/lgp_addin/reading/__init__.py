@@ -1,10 +1,10 @@
 """Grids of cells in, the engine's objects out, and a cell's address in every message."""
 
 from lgp_addin.reading.inputs import read_grids, read_inputs, read_judgments, read_market
-from lgp_addin.reading.questions import ANSWERS
-from lgp_addin.reading.ranges import FORMAT_VERSION, RANGES, input_grids
+from lgp_addin.reading.ranges.names import FORMAT_VERSION, RANGES, input_grids
+from lgp_addin.reading.ranges.questions import ANSWERS
+from lgp_addin.reading.ranges.settings import SETTINGS, Setting, Settings, setting_place
 from lgp_addin.reading.results import Inputs, Judgments, Market
-from lgp_addin.reading.settings import SETTINGS, Setting, Settings, setting_place
 from lgp_engine.goal import GOAL_TYPES
 from lgp_engine.market import CRITERIA as HISTORY_OBJECTIVES
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.evidence import Evidence
-from lgp_addin.reading.goals import GoalRows
-from lgp_addin.reading.judgments import Compared
-from lgp_addin.reading.ledger import Ledger
-from lgp_addin.reading.settings import Settings
+from lgp_addin.reading.ranges.goals import GoalRows
+from lgp_addin.reading.ranges.judgments import Compared
+from lgp_addin.reading.ranges.settings import Settings
 from lgp_engine import Goal, Limit, Problem
 from lgp_engine.errors import InfeasibleError, InputError, Subject
 from lgp_engine.judgments import require_consistent, weigh
@@ -49,14 +49,14 @@ class Parts:
 
 
 def find_more_faults(
-    parts: Parts, sound: bool, goals: GoalRows | None, compared: Compared | None, ledger: Ledger
+    parts: Parts, sound: bool, goals: GoalRows | None, compared: Compared | None, log: Diagnostics
 ) -> None:
     """Put each part of a refused problem to the engine alone, since it stops at its first fault.
 
     Unless the assets and their data are `sound`, what rests on them would only echo their faults.
     """
     probe = [Goal(_PROBE, "at least", 0.0)]
-    assets, trial = parts.assets.assign(**{_PROBE: 0.0}), Ledger(locators=ledger.locators)
+    assets, trial = parts.assets.assign(**{_PROBE: 0.0}), Diagnostics(locators=log.locators)
     with trial.catching():
         Parts(assets[[_PROBE]], (), parts.evidence, Settings()).problem(probe)
     if sound and goals and not trial.faults:
@@ -71,11 +71,11 @@ def find_more_faults(
             settings = parts.settings
             weighing = weigh(compared.matrix.frame, settings.weighting, settings.random_index)
             require_consistent(weighing, settings.consistency_limit)
-    places = {fault.place for fault in ledger.faults if fault.place}
-    ledger.faults += [fault for fault in trial.faults if fault.place not in places]
+    places = {fault.place for fault in log.faults if fault.place}
+    log.faults += [fault for fault in trial.faults if fault.place not in places]
 
 
-def _try_risk_goals(problem: Problem, goals: GoalRows, ledger: Ledger) -> None:
+def _try_risk_goals(problem: Problem, goals: GoalRows, log: Diagnostics) -> None:
     for row, goal in goals.goals.items():
         try:
             if built_in(goal.objective):
@@ -85,4 +85,4 @@ def _try_risk_goals(problem: Problem, goals: GoalRows, ledger: Ledger) -> None:
                 Subject("goals", row, about.column) if about.part == "goals" else about
                 for about in error.subjects
             )
-            ledger.faults.append(ledger.as_fault(error))
+            log.faults.append(log.as_fault(error))

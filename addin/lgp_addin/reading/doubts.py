@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from lgp_addin.grid import Place
-from lgp_addin.reading.assets import AssetRows
-from lgp_addin.reading.ledger import Ledger
-from lgp_addin.reading.table import Floats
+from lgp_addin.reading.cells.table import Floats
+from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.reading.ranges.assets import AssetRows
+from lgp_addin.spreadsheet.grid import Place
 from lgp_engine.errors import InputError, Subject
 from lgp_engine.labels import listed
 from lgp_engine.market import History
@@ -24,7 +24,7 @@ _ANNUAL = (
 
 
 def doubt_covariance(
-    covariance: pd.DataFrame, history: History | None, place: Place, ledger: Ledger
+    covariance: pd.DataFrame, history: History | None, place: Place, log: Diagnostics
 ) -> None:
     """Warn of a covariance that is not annual. A history tells better than its size can."""
     given = np.sqrt(covariance.to_numpy().diagonal().clip(min=0))
@@ -33,17 +33,17 @@ def doubt_covariance(
         return
     if measured := _middle_volatility(history):
         if not 1 / APART < middle / measured < APART:
-            ledger.warn(
+            log.warn(
                 f"The middle asset's volatility is {middle:.1%} by Covariance, which is used, but "
                 f"{measured:.1%} a year by the history. {_ANNUAL}",
                 place,
             )
     elif given.max() < QUIETEST:
         text = f"By Covariance, no asset's volatility is above {given.max():.1%} a year. {_ANNUAL}"
-        ledger.warn(text, place)
+        log.warn(text, place)
     elif middle > WILDEST:
         text = f"By Covariance, the middle asset's volatility is {middle:,.0%} a year. {_ANNUAL}"
-        ledger.warn(text, place)
+        log.warn(text, place)
 
 
 def _middle_volatility(history: History | None) -> float | None:
@@ -56,24 +56,24 @@ def _middle_volatility(history: History | None) -> float | None:
     return float(np.median(np.nanstd(periods.own, axis=0, ddof=1) * np.sqrt(periods.rates)))
 
 
-def doubt_prices(given: Floats, history: History, assets: AssetRows, ledger: Ledger) -> None:
+def doubt_prices(given: Floats, history: History, assets: AssetRows, log: Diagnostics) -> None:
     """Warn where the price that orders are sized by is far from the history's last."""
     closes = history.last_prices.to_numpy()
     far = np.flatnonzero((given > closes * OTHER_PRICE) | (given < closes / OTHER_PRICE))
     if len(far):
         pairs = (f"{assets.names[at]} ({given[at]:g} against {closes[at]:g})" for at in far)
-        ledger.warn(
+        log.warn(
             f"The Price of {listed(pairs, 4)} is far from the last of Prices. Trades use Price: "
             "check that it is today's, and in the currency of the Capital.",
             assets.locate(Subject("assets", assets.names[far[0]], "Price")),
         )
 
 
-def doubt_holdings(held: Floats, assets: AssetRows, ledger: Ledger) -> None:
+def doubt_holdings(held: Floats, assets: AssetRows, log: Diagnostics) -> None:
     """Warn of weights among amounts of money."""
     small = np.flatnonzero((held > 0) & (held < 1))
     if len(small) and np.nansum(held) > 1000:
-        ledger.warn(
+        log.warn(
             f"Current is read as money, so less than 1.00 is held of "
             f"{listed(assets.names[at] for at in small)}. If that is a weight, type the amount.",
             assets.locate(Subject("assets", assets.names[small[0]], "Current")),

@@ -5,11 +5,10 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from lgp_addin.grid import Grid
-from lgp_addin.reading.assets import AssetRows
-from lgp_addin.reading.covariance import is_square, read_covariance
+from lgp_addin.reading.cells.table import Table
+from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.doubts import doubt_covariance
-from lgp_addin.reading.histories import (
+from lgp_addin.reading.history.histories import (
     Figures,
     history_of,
     history_table,
@@ -17,9 +16,10 @@ from lgp_addin.reading.histories import (
     read_prices,
     read_returns,
 )
-from lgp_addin.reading.ledger import Ledger
-from lgp_addin.reading.settings import Settings
-from lgp_addin.reading.table import Table
+from lgp_addin.reading.ranges.assets import AssetRows
+from lgp_addin.reading.ranges.covariance import is_square, read_covariance
+from lgp_addin.reading.ranges.settings import Settings
+from lgp_addin.spreadsheet.grid import Grid
 from lgp_engine.labels import listed
 from lgp_engine.market import History, Risk, criteria, estimate_risk
 
@@ -36,17 +36,17 @@ class Evidence:
     currencies: Mapping[str, str] = field(default_factory=dict)
 
 
-def risk_tables(grids: Mapping[str, Grid], ledger: Ledger) -> dict[str, Table]:
+def risk_tables(grids: Mapping[str, Grid], log: Diagnostics) -> dict[str, Table]:
     """Return the tables that risk can come from, best first. A formula's `risk` is one of them."""
-    tables = {name: history_table(grids.get(name), ledger) for name in SOURCES}
-    if "Risk" in grids and (table := history_table(grids["Risk"], ledger)):
+    tables = {name: history_table(grids.get(name), log) for name in SOURCES}
+    if "Risk" in grids and (table := history_table(grids["Risk"], log)):
         kind = "Covariance" if is_square(table) else "Prices" if holds_prices(table) else "Returns"
         tables[kind] = table
     elif "Risk" in grids and any(
         cell not in (None, "") for row in grids["Risk"].rows for cell in row
     ):
         text = "The risk argument has one row. Give a covariance table, or dated returns."
-        ledger.refuse(text, grids["Risk"].place())
+        log.refuse(text, grids["Risk"].place())
     return {name: table for name, table in tables.items() if table}
 
 
@@ -57,26 +57,26 @@ def read_evidence(
     to_compute: Sequence[str],
     needs_periods: bool,
     settings: Settings,
-    ledger: Ledger,
+    log: Diagnostics,
 ) -> Evidence:
     """Read the risk and the history. `needs_periods` is for measures such as CVaR."""
     source = next(iter(tables), None)
     covariance = None
     if "Covariance" in tables:
-        covariance = read_covariance(tables["Covariance"], assets, ledger)
+        covariance = read_covariance(tables["Covariance"], assets, log)
     if source:
         others = [name for name in tables if name != source]
         instead = f", and not from {listed(others)}" if others else ""
-        ledger.note(f"Risk comes from {source}{instead}.", tables[source].place())
+        log.note(f"Risk comes from {source}{instead}.", tables[source].place())
 
     dated = [name for name in tables if name != "Covariance"]
     estimates = bool(dated) and (needs_periods or source != "Covariance")
     needed = {*dated[:1]} if estimates else set()
     needed |= {*dated[-1:]} if to_compute else set()
 
-    faults, figures = len(ledger.faults), Figures()
+    faults, figures = len(log.faults), Figures()
     for name in dated:
-        own = Ledger(locators=ledger.locators)
+        own = Diagnostics(locators=log.locators)
         if name == "Prices":
             # The benchmark need only be in the table that risk comes from.
             chosen = replace(settings, benchmark=None) if "Returns" in tables else settings
@@ -85,42 +85,42 @@ def read_evidence(
         else:
             read = Figures(returns=read_returns(tables[name], assets, settings, own))
         if name in needed:
-            ledger.absorb(own)
-        if name in needed or not _set_aside(name, own, ledger):
+            log.absorb(own)
+        if name in needed or not _set_aside(name, own, log):
             figures = read
     evidence = Evidence(source, covariance, currencies=figures.currencies)
-    if len(ledger.faults) > faults:
+    if len(log.faults) > faults:
         return evidence
 
-    own = ledger if needed else Ledger(locators=ledger.locators)
+    own = log if needed else Diagnostics(locators=log.locators)
     history = history_of(figures, assets, settings, own)
     if covariance is not None:
-        doubt_covariance(covariance, history, tables["Covariance"].place(), ledger)
+        doubt_covariance(covariance, history, tables["Covariance"].place(), log)
     if history is None:
         if not needed:
-            _set_aside(listed(dated), own, ledger)
+            _set_aside(listed(dated), own, log)
         return evidence
-    ledger.notes += history.notes if needed else ()
+    log.notes += history.notes if needed else ()
     risk = computed = None
     if estimates:
-        with ledger.catching():
+        with log.catching():
             risk = estimate_risk(history)
             if source != "Covariance":
                 covariance = risk.covariance
-                ledger.notes += risk.notes
+                log.notes += risk.notes
     if to_compute:
         found = criteria(history)
         for name in to_compute:
-            with ledger.catching():
+            with log.catching():
                 found.require([name])
         computed = found.table.reindex(columns=list(to_compute))
-        ledger.note(f"Computed from {dated[-1]}: {listed(to_compute)}.")
-        ledger.notes += found.notes_for(to_compute)
+        log.note(f"Computed from {dated[-1]}: {listed(to_compute)}.")
+        log.notes += found.notes_for(to_compute)
     return replace(evidence, covariance=covariance, history=history, risk=risk, computed=computed)
 
 
-def _set_aside(name: str, own: Ledger, ledger: Ledger) -> bool:
+def _set_aside(name: str, own: Diagnostics, log: Diagnostics) -> bool:
     """A history that this problem can do without is no reason to refuse it."""
     for fault in own.faults[:1]:
-        ledger.warn(f"{name} is not needed here, and cannot be read: {fault.text}", fault.place)
+        log.warn(f"{name} is not needed here, and cannot be read: {fault.text}", fault.place)
     return bool(own.faults)

@@ -3,14 +3,14 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
-from lgp_addin.grid import Place
-from lgp_addin.reading.assets import AssetRows
-from lgp_addin.reading.goals import GoalRows
-from lgp_addin.reading.headers import nearest
-from lgp_addin.reading.judgments import Compared
-from lgp_addin.reading.ledger import Ledger
-from lgp_addin.reading.limits import LimitRows
-from lgp_addin.reading.settings import Settings
+from lgp_addin.reading.cells.headers import nearest
+from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.reading.ranges.assets import AssetRows
+from lgp_addin.reading.ranges.goals import GoalRows
+from lgp_addin.reading.ranges.judgments import Compared
+from lgp_addin.reading.ranges.limits import LimitRows
+from lgp_addin.reading.ranges.settings import Settings
+from lgp_addin.spreadsheet.grid import Place
 from lgp_engine import BUILT_IN_OBJECTIVES
 from lgp_engine.errors import Subject
 from lgp_engine.labels import did_you_mean, label_key
@@ -40,7 +40,7 @@ def needs_of(
     limits: LimitRows | None,
     assets: AssetRows,
     sources: Collection[str],
-    ledger: Ledger,
+    log: Diagnostics,
 ) -> Needs:
     """Find what each goal and limit names, and refuse names that stand for nothing."""
     needs = Needs()
@@ -54,14 +54,14 @@ def needs_of(
             if _CRITERIA[key] not in needs.to_compute:
                 needs.to_compute.append(_CRITERIA[key])
         elif key in _CRITERIA:
-            ledger.refuse(
+            log.refuse(
                 f"{name} is not a column of Assets, and there are no Prices to compute it from. "
                 f"Add either.{did_you_mean(name, columns)}",
                 place,
             )
         elif key not in _MEASURES:  # the engine explains why a risk cannot be limited
             hint = nearest(name, [*columns, *built_in, *CRITERIA], "Choose from")
-            ledger.refuse(
+            log.refuse(
                 f'"{name}" is neither a column of Assets nor a built-in objective.{hint}', place
             )
 
@@ -80,31 +80,31 @@ def needs_of(
             number(limit.column, place, ())
         elif column is None:
             hint = nearest(limit.column, columns, "Its columns are")
-            ledger.refuse(f'Assets has no column "{limit.column}".{hint}', place)
+            log.refuse(f'Assets has no column "{limit.column}".{hint}', place)
         else:
             needs.groups.add(label_key(limit.column))
-            _check_group(assets, column, limit.group, limits.records.place(row, "Group"), ledger)
+            _check_group(assets, column, limit.group, limits.records.place(row, "Group"), log)
     return needs
 
 
 def _check_group(
-    assets: AssetRows, column: int, group: object, place: Place, ledger: Ledger
+    assets: AssetRows, column: int, group: object, place: Place, log: Diagnostics
 ) -> None:
     header, members = assets.headers[column], assets.body.column_labels(column)
     known = [name for name in dict.fromkeys(members) if name]
     if label_key(group) not in map(label_key, known):
         hint = nearest(str(group), known, "The groups are") or " Fill in that column."
-        ledger.refuse(f'No asset has "{group}" as its {header}.{hint}', place)
+        log.refuse(f'No asset has "{group}" as its {header}.{hint}', place)
     elif "" in members:
         row = members.index("")
         others = f" (nor have {members.count('') - 1:,} more)" if members.count("") > 1 else ""
-        ledger.warn(
+        log.warn(
             f"{assets.names[row]} has no {header}{others}, so no limit on a {header} holds it.",
             assets.body.place(row, column),
         )
 
 
-def check_order(goals: GoalRows, compared: Compared | None, method: str, ledger: Ledger) -> None:
+def check_order(goals: GoalRows, compared: Compared | None, method: str, log: Diagnostics) -> None:
     """Check that the goals can be put in order: by the comparisons, or by their priorities."""
     rows = range(len(goals.objectives))
     unranked = [row for row in rows if not goals.records.filled(row, "Priority")]
@@ -116,18 +116,18 @@ def check_order(goals: GoalRows, compared: Compared | None, method: str, ledger:
             if (name := goals.objectives[row]) and _compared_as(name) not in labels:
                 hint = did_you_mean(name, spare) or " Add it there, or give this goal a Priority."
                 text = f'"{name}" is not compared in {compared.source}.{hint}'
-                ledger.refuse(text, goals.place(row))
+                log.refuse(text, goals.place(row))
     elif method != "lexicographic" or len(rows) == 1:
         return
     elif len(unranked) == len(rows):
-        ledger.refuse(
+        log.refuse(
             "Nothing says which goal comes first. Fill in Comparisons, or give each goal a "
             "Priority, with 1 for the one that matters most.",
             goals.place(0, "Priority"),
         )
     else:
         for row in unranked:
-            ledger.refuse(
+            log.refuse(
                 f"The goal for {goals.objectives[row]} has no Priority, and there are no "
                 "comparisons to give it one. Type a priority.",
                 goals.place(row, "Priority"),
@@ -139,16 +139,16 @@ def _compared_as(name: str) -> str:
     return "risk" if key in ("variance", "volatility") else key
 
 
-def with_objectives(settings: Settings, objectives: list[str], ledger: Ledger) -> Settings:
+def with_objectives(settings: Settings, objectives: list[str], log: Diagnostics) -> Settings:
     """Return the settings with the objectives of the trade-off curve spelt as in the goals."""
     spellings = {label_key(name): name for name in reversed(objectives)}
 
     def spelt(setting: str, name: str | None) -> str | None:
         if name is not None and label_key(name) not in spellings:
-            ledger.refuse(
+            log.refuse(
                 f'"{name}" is not the objective of any goal.'
                 + nearest(name, list(spellings.values()), "Choose from"),
-                ledger.place(Subject("settings", setting)),
+                log.place(Subject("settings", setting)),
             )
         return None if name is None else spellings.get(label_key(name))
 

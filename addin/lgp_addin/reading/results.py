@@ -7,10 +7,10 @@ from functools import cached_property
 
 import pandas as pd
 
-from lgp_addin.grid import Place
-from lgp_addin.reading.ledger import Ledger
-from lgp_addin.reading.settings import Settings
-from lgp_addin.refusal import Refusal
+from lgp_addin.errors import Refusal
+from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.reading.ranges.settings import Settings
+from lgp_addin.spreadsheet.grid import Place
 from lgp_engine import Problem
 from lgp_engine.errors import InfeasibleError, InputError, Subject
 from lgp_engine.market import Criteria, History, Risk, criteria, data_quality, estimate_risk
@@ -22,7 +22,7 @@ from lgp_engine.options import Options
 class Reading:
     """Each result also has `notes`: what was assumed, or looks doubtful."""
 
-    _ledger: Ledger = field(repr=False)
+    _log: Diagnostics = field(repr=False)
     settings: Settings
 
     @property
@@ -31,7 +31,7 @@ class Reading:
 
     def place(self, subject: Subject | None) -> Place | None:
         """Return the cell that a note or an error is about."""
-        return self._ledger.place(subject)
+        return self._log.place(subject)
 
     @contextmanager
     def located(self) -> Iterator[None]:
@@ -41,7 +41,7 @@ class Reading:
         except Refusal:
             raise
         except (InputError, InfeasibleError) as error:
-            raise Refusal([self._ledger.as_fault(error)]) from error
+            raise Refusal([self._log.as_fault(error)]) from error
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,20 +62,20 @@ class Market(Reading):
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        return self._ledger.distinct_notes()
+        return self._log.distinct_notes()
 
     def statistics(self) -> pd.DataFrame:
         """Return the built-in objectives that the history supports, for each asset."""
         with self.located():
             found: Criteria = criteria(self.history)
-        self._ledger.notes += found.notes
+        self._log.notes += found.notes
         return found.table
 
     def covariance(self) -> pd.DataFrame:
         """Return the annual covariance."""
         with self.located():
             risk = estimate_risk(self.history)
-        self._ledger.notes += risk.notes
+        self._log.notes += risk.notes
         return risk.covariance
 
 

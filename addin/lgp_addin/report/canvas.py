@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from lgp_addin.grid import Area
 from lgp_addin.report import measure, palette
 from lgp_addin.report.document import Tone
-from lgp_addin.sheets import Block, Chart, Choices, Sheet, Style, Value
+from lgp_addin.spreadsheet.grid import Area
+from lgp_addin.spreadsheet.sheets import Block, Chart, Choices, Sheet, Style, Value
 
 LEFT = 2  # column A is a margin
 MARGIN = 2.0

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Literal
 
-from lgp_addin.sheets import Formula
+from lgp_addin.spreadsheet.sheets import Formula
 
 Tone = Literal["plain", "lead", "strong", "quiet", "good", "bad", "warning"]
 Marker = Literal["circle", "square", "diamond", "triangle"]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import TYPE_CHECKING
 
-from lgp_addin.sheets import Formula
+from lgp_addin.spreadsheet.sheets import Formula
 from lgp_engine import labels
 from lgp_engine.labels import label_key
 from lgp_engine.units import holds_fractions

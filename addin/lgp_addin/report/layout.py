@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from lgp_addin.grid import Area
 from lgp_addin.report import palette, plots
 from lgp_addin.report.canvas import LEFT, Canvas
 from lgp_addin.report.document import Document, Heading, Paragraph, Part, Plot, Table
 from lgp_addin.report.tables import Settled, column_widths, draw_table
-from lgp_addin.sheets import Formula, Sheet, Style
+from lgp_addin.spreadsheet.grid import Area
+from lgp_addin.spreadsheet.sheets import Formula, Sheet, Style
 
 STAMP = Area(2, LEFT, 2, LEFT)
 _LONG_TABLE, _NEAR_TOP = 30, 8

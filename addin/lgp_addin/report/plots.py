@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 from datetime import date
 
-from lgp_addin.grid import Area, day_zero
 from lgp_addin.report import palette
 from lgp_addin.report.canvas import LEFT, LINE, Canvas
 from lgp_addin.report.document import Column, Entry, Plot, Table, plain
 from lgp_addin.report.formats import axis_range
 from lgp_addin.report.tables import Settled
-from lgp_addin.sheets import Chart, Series
+from lgp_addin.spreadsheet.grid import Area, day_zero
+from lgp_addin.spreadsheet.sheets import Chart, Series
 
 # Every plot is as many rows tall, so that the tables under it keep their place.
 _ROWS = 16

@@ -6,12 +6,12 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import count
 
-from lgp_addin.grid import Area, Grid, Place
-from lgp_addin.host import Host
 from lgp_addin.report.document import Document
 from lgp_addin.report.layout import STAMP, Stamp, lay_out
 from lgp_addin.report.record import CHANGED, DIGEST, RETIRED, record
-from lgp_addin.sheets import Sheet
+from lgp_addin.spreadsheet.grid import Area, Grid, Place
+from lgp_addin.spreadsheet.host import Host
+from lgp_addin.spreadsheet.sheets import Sheet
 from lgp_engine.errors import InputError
 from lgp_engine.version import __version__
 

@@ -11,8 +11,8 @@ from datetime import date, datetime, time, timedelta
 
 import numpy as np
 
-from lgp_addin.grid import Area, Cell, CellError, Grid, day_zero
-from lgp_addin.sheets import Block, Formula, Sheet, Style, Value
+from lgp_addin.spreadsheet.grid import Area, Cell, CellError, Grid, day_zero
+from lgp_addin.spreadsheet.sheets import Block, Formula, Sheet, Style, Value
 
 DIGEST = "LGP_Inputs_Digest"
 CHANGES = "LGP_Inputs_Changes"

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from lgp_addin.grid import Area
 from lgp_addin.report import measure
 from lgp_addin.report.canvas import BODY, HEADER, LEFT, TONES, Canvas
 from lgp_addin.report.document import Entry, Table
 from lgp_addin.report.formats import show
-from lgp_addin.sheets import Block, Formula, Style
+from lgp_addin.spreadsheet.grid import Area
+from lgp_addin.spreadsheet.sheets import Block, Formula, Style
 
 PAGE = 118.0  # characters: fills a portrait page, and fits a laptop's screen
 _FIRST, _NARROWEST, _WIDEST, _PROSE = 20.0, 11.0, 44.0, 54.0

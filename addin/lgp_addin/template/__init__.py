@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from lgp_addin.hosts.file import create
-from lgp_addin.refusal import Fault, Refusal
-from lgp_addin.sheets import Sheet
+from lgp_addin.errors import Fault, Refusal
+from lgp_addin.spreadsheet.sheets import Sheet
 from lgp_addin.template.examples import five_criteria, paper_example
 from lgp_addin.template.own_data import from_data
+from lgp_addin.xlsx import create
 
 TEMPLATES = {"five_criteria": five_criteria, "paper_example": paper_example}
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from lgp_addin.sheets import Value
+from lgp_addin.spreadsheet.sheets import Value
 
 Rows = Sequence[Sequence[Value]]
 

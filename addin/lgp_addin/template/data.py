@@ -1,10 +1,10 @@
 """The sheets of market data: histories, dividends and a covariance table."""
 
-from lgp_addin.grid import Area
 from lgp_addin.report import measure, palette
 from lgp_addin.report.canvas import HEADER, LEFT
 from lgp_addin.report.formats import DATE, PERCENT
-from lgp_addin.sheets import Block, Sheet, Style
+from lgp_addin.spreadsheet.grid import Area
+from lgp_addin.spreadsheet.sheets import Block, Sheet, Style
 from lgp_addin.template.contents import Rows
 from lgp_addin.template.forms import INPUT, TOP, page
 

@@ -5,7 +5,7 @@ from datetime import date
 from math import prod
 from random import Random
 
-from lgp_addin.sheets import Sheet, Value
+from lgp_addin.spreadsheet.sheets import Sheet, Value
 from lgp_addin.template.contents import Contents, Rows, starting_cap
 from lgp_addin.template.workbook import sheets
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from lgp_addin.grid import Area
 from lgp_addin.report import measure, palette
 from lgp_addin.report.canvas import BODY, HEADER, LEFT, Canvas
 from lgp_addin.report.formats import show
-from lgp_addin.sheets import Block, Choices, Formula, Style, Value
+from lgp_addin.spreadsheet.grid import Area
+from lgp_addin.spreadsheet.sheets import Block, Choices, Formula, Style, Value
 from lgp_addin.template.contents import Rows
 
 TOP = 4  # every form's header row, so that one sheet can point at another's cells

@@ -2,12 +2,12 @@
 
 from itertools import combinations
 
-from lgp_addin.grid import Area, column_letters
 from lgp_addin.reading import ANSWERS
-from lgp_addin.reading.sizes import MAX_COMPARED
+from lgp_addin.reading.cells.sizes import MAX_COMPARED
 from lgp_addin.report import measure, palette
 from lgp_addin.report.canvas import HEADER, LEFT
-from lgp_addin.sheets import Block, Choices, Formula, Sheet, Style, Value
+from lgp_addin.spreadsheet.grid import Area, column_letters
+from lgp_addin.spreadsheet.sheets import Block, Choices, Formula, Sheet, Style, Value
 from lgp_addin.template.contents import Contents
 from lgp_addin.template.forms import INPUT, TOP, Field, form, page
 

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from lgp_addin.grid import Cell, Grid
+from lgp_addin.errors import Fault, Refusal
 from lgp_addin.reading import read_grids
-from lgp_addin.refusal import Fault, Refusal
-from lgp_addin.sheets import Sheet
+from lgp_addin.spreadsheet.grid import Cell, Grid
+from lgp_addin.spreadsheet.sheets import Sheet
 from lgp_addin.template.contents import Contents, Rows, starting_cap
 from lgp_addin.template.workbook import sheets
 

@@ -1,13 +1,13 @@
 """The first sheet of a new workbook: what to do, and which objectives there are."""
 
-from lgp_addin.grid import Area
 from lgp_addin.reading import FORMAT_VERSION
-from lgp_addin.reading.assets import RESERVED
+from lgp_addin.reading.ranges.assets import RESERVED
 from lgp_addin.report import palette
 from lgp_addin.report.canvas import LEFT, Canvas
 from lgp_addin.report.document import Column, Entry, Table
 from lgp_addin.report.tables import Settled, column_widths, draw_table
-from lgp_addin.sheets import Block, Formula, Sheet, Style
+from lgp_addin.spreadsheet.grid import Area
+from lgp_addin.spreadsheet.sheets import Block, Formula, Sheet, Style
 from lgp_addin.template.contents import Contents
 from lgp_engine.labels import label_key
 

@@ -1,11 +1,11 @@
 """From a new workbook's contents to its sheets."""
 
-from lgp_addin.grid import Area
 from lgp_addin.reading import GOAL_TYPES, SETTINGS
-from lgp_addin.reading.assets import RESERVED
+from lgp_addin.reading.ranges.assets import RESERVED
 from lgp_addin.report.canvas import LEFT, TONES
 from lgp_addin.report.formats import DATE, MONEY, PERCENT, RATIO, column_format
-from lgp_addin.sheets import Choices, Formula, Sheet
+from lgp_addin.spreadsheet.grid import Area
+from lgp_addin.spreadsheet.sheets import Choices, Formula, Sheet
 from lgp_addin.starter import STARTER
 from lgp_addin.template.contents import Contents
 from lgp_addin.template.data import data_sheet

@@ -110,5 +110,5 @@ def test_a_fault_in_the_pair_on_the_command_line_is_not_blamed_on_a_cell(lgp, na
 
 def test_solving_again_does_not_calculate_the_whole_workbook(lgp, monkeypatch):
     assert lgp("solve", TEMPLATE, "--out", "out.xlsx").status == 0
-    monkeypatch.setattr("lgp_addin.hosts.file.computing.Calculation", None)
+    monkeypatch.setattr("lgp_addin.xlsx.computing.Calculation", None)
     assert lgp("solve", "out.xlsx", "--in-place").status == 0

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lgp_addin.functions import FUNCTIONS, allocation, call, reference
-from lgp_addin.grid import CellError, Grid
+from lgp_addin.spreadsheet.grid import CellError, Grid
 from tests import worked_example as example
 from tests.worked_example import ASSETS, COMPARISONS, COVARIANCE, GOALS
 

@@ -4,9 +4,9 @@ from datetime import date
 
 import pytest
 
-from lgp_addin.grid import Grid
 from lgp_addin.importing import import_files
 from lgp_addin.reading import read_grids
+from lgp_addin.spreadsheet.grid import Grid
 from lgp_engine import allocate
 from tests.addin.reading.cases import goals, notes
 

@@ -11,9 +11,8 @@ from types import SimpleNamespace
 import pytest
 
 from lgp_addin.cli import main
-from lgp_addin.hosts import calc
 from lgp_addin.hosts.excel import build, built_for
-from lgp_addin.install import doctor, excel, install, steps, uninstall, windows
+from lgp_addin.install import calc, doctor, excel, install, steps, uninstall, windows
 from lgp_engine import LGPError
 
 XLWINGS = metadata.version("xlwings")

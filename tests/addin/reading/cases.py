@@ -5,9 +5,9 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from lgp_addin.grid import CellError, Grid
+from lgp_addin.errors import Refusal
 from lgp_addin.reading import read_grids, read_judgments, read_market
-from lgp_addin.refusal import Refusal
+from lgp_addin.spreadsheet.grid import CellError, Grid
 from lgp_engine import allocate
 
 NA = CellError("#N/A")

@@ -3,8 +3,8 @@ from datetime import date, datetime, time, timedelta
 import numpy as np
 import pytest
 
-from lgp_addin.grid import CellError
 from lgp_addin.reading import ANSWERS
+from lgp_addin.spreadsheet.grid import CellError
 from lgp_engine import rank
 from lgp_engine.judgments import in_words, weigh
 from tests.addin.reading.cases import NA, faults, judged, notes, read, settings

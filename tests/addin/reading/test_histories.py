@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lgp_addin.grid import CellError
+from lgp_addin.spreadsheet.grid import CellError
 from lgp_engine.trades import trade_list
 from tests.addin.reading.cases import (
     BASE,

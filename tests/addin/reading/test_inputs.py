@@ -4,11 +4,11 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from lgp_addin.grid import CellError, Grid
 from lgp_addin.reading import (
     read_grids,
     read_inputs,
 )
+from lgp_addin.spreadsheet.grid import CellError, Grid
 from lgp_engine import Goal, Limit
 from tests.addin.reading.cases import BASE, NA, faults, goals, grids, notes, read, settings, solved
 

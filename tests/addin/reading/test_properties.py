@@ -10,10 +10,10 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lgp_addin.grid import CellError, Grid
+from lgp_addin.errors import Refusal
 from lgp_addin.importing import import_files
 from lgp_addin.reading import SETTINGS, read_grids, read_judgments, read_market
-from lgp_addin.refusal import Refusal
+from lgp_addin.spreadsheet.grid import CellError, Grid
 from lgp_engine import BUILT_IN_OBJECTIVES, advise
 from lgp_engine.judgments import weigh
 from tests.addin.reading.cases import goals, grids, walk, wide

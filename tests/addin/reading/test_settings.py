@@ -3,7 +3,6 @@ from pathlib import Path
 
 import pytest
 
-from lgp_addin.grid import Grid, Place
 from lgp_addin.reading import (
     HISTORY_OBJECTIVES,
     RANGES,
@@ -11,16 +10,17 @@ from lgp_addin.reading import (
     Settings,
     setting_place,
 )
-from lgp_addin.reading.ledger import Ledger
-from lgp_addin.reading.settings import settings_in
+from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.reading.ranges.settings import settings_in
+from lgp_addin.spreadsheet.grid import Grid, Place
 from lgp_engine import BUILT_IN_OBJECTIVES
 from tests.addin.reading.cases import NA, faults, notes, read, settings
 
 
 def read_settings(grid):
-    ledger = Ledger()
-    found = settings_in(grid, ledger)
-    ledger.settle()
+    log = Diagnostics()
+    found = settings_in(grid, log)
+    log.settle()
     return found
 
 

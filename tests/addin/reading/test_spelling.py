@@ -3,8 +3,8 @@ from datetime import date, datetime, timedelta, timezone
 import pandas as pd
 import pytest
 
-from lgp_addin.grid import Grid
-from lgp_addin.reading.spelling import Unreadable, currency_in, parse_number
+from lgp_addin.reading.cells.spelling import Unreadable, currency_in, parse_number
+from lgp_addin.spreadsheet.grid import Grid
 from tests.addin.reading.cases import faults, market, notes, walk, weekdays, wide
 
 

@@ -6,11 +6,11 @@ from unittest.mock import patch
 import openpyxl
 import pytest
 
-from lgp_addin.grid import Grid
 from lgp_addin.hosts.file import FileHost
 from lgp_addin.report.document import Document, Paragraph
 from lgp_addin.report.publish import publish
 from lgp_addin.report.record import record
+from lgp_addin.spreadsheet.grid import Grid
 from tests.addin.books import edit, recalculated, write_book
 
 

@@ -1,13 +1,13 @@
 import pytest
 
-from lgp_addin import work
+from lgp_addin.actions import workflows
 from lgp_addin.hosts.file import FileHost
 from tests.addin.books import SMALL, Results, edit, write_book
 
 
 def solve(path):
     host = FileHost(path)
-    work.solve(host)
+    workflows.solve(host)
     host.save(path)
     return Results(path)
 

@@ -6,11 +6,11 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from lgp_addin.grid import Grid, Place
+from lgp_addin.errors import Fault, Refusal
 from lgp_addin.hosts.calc.plans import block_plan, sheet_plan
 from lgp_addin.hosts.calc.values import range_grid
-from lgp_addin.refusal import Fault, Refusal
-from lgp_addin.sheets import Block, Sheet, Value
+from lgp_addin.spreadsheet.grid import Grid, Place
+from lgp_addin.spreadsheet.sheets import Block, Sheet, Value
 from lgp_engine.errors import LGPError
 
 

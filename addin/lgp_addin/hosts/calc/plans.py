@@ -11,8 +11,8 @@ from datetime import date, datetime, time, timedelta
 from itertools import groupby
 from typing import Any
 
-from lgp_addin.grid import Area
-from lgp_addin.sheets import Block, Chart, Choices, Formula, Series, Sheet, Style, Value
+from lgp_addin.spreadsheet.grid import Area
+from lgp_addin.spreadsheet.sheets import Block, Chart, Choices, Formula, Series, Sheet, Style, Value
 
 Box = tuple[int, int, int, int]
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime, time, timedelta
 from typing import Any
 
-from lgp_addin.grid import Cell, CellError, Grid
+from lgp_addin.spreadsheet.grid import Cell, CellError, Grid
 
 ERRORS = {
     503: "#NUM!",

@@ -6,12 +6,12 @@ from typing import Self
 
 import xlwings
 
-from lgp_addin.grid import Area, Grid, Place
+from lgp_addin.errors import Fault, Refusal
 from lgp_addin.hosts.excel import drawing
 from lgp_addin.hosts.excel.platforms import native
 from lgp_addin.hosts.excel.ranges import NamedRanges, at, read_grid
-from lgp_addin.refusal import Fault, Refusal
-from lgp_addin.sheets import Block, Sheet, Value
+from lgp_addin.spreadsheet.grid import Area, Grid, Place
+from lgp_addin.spreadsheet.sheets import Block, Sheet, Value
 
 
 class ExcelApp:

@@ -6,7 +6,7 @@ import xlwings
 
 from lgp_addin.hosts.excel.platforms import native
 from lgp_addin.hosts.excel.ranges import at
-from lgp_addin.sheets import Chart, Series
+from lgp_addin.spreadsheet.sheets import Chart, Series
 
 TYPES = {"bar": "bar_clustered", "column": "column_clustered", "scatter": "xy_scatter"}
 PLAIN_STYLE = 227  # light gridlines and small titles, as on a chart made by hand

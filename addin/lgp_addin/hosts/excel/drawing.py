@@ -8,12 +8,12 @@ from itertools import groupby
 
 import xlwings
 
-from lgp_addin.grid import Area
+from lgp_addin.errors import Fault, Refusal
 from lgp_addin.hosts.excel.charts import add_chart
 from lgp_addin.hosts.excel.platforms import native
 from lgp_addin.hosts.excel.ranges import at
-from lgp_addin.refusal import Fault, Refusal
-from lgp_addin.sheets import Block, Formula, Sheet, Style, Value
+from lgp_addin.spreadsheet.grid import Area
+from lgp_addin.spreadsheet.sheets import Block, Formula, Sheet, Style, Value
 
 
 def draw(book: xlwings.Book, sheets: Sequence[Sheet], progress: Callable[[str], None]) -> None:

@@ -5,11 +5,11 @@ from typing import Any
 import xlwings
 from xlwings.conversion import Accessor, Pipeline
 
+from lgp_addin.errors import Refusal
 from lgp_addin.functions import call
-from lgp_addin.grid import CellError, Grid
 from lgp_addin.hosts.excel import windows
 from lgp_addin.hosts.excel.ranges import read_grid
-from lgp_addin.refusal import Refusal
+from lgp_addin.spreadsheet.grid import CellError, Grid
 
 
 class AsItComes(Accessor):

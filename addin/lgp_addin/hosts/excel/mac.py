@@ -8,8 +8,8 @@ from typing import Any
 from appscript import k
 from xlwings import Book, Chart, Range, Sheet
 
-from lgp_addin.grid import Cell, CellError, Place
-from lgp_addin.refusal import Fault, Refusal
+from lgp_addin.errors import Fault, Refusal
+from lgp_addin.spreadsheet.grid import Cell, CellError, Place
 
 TIME_ZONE = None  # AppleScript takes a date as it is
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from xlwings import Book, Name, Range, Sheet
 from xlwings.main import Table
 
-from lgp_addin.grid import Area, Grid, Place
+from lgp_addin.errors import Fault, Refusal
 from lgp_addin.hosts.excel.platforms import native
-from lgp_addin.refusal import Fault, Refusal
+from lgp_addin.spreadsheet.grid import Area, Grid, Place
 
 # Three times twenty years of daily prices for 1,000 assets. More would exhaust Excel's memory.
 MOST_CELLS = 16_000_000

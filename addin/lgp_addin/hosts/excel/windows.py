@@ -9,7 +9,7 @@ from xlwings import Book, Chart, Range, Sheet
 from xlwings.constants import AxisType, DVAlertStyle, DVType, PageOrientation
 from xlwings.constants import FormatConditionOperator as Operator
 
-from lgp_addin.grid import Cell, CellError
+from lgp_addin.spreadsheet.grid import Cell, CellError
 
 # COM hands over every number as a float, and an error value as this plus its CVErr number.
 ERROR_BASE = -2146828288

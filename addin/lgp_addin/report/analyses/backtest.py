@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from lgp_addin.errors import Fault, Refusal
 from lgp_addin.reading import Inputs
-from lgp_addin.refusal import Fault, Refusal
 from lgp_addin.report.analyses.remarks import assumptions, warnings
 from lgp_addin.report.document import (
     Column,

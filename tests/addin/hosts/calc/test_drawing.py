@@ -6,11 +6,11 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from lgp_addin.grid import Area, Place
+from lgp_addin.errors import Refusal
 from lgp_addin.hosts.calc.plans import calc_formula
-from lgp_addin.hosts.file import create
-from lgp_addin.refusal import Refusal
-from lgp_addin.sheets import Block, Chart, Choices, Formula, Series, Sheet, Style
+from lgp_addin.spreadsheet.grid import Area, Place
+from lgp_addin.spreadsheet.sheets import Block, Chart, Choices, Formula, Series, Sheet, Style
+from lgp_addin.xlsx import create
 from tests.real_calc.fixtures import in_calc
 
 pytestmark = in_calc

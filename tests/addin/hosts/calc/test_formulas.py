@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from lgp_addin.functions import FUNCTIONS
-from lgp_addin.grid import CellError
+from lgp_addin.spreadsheet.grid import CellError
 from tests.real_calc.fixtures import in_calc
 from tests.worked_example import BOUNDS, PORTFOLIO, WEIGHTS, prices
 

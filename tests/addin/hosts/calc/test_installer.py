@@ -11,9 +11,9 @@ import pytest
 import xlsxwriter
 from pytest import approx
 
-from lgp_addin.grid import CellError
-from lgp_addin.hosts import calc
-from lgp_addin.hosts.calc import installer, package
+from lgp_addin.hosts.calc import package
+from lgp_addin.install import calc
+from lgp_addin.spreadsheet.grid import CellError
 from lgp_engine.errors import LGPError
 from tests.real_calc import Office
 from tests.real_calc.fixtures import in_calc, require_office
@@ -57,7 +57,7 @@ def test_installing_and_uninstalling_leave_the_users_macros_as_they_were(tmp_pat
         office.stop()
         assert problems(office.profile) == []
 
-        if sys.platform == "linux" and not installer.find_program("python"):
+        if sys.platform == "linux" and not calc.find_program("python"):
             # From an active environment, loading any Python extension would crash LibreOffice.
             venv.create(tmp_path / "active", symlinks=True)
             office.start(PATH=f"{tmp_path}/active/bin:{os.environ['PATH']}")
@@ -92,7 +92,7 @@ def test_doctor_notices_a_function_added_since_the_installation(office, monkeypa
 
 
 def test_without_libreoffice_install_says_where_to_get_it(tmp_path, monkeypatch):
-    monkeypatch.setattr(installer, "find_program", lambda name: None)
+    monkeypatch.setattr(calc, "find_program", lambda name: None)
     with pytest.raises(LGPError, match=r"libreoffice\.org"):
         calc.install(tmp_path)
     assert problems(tmp_path) == ["LibreOffice was not found."]

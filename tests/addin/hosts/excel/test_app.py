@@ -4,9 +4,9 @@ from datetime import date, datetime
 
 import pytest
 
-from lgp_addin.grid import Area, CellError, Place
-from lgp_addin.refusal import Refusal
-from lgp_addin.sheets import Block, Chart, Choices, Formula, Series, Sheet, Style
+from lgp_addin.errors import Refusal
+from lgp_addin.spreadsheet.grid import Area, CellError, Place
+from lgp_addin.spreadsheet.sheets import Block, Chart, Choices, Formula, Series, Sheet, Style
 
 MANUAL, AUTOMATIC = -4135, -4105
 

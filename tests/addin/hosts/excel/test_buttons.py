@@ -7,7 +7,7 @@ from urllib.request import url2pathname
 import pytest
 
 from lgp_addin.actions import ACTIONS
-from lgp_addin.grid import Place
+from lgp_addin.spreadsheet.grid import Place
 from tests import worked_example as example
 from tests.simulated_excel import INTERPRETER
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lgp_addin.functions import FUNCTIONS
-from lgp_addin.grid import CellError
+from lgp_addin.spreadsheet.grid import CellError
 from tests import worked_example as example
 
 VALUE = CellError("#VALUE!")

@@ -11,10 +11,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from lgp_addin.grid import CellError
+from lgp_addin.errors import Refusal
 from lgp_addin.hosts.excel import windows
 from lgp_addin.hosts.excel.xlam import xlwings_file
-from lgp_addin.refusal import Refusal
+from lgp_addin.spreadsheet.grid import CellError
 
 SOURCE = Path(windows.__file__).with_name("mac.py")
 MISSING = object()

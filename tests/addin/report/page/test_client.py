@@ -2,7 +2,7 @@ import html
 import re
 from datetime import date
 
-from lgp_addin import work
+from lgp_addin.actions import workflows
 from lgp_addin.hosts.file import FileHost
 from lgp_engine.version import __version__
 from tests.addin.books import SMALL, write_book
@@ -10,7 +10,7 @@ from tests.addin.books import SMALL, write_book
 
 def page_of(tmp_path, ranges, title="Ann & Bo"):
     host = FileHost(write_book(tmp_path / "book.xlsx", ranges))
-    work.write_report(host, title, tmp_path / "page.html")
+    workflows.write_report(host, title, tmp_path / "page.html")
     return (tmp_path / "page.html").read_text(encoding="utf-8")
 
 

@@ -1,0 +1,81 @@
+"""The actions that need someone at a screen: they open things, or only answer."""
+
+import os
+import tempfile
+from collections.abc import Mapping
+from itertools import count
+from pathlib import Path
+
+from lgp_addin.actions import workflows
+from lgp_addin.errors import Fault, Refusal, fitted
+from lgp_addin.reading import setting_place
+from lgp_addin.spreadsheet.host import App
+
+
+def _folder(app: App) -> Path:
+    """Return the folder for a new file: the open workbook's, or the user's documents."""
+    path, home = app.path(), Path.home()
+    places = [*([path.parent] if path else []), home / "Documents"]
+    return next((place for place in places if place.is_dir() and os.access(place, os.W_OK)), home)
+
+
+def new_workbook(app: App) -> None:
+    """Open a fresh copy of the template, under a name that no file has."""
+    from lgp_addin.template import five_criteria, write_new
+
+    folder = _folder(app)
+    names = (f"Portfolio {number}.xlsx" for number in count(1))
+    path = next(folder / name for name in names if not (folder / name).exists())
+    write_new(path, five_criteria())
+    app.open(path)
+
+
+def check(app: App) -> None:
+    """Say that the inputs can be solved, and what is doubtful in them."""
+    inputs = workflows.check(app).inputs
+    warnings = [
+        Fault(note.text, inputs.place(note.subject)) for note in inputs.notes if note.warning
+    ]
+    if place := next((warning.place for warning in warnings if warning.place), None):
+        app.select(place)
+    app.tell(fitted([workflows.verdict(inputs), *map(str, warnings)]))
+
+
+def switch_goals(app: App) -> None:
+    """Change the setting Use goals to its other value, and solve."""
+    book = workflows.check(app)  # inputs that are refused must stay as they are
+    settings = book.grids.get("Settings")
+    other = "Revised" if book.inputs.options.use_goals == "mine" else "Mine"
+    place = setting_place(settings, "use_goals") if settings else None
+    if place is None:
+        remedy = 'Add a row with the setting "Use goals" to a range named Settings, then try again.'
+        fault = f"There is no cell for the choice of goals. {remedy}"
+        raise Refusal([Fault(fault, settings.place() if settings else None)])
+    app.write(place, other)
+    workflows.solve(app)
+
+
+def open_report(app: App) -> None:
+    """Write the client's page beside the workbook, and show it."""
+    book = app.path()
+    title = book.stem if book else "Portfolio"
+    path = _folder(app) / f"{title}-report.html"
+    workflows.write_report(app, title, path)
+    _browse(app, path)
+
+
+def open_help(app: App, buttons: Mapping[str, str]) -> None:
+    """Show the page of help, which is made from the same tables as the buttons and formulas."""
+    from lgp_addin.actions.help import guide
+    from lgp_addin.report.page import render
+
+    path = Path(tempfile.mkdtemp(prefix="lgp-")) / "help.html"
+    path.write_text(render("LGP help", guide(buttons)), encoding="utf-8")
+    _browse(app, path)
+
+
+def _browse(app: App, path: Path) -> None:
+    import webbrowser
+
+    if not webbrowser.open(path.absolute().as_uri()):
+        app.tell(f"Open this page in a browser: {path}")

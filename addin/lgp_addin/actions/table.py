@@ -1,0 +1,90 @@
+"""The one table of actions, from which Excel's ribbon and Calc's menu are both made."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+from lgp_addin.actions import interactive, workflows
+from lgp_addin.errors import Refusal, describe, fitted
+from lgp_addin.spreadsheet.host import App
+
+
+@dataclass(frozen=True)
+class Action:
+    """A button. `icon` is the name of one of Office's own images."""
+
+    key: str
+    label: str
+    group: str
+    help: str
+    icon: str
+    run: Callable[[App], object]
+
+
+# fmt: off
+ACTIONS = (
+    Action("new", "New from template", "Inputs",
+           "Open a new workbook with example funds, goals and comparisons.",
+           "FileNew", interactive.new_workbook),
+    Action("check", "Check inputs", "Inputs",
+           "List every fault in the inputs, and go to the first bad cell.",
+           "ErrorChecking", interactive.check),
+    Action("weigh", "Weigh", "Method",
+           "Turn the comparisons into weights and priorities, and test their consistency.",
+           "SortDescendingExcel", workflows.weigh),
+    Action("revise", "Revise goals", "Method",
+           "Find each objective's best and worst, and the nearest goals that fit the priorities.",
+           "WhatIfAnalysisMenu", workflows.revise),
+    Action("solve", "Solve", "Method",
+           "Run the whole method and write the portfolio and all result sheets.",
+           "CalculateNow", workflows.solve),
+    Action("switch", "Mine / revised goals", "Method",
+           "Switch between your own goals and the revised ones, and solve again.",
+           "Refresh", interactive.switch_goals),
+    Action("formulas", "Insert formulas", "Method",
+           "Add a sheet of LGP_ formulas that recalculate as you edit the inputs.",
+           "FunctionWizard", workflows.insert_formulas),
+    Action("verify", "Verify", "Analyses",
+           "Solve again with an independent model, and compare each level's cost.",
+           "AcceptInvitation", workflows.verify),
+    Action("explain", "Explain", "Analyses",
+           "Say why each missed goal is missed, and what would have to give.",
+           "TracePrecedents", workflows.explain),
+    Action("tradeoffs", "Trade-offs", "Analyses",
+           "Draw what one objective costs in another.",
+           "ChartTypeXYScatterInsertGallery", workflows.tradeoffs),
+    Action("firmness", "How firm", "Analyses",
+           "Show how far the portfolio moves with a changed judgment or a resampled history.",
+           "ChartErrorBars", workflows.firmness),
+    Action("backtest", "Backtest", "Analyses",
+           "Walk forward through the prices, beside three simpler strategies.",
+           "ChartTypeLineInsertGallery", workflows.backtest),
+    Action("report", "Report", "Share",
+           "Write a page for the client beside the workbook, and open it.",
+           "FilePrintPreview", interactive.open_report),
+    Action("help", "Help", "Share",
+           "Open a page on the inputs, the buttons and the formulas.",
+           "Help", lambda app: interactive.open_help(app, _buttons())),
+)
+# fmt: on
+
+
+def _buttons() -> dict[str, str]:
+    return {action.label: action.help for action in ACTIONS}
+
+
+def perform(key: str, app: App) -> None:
+    """Run an action. Whatever goes wrong is told in one plain message, and never raised."""
+    action = next((action for action in ACTIONS if action.key == key), None)
+    if action is None:
+        app.tell(f'This release of LGP has no action "{key}". Run lgp install again.', problem=True)
+        return
+    try:
+        action.run(app)
+    except Exception as error:
+        faults = error.faults if isinstance(error, Refusal) else ()
+        if place := next((fault.place for fault in faults if fault.place), None):
+            # A hidden or protected sheet cannot be shown, and the message matters more.
+            with suppress(Exception):
+                app.select(place)
+        app.tell(fitted(describe(error).splitlines()), problem=True)

@@ -1,0 +1,1 @@
+"""Prices, returns and dividends, in the shapes that vendors give them."""

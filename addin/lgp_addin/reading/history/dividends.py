@@ -1,0 +1,121 @@
+"""Dividends: a table of asset, date and amount, or a column of a price history."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from lgp_addin.reading.cells.dates import parse_date
+from lgp_addin.reading.cells.fields import field_of, is_date_header, preference
+from lgp_addin.reading.cells.headers import TITLE_ROWS, word
+from lgp_addin.reading.cells.spelling import is_number
+from lgp_addin.reading.cells.table import Table
+from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.reading.history.layout import Column, Layout, is_header
+from lgp_addin.reading.history.panels import by_asset
+from lgp_addin.reading.history.quotes import Quotes, Run, quotes_in, read_quotes
+from lgp_addin.spreadsheet.grid import Place
+from lgp_engine.errors import Subject
+from lgp_engine.labels import label_key, listed
+
+_AMOUNTS = (
+    "amount", "dividend", "dividends", "cashamount", "dividendamount", "dividendpershare",
+    "amountpershare", "distribution", "dps", "divcash", "betrag", "dividende", "value",
+)  # fmt: skip
+_EX_DATES = ("exdate", "exdividenddate", "exeffdate", "exdivdate", "extag")
+
+
+def lists_nothing(table: Table) -> bool:
+    """Tell whether a table is a header alone, and not one payment without a header."""
+    if table.height > 1 or not is_header(table):
+        return False
+    first = table.row_labels(0)
+    return is_date_header(first[0]) or not any(map(is_number, first[1:]))
+
+
+def _starts_with_a_payment(table: Table) -> bool:
+    first = table.row_labels(0)
+    dated = table.width == 3 and parse_date(table.cells[0, 1]) and is_number(first[2])
+    return bool(dated and first[0] and not is_date_header(first[0]))
+
+
+def read_dividends(
+    table: Table, default: str, wanted: Collection[str] | None, log: Diagnostics
+) -> Quotes | None:
+    """Read a list of payments, or else a table with a column for each asset."""
+    if lists_nothing(table):
+        return None
+    if _starts_with_a_payment(table):
+        # No header, as with the bare name of an Excel table: the columns are in their usual order.
+        layout = Layout(table, table, [Column(2, 1, None, "dividend")], 0, blanks="refused")
+        return quotes_in(layout, "dividend", default, wanted, log)
+    for row in range(min(table.height, TITLE_ROWS)):
+        labels = table.row_labels(row)
+        words = [word(label) for label in labels]
+        dates = [words.index(name) for name in _EX_DATES if name in words]
+        dates += [at for at, label in enumerate(labels) if is_date_header(label)]
+        amounts = [words.index(name) for name in _AMOUNTS if name in words]
+        if not dates or not amounts or words.count(words[amounts[0]]) > 1:
+            continue
+        naming = [at for at, label in enumerate(labels) if field_of(label) == "asset"]
+        naming.sort(key=lambda at: preference(labels[at]))
+        if not naming and (dates[0], amounts[0]) == (1, 2):
+            naming = [0]
+        header, body = table.rows(slice(row, row + 1)), table.rows(slice(row + 1, None))
+        column = Column(amounts[0], dates[0], None, "dividend")
+        layout = Layout(header, body, [column], naming[0] if naming else None)
+        # In a list of payments a blank is an omission. Beside daily prices it means "none".
+        if "close" not in map(field_of, [label for label in labels if word(label) != "value"]):
+            layout = replace(layout, blanks="refused")
+        return quotes_in(layout, "dividend", default, wanted, log)
+    return read_quotes(table, "dividend", default, wanted, log)
+
+
+def with_gains(runs: list[Run], log: Diagnostics) -> list[Run]:
+    """Return the dividends of a price history. Yahoo's include capital gains; others' do not."""
+    gains = by_asset(runs, "gain")
+    joined, payers = [], []
+    for run in (run for run in runs if run.field == "dividend"):
+        for gain in gains.get(label_key(run.asset), ()):
+            if gain.days is run.days and (gain.values > 0).any():
+                paid = np.nan_to_num(run.values)
+                run = replace(run, values=np.where(gain.values > paid, paid + gain.values, paid))
+                payers.append(run.asset)
+        joined.append(run)
+    if payers:
+        log.warn(
+            f"The dividends of {listed(payers)} include capital gains that were paid out. They are "
+            "counted once, and make Dividend higher than the income alone."
+        )
+    return joined
+
+
+def dividend_table(runs: Iterable[Run], log: Diagnostics) -> pd.DataFrame:
+    """Return the payments, in the columns Asset, Date and Amount."""
+    assets: list[str] = []
+    days, amounts, places = [], [], []
+    for own in by_asset(runs, "dividend").values():
+        seen: dict[tuple[np.datetime64, float], Place] = {}
+        for run in own:
+            for row in np.flatnonzero(abs(run.values) > 0).tolist():
+                day, amount, place = run.days[row], float(run.values[row]), run.place(row)
+                if amount < 0:
+                    text = f"The dividend of {run.asset} is {amount:g}. Type the amount received."
+                    log.refuse(text, place)
+                elif (first := seen.setdefault((day, amount), place)) is not place:
+                    text = f"This dividend of {run.asset} repeats {first}, and is counted once."
+                    log.note(text, place)
+                else:
+                    assets.append(own[0].asset)
+                    days.append(day)
+                    amounts.append(amount)
+                    places.append(place)
+
+    def locate(subject: Subject) -> Place | None:
+        row = subject.row if isinstance(subject.row, int | np.integer) else 0
+        return places[row] if places else None
+
+    log.locate("dividends", locate)
+    dates = np.array(days, "datetime64[D]").astype("datetime64[us]")
+    return pd.DataFrame({"Asset": assets, "Date": dates, "Amount": np.array(amounts, float)})

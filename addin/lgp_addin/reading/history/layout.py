@@ -1,0 +1,325 @@
+"""The shape of a history: where its dates are, and which asset and field each column holds.
+
+A history can be wide (a column an asset), long (a column that names the asset), a vendor's file
+for one asset (Open, High, Low, Close), or have a header row for assets and another for fields.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from lgp_addin.reading.cells.dates import parse_date
+from lgp_addin.reading.cells.fields import (
+    PRICES,
+    asset_and_field,
+    field_of,
+    is_date_header,
+    preference,
+)
+from lgp_addin.reading.cells.headers import TITLE_ROWS, word
+from lgp_addin.reading.cells.numbers import Blanks
+from lgp_addin.reading.cells.spelling import is_missing, is_number
+from lgp_addin.reading.cells.table import NUMBER, TEXT, Table
+from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_engine.labels import label_key, listed
+
+_SAMPLE = 12  # rows that are looked at to tell what a column holds
+_LEADING = 12  # columns in which the date is looked for
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of figures. `asset` is None where the headers do not name one."""
+
+    at: int
+    dates: int
+    asset: str | None
+    field: str | None  # None in a wide table, where the range's name says what the figures are
+    label: str = ""
+    currency: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    header: Table
+    body: Table
+    columns: list[Column]
+    assets: int | None = None  # in a long table, the column that names the asset
+    currencies: int | None = None
+    adjusts_close: bool = False  # written by yfinance, whose Close includes dividends by default
+    blanks: Blanks = "gaps"
+
+
+def find_layout(table: Table, assets: Collection[str] | None, log: Diagnostics) -> Layout | None:
+    """Return how a history is laid out, or refuse it. `assets` has the keys of any known."""
+    if _runs_across(table):
+        table = table.turned()
+    dates = _date_column(table)
+    if dates is None:
+        log.refuse(
+            f"{table.name} has no column of dates. It needs a header row, and under it a date "
+            "such as 2024-01-31 in each row, followed by that day's figures.",
+            table.place(min(1, table.height - 1), 0),
+        )
+        return None
+    start = _first_row(table, dates)
+    if start == 0 or table.width < 2:
+        cause = "no header row. Add one" if start == 0 else "only dates. Add columns of figures"
+        text = f"{table.name} has {cause}: Date, then the name of each asset."
+        log.refuse(text, table.place())
+        return None
+    header, body = table.rows(slice(max(0, start - 4), start)), table.rows(slice(start, None))
+    rows = [header.row_labels(row) for row in range(header.height)]
+    dated = _date_columns(rows, body, dates)
+    others = [int(at) for at in np.flatnonzero(body.kinds.any(axis=0)) if at not in dated]
+    others = [at for at in others if at > dates or not all(_is_counter(row[at]) for row in rows)]
+    rows = [row for row in rows if any(row[at] for at in (*others, *dated[1:]))] if others else []
+    if not rows:
+        text = f"{table.name} has no named column of figures. Put each asset's name above its own."
+        log.refuse(text, header.place(-1, dates))
+        return None
+
+    def dates_of(at: int) -> int:
+        return max((one for one in dated if one < at), default=dates)
+
+    labels = _label_row(rows, dates, assets or ())
+    # A fund can be called "Value" or "Dividend", and a ticker LOW or OPEN.
+    by_name = assets is not None and set(assets) <= set(map(label_key, labels)) - {"close"}
+    named = _two_headers(rows, others, dated)
+    if named := named or (None if by_name else _joined_headers([labels[at] for at in others])):
+        columns = [
+            Column(at, dates_of(at), asset, field_of(label) or "other", label)
+            for at, (asset, label) in zip(others, named, strict=True)
+        ]
+        by_yfinance = {"price", "ticker"} <= {word(row[dates]) for row in rows}
+        return Layout(header, body, _best(columns), adjusts_close=by_yfinance)
+    if not by_name and (layout := _by_field(header, body, labels, others, dates)):
+        used = {layout.assets, *(column.at for column in layout.columns)}
+        unknown = [labels[at] for at in others if at not in used and not field_of(labels[at])]
+        if any(unknown):
+            log.note(f"Columns of a history that are not read: {listed(filter(None, unknown))}.")
+        return layout
+    empty = [labels[at] for at in np.flatnonzero(~body.kinds.any(axis=0)) if labels[at]]
+    if empty and assets is None:
+        log.warn(f"Left out, since their columns are empty: {listed(empty)}.", header.place(-1))
+    # A name may stand above the dates of its pair of columns, and not above the figures.
+    names = [labels[at] or (labels[at - 1] if len(dated) > 1 else "") for at in others]
+    money = next((row for row in rows if field_of(row[dates]) == "currency"), None)
+    wide = [
+        Column(at, dates_of(at), name, None, currency=money[at] if money else "")
+        for at, name in zip(others, names, strict=True)
+    ]
+    return Layout(header, body, wide)
+
+
+def is_header(table: Table) -> bool:
+    """Tell whether a table's first row holds names alone."""
+    return not _holds_decimals(table, 0) and not any(
+        parse_date(cell) and not str(cell).replace(".0", "").isdigit()
+        for cell in table.cells[0, :3]
+    )
+
+
+def has_dates(table: Table) -> bool:
+    """Tell whether a table can be a history."""
+    return table.height > 2 and (_runs_across(table) or _date_column(table) is not None)
+
+
+def _date_column(table: Table) -> int | None:
+    """Return the column of dates. Prices can pass for serial numbers, so other signs count too."""
+    step = 1 + table.height // (2 * _SAMPLE)
+    sample = table.rows(slice(min(1, table.height - 1), None, step))
+    best, best_score = None, 0
+    for column in sorted({*range(min(table.width, _LEADING)), table.width - 1}):
+        cells = sample.cells[sample.kinds[:, column] > 0, column]
+        days = [cell for cell in cells if parse_date(cell, table.date1904) is not None]
+        if not days:
+            continue
+        top = table.rows(slice(TITLE_ROWS)).column_labels(column)
+        headed = any(is_date_header(label) for label in top if label[:1].isalpha() or "<" in label)
+        if not headed and 2 * len(days) < len(cells):
+            continue
+        written = not any(isinstance(day, float | int) or is_number(str(day)) for day in days)
+        first = column == 0 and 2 * len(days) >= len(cells)
+        score = 4 * (written and 2 * len(days) >= len(cells)) + 2 * headed + first
+        if score > best_score:
+            best, best_score = column, score
+    return best
+
+
+def _runs_across(table: Table) -> bool:
+    """Tell whether the dates stand along the top, and the assets down the left."""
+
+    def dated(cells: np.ndarray) -> bool:
+        return 2 * sum(parse_date(cell, table.date1904) is not None for cell in cells) > len(cells)
+
+    left = table.cells[1 : 2 * _SAMPLE, 0]
+    return table.width > 2 and dated(table.cells[0, 1:_SAMPLE]) and not dated(left)
+
+
+def _figures(table: Table, row: int) -> int:
+    """Count the numbers among a row's first cells."""
+    kinds, cells = table.kinds[row, :_LEADING], table.cells[row, :_LEADING]
+    return int((kinds == NUMBER).sum()) + sum(map(is_number, cells[kinds == TEXT]))
+
+
+def _first_row(table: Table, dates: int) -> int:
+    """Return the first row of figures, even if its date is mistyped."""
+    top = table.rows(slice(TITLE_ROWS))
+    labels = top.column_labels(dates)
+    dated = [parse_date(cell, table.date1904) is not None for cell in top.cells[:, dates]]
+    start = next(
+        (row for row in range(top.height) if all(dated[row : row + 3]) and _figures(top, row)),
+        dated.index(True) if any(dated) else 1,
+    )
+    # "Start date", above a vendor's header, is a fact about the file. The lowest one is the header.
+    headed = [row for row in range(start) if is_date_header(labels[row])]
+    below = headed[-1] + 1 if headed else 1
+    while start > below and (dated[start - 1] or _holds_decimals(top, start - 1)):
+        start -= 1
+    if headed and any(_figures(top, row) for row in range(below, start)):
+        return next(row for row in range(below, start) if _figures(top, row))
+    return start
+
+
+def _holds_decimals(table: Table, row: int) -> bool:
+    """A header can hold tickers such as 7203, but not 72.03."""
+    labels = table.row_labels(row)[:_LEADING]
+    return any(is_number(label) and not label.isdigit() for label in labels)
+
+
+def _date_columns(rows: list[list[str]], body: Table, dates: int) -> list[int]:
+    """Return the date column, and any others: some vendors give each asset its own dates."""
+    found = [dates]
+    for at in range(dates + 2, body.width - 1):
+        kind = body.kinds[0, at]
+        headed = is_date_header(rows[-1][at])
+        written = kind != NUMBER and (kind != TEXT or not is_number(body.cells[0, at]))
+        if (headed or written) and parse_date(body.cells[0, at], body.date1904) is not None:
+            found.append(at)
+    return found
+
+
+def _is_counter(label: str) -> bool:
+    return word(label) in ("", "index", "unnamed0", "no", "row")
+
+
+def _label_row(rows: list[list[str]], dates: int, assets: Collection[str]) -> list[str]:
+    """Return the header row that names the columns. Others give a title, units or long names."""
+    widest = max(sum(map(bool, row)) for row in rows)
+
+    def fit(at: int) -> tuple[int, ...]:
+        row, corner = rows[at], rows[at][dates]
+        names = [label for label in row[dates + 1 :] if label]
+        return (
+            sum(label_key(label) in assets for label in names) > 1,
+            is_date_header(corner),
+            2 * sum(map(bool, row)) > widest,
+            field_of(corner) != "currency" and len(set(names)) == len(names),
+            -preference(corner) if field_of(corner) == "asset" else -1000,
+            at,
+        )
+
+    return rows[max(range(len(rows)), key=fit)]
+
+
+def _two_headers(
+    rows: list[list[str]], others: list[int], dated: list[int]
+) -> list[tuple[str, str]] | None:
+    """Return the asset and the field of each column, where the headers give both."""
+
+    def spread(row: list[str]) -> list[str]:  # a merged cell names the columns to its right
+        last = ""
+        full = [
+            last := "" if at in dated and is_date_header(label) else label or last
+            for at, label in enumerate(row)
+        ]
+        return [full[at] for at in others]
+
+    def is_fields(row: list[str]) -> bool:
+        labels = [row[at] for at in others if row[at]]
+        known = [field for label in labels if (field := field_of(label))]
+        figures = {*PRICES, "high", "return", "dividend"}
+        return 2 * len(known) > len(labels) and bool(figures & set(known))
+
+    kinds = [is_fields(row) for row in rows] if len(rows) > 1 else []
+    for fields in (row for row, kind in zip(rows[::-1], kinds[::-1], strict=False) if kind):
+        labels = spread(fields)
+        if "asset" in map(field_of, labels):
+            return None
+        for row in (row for row, kind in zip(rows[::-1], kinds[::-1], strict=True) if not kind):
+            names = spread(row)
+            pairs = list(zip(names, labels, strict=True))
+            several = len(set(names)) > 1 and len(set(map(word, labels))) < len(labels)
+            headed = field_of(row[dated[0]]) == "asset"
+            alone = sum(map(bool, row)) == 1 and labels[0].startswith("PX_")  # as Bloomberg has it
+            if all(names) and len(set(pairs)) == len(pairs) and (several or headed or alone):
+                return pairs
+    return None
+
+
+def _joined_headers(labels: list[str]) -> list[tuple[str, str]] | None:
+    """Return the asset and the field of each column, where one header gives both."""
+    joined = None if any(map(field_of, labels[:3])) else asset_and_field(labels)
+    return joined if joined and {*PRICES, "return"} & {field_of(one) for _, one in joined} else None
+
+
+def _by_field(
+    header: Table, body: Table, labels: list[str], others: list[int], dates: int
+) -> Layout | None:
+    """Return the layout of a table whose headers are fields, and not the names of assets."""
+    fields = {at: field_of(labels[at]) for at in others}
+    known = [field for field in fields.values() if field]
+    texts = [at for at in others[:_LEADING] if fields[at] in (None, "asset") and _is_text(body, at)]
+    naming = sorted(
+        (at for at in others if fields[at] == "asset"), key=lambda at: preference(labels[at])
+    )
+    figures = [at for at in others if fields[at] in (*PRICES, "high", "return", "dividend")]
+    if not figures and len(others) == 2 and (naming or texts):  # a name, a date and one figure
+        assets = (naming or texts)[0]
+        value = next(at for at in others if at != assets)
+        repeats = len(set(body.column_labels(dates))) < body.height
+        if (naming or repeats or assets < dates) and not _is_text(body, value):
+            return Layout(header, body, [Column(value, dates, None, None)], assets)
+    # LOW, OPEN and NAV are tickers too, and "Value" is a fund, but few tables hold little else.
+    words = {word(labels[at]) for at in others}
+    prices = {word(labels[at]) for at in figures if fields[at] in (*PRICES, "return")} - {"value"}
+    unknown = len(others) - len(known) - len(texts)
+    tickers = all(labels[at].isupper() for at in others) and 2 * unknown > len(others)
+    sure = bool(prices and not tickers) or "close" in words or {"open", "high", "low"} <= words
+    if not figures or not (sure or unknown <= 0):
+        return None
+    columns = [Column(at, dates, None, field, labels[at]) for at, field in fields.items() if field]
+    columns = _best([column for column in columns if column.field not in ("asset", "currency")])
+    if not naming and len(set(body.column_labels(dates))) < 0.6 * body.height:
+        naming = texts
+    return Layout(
+        header,
+        body,
+        columns,
+        naming[0] if naming else None,
+        next((at for at in others if fields[at] == "currency"), None),
+        adjusts_close={"dividends", "stocksplits"} <= set(map(word, labels)),
+    )
+
+
+def _is_text(body: Table, at: int) -> bool:
+    if body.kinds[0, at] == NUMBER:
+        return False
+    sample = body.rows(slice(None, None, 1 + body.height // _SAMPLE))
+    texts = sample.cells[sample.kinds[:, at] == TEXT, at]
+    return 2 * sum(not is_number(text) and not is_missing(text) for text in texts) > sample.height
+
+
+def _best(columns: list[Column]) -> list[Column]:
+    """Keep, of the columns that give one field of one asset, those with the best name."""
+    best: dict[tuple[str | None, str | None], int] = {}
+    for column in columns:
+        key = (column.asset, column.field)
+        best[key] = min(best.get(key, 1000), preference(column.label))
+    return [
+        column
+        for column in columns
+        if column.field != "other" and preference(column.label) == best[column.asset, column.field]
+    ]

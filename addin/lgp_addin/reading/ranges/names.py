@@ -1,0 +1,108 @@
+"""Finding LGP's named ranges in a workbook."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from lgp_addin.errors import Fault, Refusal
+from lgp_addin.reading.cells.table import as_label, shown
+from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.spreadsheet.grid import Grid, Place
+from lgp_addin.spreadsheet.host import Host
+from lgp_engine.labels import label_key
+
+FORMAT_VERSION = 1
+JUDGE = "Comparisons_"
+RANGES = (
+    "Assets",
+    "Goals",
+    "Comparisons",
+    "Questions",
+    "Limits",
+    "Settings",
+    "Covariance",
+    "Returns",
+    "Prices",
+    "Highs",
+    "Dividends",
+    "LGP_Format",
+)
+
+_PROPER = {label_key(name): name for name in RANGES}
+
+
+def proper_name(name: str) -> str | None:
+    """Return our spelling of a range's name, or None if the name is not one of ours."""
+    if name.casefold().startswith(JUDGE.casefold()) and (person := name[len(JUDGE) :]):
+        return JUDGE + person
+    return _PROPER.get(label_key(name))
+
+
+def input_grids(host: Host) -> dict[str, Grid]:
+    """Return LGP's input ranges in a workbook, under their proper names."""
+    log = Diagnostics()
+    grids: dict[str, Grid] = {}
+    names = host.names()
+    # The exact spelling comes first, so that it wins over an analyst's own "_prices".
+    for name in sorted(
+        names, key=lambda name: name.casefold() != str(proper_name(name)).casefold()
+    ):
+        proper = proper_name(name)
+        if proper is None or proper in grids:
+            continue
+        if names[name] is None:
+            log.refuse(
+                f"The name {name} does not point at any cells: they may have been deleted (#REF!). "
+                "Point it at the table again in Formulas > Name Manager, or delete the name.",
+                None,
+            )
+            continue
+        with log.catching():
+            grids[proper] = replace(host.grid(name), name=proper)
+    _check_format(grids.get("LGP_Format"))
+    log.settle()
+    return grids
+
+
+def given_grids(grids: Mapping[str, Grid | None], log: Diagnostics) -> dict[str, Grid]:
+    """Return the grids that are there, by proper name, and warn of rows typed just under them."""
+    given = {
+        "Risk" if label_key(name) == "risk" else proper_name(name) or name: grid
+        for name, grid in grids.items()
+        if grid is not None
+    }
+    _check_format(given.pop("LGP_Format", None))
+    for name, place in _rows_below(given):
+        log.warn(
+            f"This row lies just below the range {name}, and is not read. To include it, extend "
+            "the range in Formulas > Name Manager, or insert the row inside the range.",
+            place,
+        )
+    return given
+
+
+def _rows_below(grids: Mapping[str, Grid]) -> Iterator[tuple[str, Place]]:
+    starts = {(grid.sheet, grid.top) for grid in grids.values()}
+    for name, grid in grids.items():
+        if (grid.sheet, grid.top + len(grid.rows)) in starts:
+            continue
+        filled = [column for column, cell in enumerate(grid.below) if as_label(cell)]
+        if filled:
+            yield name, grid.place(len(grid.rows), filled[0])
+
+
+def _check_format(grid: Grid | None) -> None:
+    """A later format may give the same cells another meaning, so none of it is read."""
+    if grid is None or not len(grid.rows) or not len(grid.rows[0]):
+        return
+    cell = grid.rows[0][0]
+    version = as_label(cell)
+    if version in ("", *map(str, range(1, FORMAT_VERSION + 1))):
+        return
+    if version.isdecimal() and version != "0":
+        text = (
+            f"This workbook is in format {version}, from a later release of LGP, and this release "
+            f"reads format {FORMAT_VERSION}. Upgrade LGP."
+        )
+    else:
+        text = f"LGP_Format is {shown(cell)}. It records the workbook's format: type 1."
+    raise Refusal([Fault(text, grid.place())])

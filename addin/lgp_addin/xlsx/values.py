@@ -1,0 +1,78 @@
+"""The values of a workbook's cells, with errors and uncomputed formulas told from blanks."""
+
+import io
+from functools import cached_property
+from typing import TYPE_CHECKING, cast
+
+from python_calamine import CalamineSheet, CalamineWorkbook
+
+from lgp_addin.errors import Fault, Refusal
+from lgp_addin.spreadsheet.grid import Area, Cell, CellError
+from lgp_addin.xlsx import limits
+from lgp_addin.xlsx.package import Package
+from lgp_addin.xlsx.references import overlap
+from lgp_addin.xlsx.survey import Survey, survey
+from lgp_addin.xlsx.workbook import Workbook
+
+if TYPE_CHECKING:
+    from lgp_addin.xlsx.computing import Calculation
+
+
+class Values:
+    """One state of a workbook. A sheet is read when a cell on it is first asked for."""
+
+    def __init__(self, data: bytes) -> None:
+        self.data = data
+        self.book = Workbook(Package(data))
+        self._sheets: dict[str, tuple[Survey, CalamineSheet]] = {}
+
+    @cached_property
+    def calculation(self) -> "Calculation":
+        from lgp_addin.xlsx.computing import Calculation
+
+        return Calculation(self.data)
+
+    def rows(self, sheet: str, area: Area) -> list[list[Cell]]:
+        """Return the values in `area`, as far as the sheet's last filled row and column."""
+        found, stored = self._read(sheet)
+        bottom = max([found.lowest.row, *(each.bottom for each in found.uncomputed)])
+        right = max([found.rightmost.column, *(each.right for each in found.uncomputed)])
+        cut = overlap(area, Area(1, 1, bottom, right))
+        if cut is None:
+            return []
+        rows = cast("list[list[Cell]]", stored.to_python(skip_empty_area=False, nrows=cut.bottom))
+        rows += [[] for _ in range(cut.bottom - len(rows))]
+        del rows[: cut.top - 1]
+        for row in rows:
+            row += [""] * (cut.right - len(row))
+            del row[cut.right :], row[: cut.left - 1]
+        for (number, column), text in found.errors.items():
+            if cut.top <= number <= cut.bottom and cut.left <= column <= cut.right:
+                rows[number - cut.top][column - cut.left] = CellError(text)
+        for part in filter(None, (overlap(each, cut) for each in found.uncomputed)):
+            for at, computed in enumerate(self.calculation.values(sheet, part), part.top - cut.top):
+                rows[at][part.left - cut.left : part.right - cut.left + 1] = computed
+        return rows
+
+    @cached_property
+    def _stored(self) -> CalamineWorkbook:
+        return CalamineWorkbook.from_filelike(io.BytesIO(self.data))
+
+    def _read(self, sheet: str) -> tuple[Survey, CalamineSheet]:
+        if sheet not in self._sheets:
+            tab = next(tab for tab in self.book.worksheets if tab.name == sheet)
+            found = survey(self.book, tab)
+            _require_extent(found)
+            self._sheets[sheet] = found, self._stored.get_sheet_by_name(sheet)
+        return self._sheets[sheet]
+
+
+def _require_extent(found: Survey) -> None:
+    rows, columns = found.lowest.row, found.rightmost.column
+    if rows * columns > limits.MAX_CELLS:
+        text = (
+            f"this sheet is filled down to here and across to {found.rightmost}: {rows:,} rows by "
+            f"{columns:,} columns. The limit is {limits.MAX_CELLS:,} cells. Delete stray cells, "
+            "or move the inputs to a sheet of their own."
+        )
+        raise Refusal([Fault(text, found.lowest)])
