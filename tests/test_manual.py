@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from docs import reference
+
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -25,6 +27,11 @@ def test_every_link_has_a_target(page):
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text("utf-8")
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+
+
+def test_the_generated_pages_are_those_that_the_tables_give():
+    for path, text in reference.pages().items():
+        assert path.read_text("utf-8") == text, "Run: python -m docs.reference"
 
 
 def test_the_python_examples_run():

@@ -17,7 +17,7 @@ from lgp_addin.reading.history.histories import Figures, history_of, price_figur
 from lgp_addin.reading.history.panels import by_asset, panel, warn_of_currencies
 from lgp_addin.reading.history.quotes import Run
 from lgp_addin.reading.ranges.assets import RESERVED, AssetRows
-from lgp_addin.reading.ranges.settings import Settings
+from lgp_addin.reading.settings import Settings
 from lgp_addin.spreadsheet.grid import Cell, Grid
 from lgp_engine import BUILT_IN_OBJECTIVES
 from lgp_engine.labels import did_you_mean, label_key, listed

@@ -9,7 +9,7 @@ from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.evidence import Evidence
 from lgp_addin.reading.ranges.goals import GoalRows
 from lgp_addin.reading.ranges.judgments import Compared
-from lgp_addin.reading.ranges.settings import Settings
+from lgp_addin.reading.settings import Settings
 from lgp_engine import Goal, Limit, Problem
 from lgp_engine.errors import InfeasibleError, InputError, Subject
 from lgp_engine.judgments import require_consistent, weigh
@@ -28,23 +28,16 @@ class Parts:
     settings: Settings
 
     def problem(self, goals: Sequence[Goal]) -> Problem:
-        risk, settings = self.evidence.risk, self.settings
+        risk = self.evidence.risk
         return Problem(
             assets=self.assets,
             goals=goals,
             covariance=self.evidence.covariance,
             limits=self.limits,
-            max_weight=settings.max_weight,
-            max_holdings=settings.max_holdings,
-            min_position=settings.min_position or 0.0,
-            max_turnover=settings.max_turnover,
             returns=risk.returns if risk else None,
             benchmark=risk.benchmark if risk else None,
             periods_per_year=risk.periods_per_year if risk else None,
-            cvar_level=settings.cvar_level,
-            capital=settings.capital,
-            trading_cost=settings.trading_cost or 0.0,
-            time_limit=settings.time_limit,
+            **self.settings.arguments(Problem),
         )
 
 

@@ -18,7 +18,7 @@ from lgp_addin.reading.history.histories import (
 )
 from lgp_addin.reading.ranges.assets import AssetRows
 from lgp_addin.reading.ranges.covariance import is_square, read_covariance
-from lgp_addin.reading.ranges.settings import Settings
+from lgp_addin.reading.settings import Settings
 from lgp_addin.spreadsheet.grid import Grid
 from lgp_engine.labels import listed
 from lgp_engine.market import History, Risk, criteria, estimate_risk

@@ -17,9 +17,10 @@ from lgp_addin.reading.ranges.goals import read_goals
 from lgp_addin.reading.ranges.judgments import compared_in
 from lgp_addin.reading.ranges.limits import read_limits
 from lgp_addin.reading.ranges.names import given_grids, input_grids
-from lgp_addin.reading.ranges.settings import Settings, settings_in
+from lgp_addin.reading.ranges.settings import settings_in
 from lgp_addin.reading.references import Needs, check_order, needs_of, with_objectives
 from lgp_addin.reading.results import Inputs, Judgments, Market
+from lgp_addin.reading.settings import Settings
 from lgp_addin.spreadsheet.grid import Grid
 from lgp_addin.spreadsheet.host import Host
 from lgp_engine.errors import Subject

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from lgp_addin.reading.cells.headers import nearest
 from lgp_addin.reading.diagnostics import Diagnostics
@@ -9,7 +10,7 @@ from lgp_addin.reading.ranges.assets import AssetRows
 from lgp_addin.reading.ranges.goals import GoalRows
 from lgp_addin.reading.ranges.judgments import Compared
 from lgp_addin.reading.ranges.limits import LimitRows
-from lgp_addin.reading.ranges.settings import Settings
+from lgp_addin.reading.settings import SETTINGS, Settings
 from lgp_addin.spreadsheet.grid import Place
 from lgp_engine import BUILT_IN_OBJECTIVES
 from lgp_engine.errors import Subject
@@ -140,20 +141,15 @@ def _compared_as(name: str) -> str:
 
 
 def with_objectives(settings: Settings, objectives: list[str], log: Diagnostics) -> Settings:
-    """Return the settings with the objectives of the trade-off curve spelt as in the goals."""
+    """Return the settings with the objectives that they name spelt as in the goals."""
     spellings = {label_key(name): name for name in reversed(objectives)}
 
-    def spelt(setting: str, name: str | None) -> str | None:
-        if name is not None and label_key(name) not in spellings:
-            log.refuse(
-                f'"{name}" is not the objective of any goal.'
-                + nearest(name, list(spellings.values()), "Choose from"),
-                log.place(Subject("settings", setting)),
-            )
-        return None if name is None else spellings.get(label_key(name))
-
-    return replace(
-        settings,
-        trade_off_from=spelt("trade_off_from", settings.trade_off_from),
-        trade_off_to=spelt("trade_off_to", settings.trade_off_to),
-    )
+    spelt: dict[str, Any] = {}
+    for setting in SETTINGS:
+        if setting.kind == "objective" and (name := getattr(settings, setting.field)):
+            spelt[setting.field] = spellings.get(label_key(name))
+            if spelt[setting.field] is None:
+                hint = nearest(name, list(spellings.values()), "Choose from")
+                place = log.place(Subject("settings", setting.field))
+                log.refuse(f'"{name}" is not the objective of any goal.{hint}', place)
+    return replace(settings, **spelt)

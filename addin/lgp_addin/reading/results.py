@@ -9,7 +9,7 @@ import pandas as pd
 
 from lgp_addin.errors import Refusal
 from lgp_addin.reading.diagnostics import Diagnostics
-from lgp_addin.reading.ranges.settings import Settings
+from lgp_addin.reading.settings import Settings
 from lgp_addin.spreadsheet.grid import Place
 from lgp_engine import Problem
 from lgp_engine.errors import InfeasibleError, InputError, Subject

@@ -3,15 +3,12 @@
 import math
 from collections.abc import Iterable, Sequence
 from datetime import date
-from typing import TYPE_CHECKING
 
+from lgp_addin.reading import Setting
 from lgp_addin.spreadsheet.sheets import Formula
-from lgp_engine import labels
+from lgp_engine import Problem, labels
 from lgp_engine.labels import label_key
 from lgp_engine.units import holds_fractions
-
-if TYPE_CHECKING:
-    from lgp_engine import Problem
 
 PERCENT = "0.00%"
 SHARE = "0.0%"
@@ -42,7 +39,7 @@ def number_format(typical: float) -> str:
     return "0." + "0" * (2 - math.floor(math.log10(typical)))
 
 
-def objective_format(problem: "Problem", objective: str) -> str:
+def objective_format(problem: Problem, objective: str) -> str:
     """Return the format for an objective's values, or for any numeric column of the assets."""
     for column in problem.assets.columns:
         if label_key(column) == label_key(objective) and problem.assets[column].dtype.kind in "fiu":
@@ -51,6 +48,11 @@ def objective_format(problem: "Problem", objective: str) -> str:
         return PERCENT
     goals = [abs(goal.value) for goal in problem.goals if label_key(goal.objective) == "variance"]
     return "0.000000" if 0 < max(goals, default=0) < 0.001 else RATIO
+
+
+def setting_format(setting: Setting) -> str:
+    """Return the format for a setting's value."""
+    return {"share": PERCENT, "money": MONEY, "date": DATE}.get(setting.kind, "General")
 
 
 def show(value: object, format: str = "General") -> str:

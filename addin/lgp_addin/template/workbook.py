@@ -3,7 +3,7 @@
 from lgp_addin.reading import GOAL_TYPES, SETTINGS
 from lgp_addin.reading.ranges.assets import RESERVED
 from lgp_addin.report.canvas import LEFT, TONES
-from lgp_addin.report.formats import DATE, MONEY, PERCENT, RATIO, column_format
+from lgp_addin.report.formats import MONEY, PERCENT, RATIO, column_format, setting_format
 from lgp_addin.spreadsheet.grid import Area
 from lgp_addin.spreadsheet.sheets import Choices, Formula, Sheet
 from lgp_addin.starter import STARTER
@@ -16,7 +16,6 @@ from lgp_engine.labels import label_key
 
 _ASSET_ROWS, _SPARE_ASSETS, _SPARE_COLUMNS, _GOAL_ROWS, _LIMIT_ROWS = 100, 20, 2, 15, 15
 _RESERVED_FORMATS = {"min": PERCENT, "max": PERCENT, "price": MONEY}
-_SETTING_FORMATS = {"share": PERCENT, "money": MONEY, "date": DATE}
 
 
 def sheets(contents: Contents) -> list[Sheet]:
@@ -138,10 +137,10 @@ def _settings(contents: Contents, objectives: Formula) -> Sheet:
     canvas = form(
         "Settings", "A value that is left empty has its default.", fields, rows, len(rows)
     )
-    formatted(canvas, 1, [_SETTING_FORMATS.get(one.kind, "General") for one in SETTINGS])
+    formatted(canvas, 1, [setting_format(one) for one in SETTINGS])
     canvas.styles.append((Area(TOP + 1, LEFT, TOP + len(rows), LEFT), TONES["strong"]))
     for row, setting in enumerate(SETTINGS, TOP + 1):
         if options := objectives if setting.kind == "objective" else setting.choices:
-            strict = setting.field != "adjusted_prices"  # which also takes a list of assets
-            canvas.choices.append(Choices(Area(row, LEFT + 1, row, LEFT + 1), options, strict))
+            cell = Area(row, LEFT + 1, row, LEFT + 1)
+            canvas.choices.append(Choices(cell, options, not setting.takes_names))
     return canvas.sheet("Settings")

@@ -1,14 +1,13 @@
 import math
 from dataclasses import replace
 from datetime import datetime
-from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lgp_addin.functions import FUNCTIONS, allocation, call, reference
+from lgp_addin.functions import FUNCTIONS, allocation, call
 from lgp_addin.spreadsheet.grid import CellError, Grid
 from tests import worked_example as example
 from tests.worked_example import ASSETS, COMPARISONS, COVARIANCE, GOALS
@@ -34,13 +33,6 @@ def weights(rows):
 
 def warnings(rows):
     return " ".join(row[-1] for row in rows) if str(rows[0][-1]).startswith("Warning: ") else ""
-
-
-def test_the_reference_page_is_made_from_the_tables():
-    page = Path(__file__).parents[3] / "docs/functions.md"
-    assert page.read_text(encoding="utf-8") == reference.page(), (
-        "Run: python -m lgp_addin.functions.reference docs/functions.md"
-    )
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,6 @@ from pathlib import Path
 import pytest
 
 from lgp_addin.reading import (
-    HISTORY_OBJECTIVES,
     RANGES,
     SETTINGS,
     Settings,
@@ -13,7 +12,6 @@ from lgp_addin.reading import (
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.ranges.settings import settings_in
 from lgp_addin.spreadsheet.grid import Grid, Place
-from lgp_engine import BUILT_IN_OBJECTIVES
 from tests.addin.reading.cases import NA, faults, notes, read, settings
 
 
@@ -30,7 +28,6 @@ def chosen(**values):
 
 def test_the_defaults_that_a_template_shows_are_the_defaults():
     assert chosen(**{setting.name: setting.default for setting in SETTINGS}) == Settings()
-    assert {setting.field for setting in SETTINGS} == set(vars(Settings()))
 
 
 @pytest.mark.parametrize(
@@ -82,10 +79,9 @@ def test_settings_reach_the_problem():
     assert "Settings!B2" in faults(read, Settings=settings(trade_off_to="Fee"))
 
 
-def test_the_manual_lists_every_range_setting_and_built_in_objective():
+def test_the_manual_lists_every_range():
     manual = (Path(__file__).parents[3] / "docs" / "inputs.md").read_text(encoding="utf-8")
-    names = [*RANGES, *(one.name for one in SETTINGS), *BUILT_IN_OBJECTIVES, *HISTORY_OBJECTIVES]
-    assert [name for name in names if f"`{name}`" not in manual] == []
+    assert [name for name in RANGES if f"`{name}`" not in manual] == []
 
 
 @pytest.mark.parametrize(("field", "cell"), [("consistency_limit", 10), ("trading_cost", 0.5)])

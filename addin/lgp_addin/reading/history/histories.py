@@ -16,7 +16,7 @@ from lgp_addin.reading.history.layout import is_header
 from lgp_addin.reading.history.panels import by_asset, currencies, panel
 from lgp_addin.reading.history.quotes import Quotes, Run, read_quotes
 from lgp_addin.reading.ranges.assets import AssetRows
-from lgp_addin.reading.ranges.settings import Settings
+from lgp_addin.reading.settings import Settings
 from lgp_addin.spreadsheet.grid import Grid
 from lgp_engine.errors import Subject
 from lgp_engine.labels import did_you_mean, label_key, listed

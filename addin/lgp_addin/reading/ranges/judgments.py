@@ -9,7 +9,7 @@ from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.ranges.comparisons import Matrix, read_matrix
 from lgp_addin.reading.ranges.names import JUDGE
 from lgp_addin.reading.ranges.questions import holds_questions, read_questions
-from lgp_addin.reading.ranges.settings import Settings
+from lgp_addin.reading.settings import Settings
 from lgp_addin.spreadsheet.grid import Grid
 from lgp_engine.judgments import combine, comparison_faults
 from lgp_engine.labels import listed

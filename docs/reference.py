@@ -1,14 +1,16 @@
-"""The reference page. `python -m lgp_addin.functions.reference docs/functions.md` writes it."""
+"""The pages that are made from the code's own tables. `python -m docs.reference` writes them."""
 # ruff: noqa: E501  (a row of a Markdown table cannot be broken)
 
-import sys
+from itertools import groupby
 from pathlib import Path
 
 from lgp_addin.actions import ACTIONS
 from lgp_addin.functions import FUNCTIONS, Function
+from lgp_addin.reading import SETTINGS, Setting
+from lgp_addin.report.formats import setting_format, show
+from lgp_addin.template.start import BUILT_IN
 
 OPENING = """\
-<!-- Made by: python -m lgp_addin.functions.reference docs/functions.md -->
 # Buttons and functions
 
 Buttons read the [named ranges](inputs.md) of the active workbook and write
@@ -33,9 +35,49 @@ table, write `Assets[#All]`, since the bare name leaves out the header.
 ```
 """
 
+SETTINGS_OPENING = """\
+# Settings
 
-def page() -> str:
-    """Return the page, in Markdown."""
+The range `Settings` has the columns `Setting` and `Value`. A blank value, or a missing row, gives
+the default. A span of time is in years, or has a unit: `18 months`, `90 days` (calendar days).
+"""
+
+OBJECTIVES_OPENING = """\
+# Objectives
+
+Any column of numbers in `Assets` can be an objective: the portfolio's value is the weighted average
+of the column. These objectives are built in. Their names match whatever their case and spacing.
+"""
+
+
+def pages() -> dict[Path, str]:
+    """Return each page's path and text."""
+    made = {"functions": _functions(), "settings": _settings(), "objectives": _objectives()}
+    mark = "<!-- Made by: python -m docs.reference -->\n"
+    return {Path(__file__).with_name(f"{name}.md"): mark + text for name, text in made.items()}
+
+
+def _settings() -> str:
+    parts = [SETTINGS_OPENING]
+    for group, settings in groupby(SETTINGS, lambda setting: setting.group):
+        rows = map(_setting, settings)
+        parts += [f"## {group}\n", _table(("Setting", "Default", "Meaning"), *rows)]
+    return "\n".join(parts)
+
+
+def _setting(setting: Setting) -> tuple[str, str, str]:
+    default = show(setting.default, setting_format(setting).replace(".00%", "%")) or "blank"
+    choices = f"One of: {', '.join(setting.choices)}." if setting.choices else ""
+    meaning = " ".join(filter(None, [setting.help, choices, setting.manual]))
+    return f"`{setting.name}`", default, meaning
+
+
+def _objectives() -> str:
+    rows = ((f"`{name}`", text) for name, text in BUILT_IN.items())
+    return "\n".join([OBJECTIVES_OPENING, _table(("Objective", "Meaning"), *rows)])
+
+
+def _functions() -> str:
     buttons = [(action.group, action.label, action.help) for action in ACTIONS]
     index = [(f"[`{one.name}`](#{one.name.lower()})", one.help) for one in FUNCTIONS]
     return "\n".join(
@@ -70,4 +112,5 @@ def _table(header: tuple[str, ...], *rows: tuple[str, ...]) -> str:
 
 
 if __name__ == "__main__":
-    Path(sys.argv[1]).write_text(page(), encoding="utf-8", newline="\n")
+    for path, text in pages().items():
+        path.write_text(text, encoding="utf-8", newline="\n")
