@@ -9,7 +9,7 @@ import pandas as pd
 from lgp_addin.importing.gathering import tables_of
 from lgp_addin.reading.cells.fields import field_of, preference
 from lgp_addin.reading.cells.headers import word
-from lgp_addin.reading.cells.table import Table
+from lgp_addin.reading.cells.table import CellTable
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.ranges.assets import (
     AssetRows,
@@ -21,7 +21,7 @@ from lgp_addin.reading.ranges.assets import (
 from lgp_engine.labels import label_key
 
 
-def facts_table(path: Path, log: Diagnostics) -> Table | None:
+def facts_table(path: Path, log: Diagnostics) -> CellTable | None:
     """Return the sheet called Assets, or else the file's largest."""
     with log.catching():
         tables = tables_of(path, log)
@@ -32,12 +32,12 @@ def facts_table(path: Path, log: Diagnostics) -> Table | None:
     return None
 
 
-def possible_names(table: Table) -> list[str]:
+def possible_names(table: CellTable) -> list[str]:
     """Return the names that a price file may go by."""
     return table.column_labels(_name_column(table, ()))[header_row(table) + 1 :]
 
 
-def read_facts(table: Table, priced: Collection[str], log: Diagnostics) -> AssetRows | None:
+def read_facts(table: CellTable, priced: Collection[str], log: Diagnostics) -> AssetRows | None:
     """Read the file with its column of names first. `priced` holds the history's assets' keys."""
     top, names = header_row(table), _name_column(table, priced)
     labels = table.row_labels(top)
@@ -60,14 +60,14 @@ def fact_columns(assets: AssetRows, log: Diagnostics) -> pd.DataFrame:
     return asset_frame(assets, read_columns(assets, (), (), log, keep_odd=True))
 
 
-def _is_remark(table: Table, row: int, lone: np.ndarray) -> bool:
+def _is_remark(table: CellTable, row: int, lone: np.ndarray) -> bool:
     text = " ".join(table.row_labels(row)).strip()
     return text.startswith(("#", "```", "---")) or (
         bool(lone[row:].all()) and (" " in text or ":" in text)
     )
 
 
-def _name_column(table: Table, priced: Collection[str]) -> int:
+def _name_column(table: CellTable, priced: Collection[str]) -> int:
     """Return the column that best matches the history, else one headed Ticker, else the first."""
     labels = table.row_labels(header_row(table))
 

@@ -9,7 +9,7 @@ from lgp_addin.importing.files import files_in, sheets_of
 from lgp_addin.importing.naming import asset_in, stem_of
 from lgp_addin.reading.cells.fields import PRICES
 from lgp_addin.reading.cells.spelling import is_number
-from lgp_addin.reading.cells.table import Table, table_of
+from lgp_addin.reading.cells.table import CellTable, table_of
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.dividends import lists_nothing, read_dividends
 from lgp_addin.reading.history.layout import has_dates
@@ -44,7 +44,7 @@ def gather(
     return runs + _named_by_file(guessed, runs, log)
 
 
-def tables_of(path: Path, log: Diagnostics) -> list[Table]:
+def tables_of(path: Path, log: Diagnostics) -> list[CellTable]:
     """Return the sheets of a file that are not empty."""
     grids = sheets_of(path, log)
     for grid in grids:
@@ -81,10 +81,10 @@ def _with_bar(files: list[Path], progress: bool) -> Iterable[Path]:
     return tqdm(files, "Reading", unit="file", leave=False, disable=None)
 
 
-def _dated_tables(path: Path, kind: str, log: Diagnostics) -> list[tuple[str, Table]]:
+def _dated_tables(path: Path, kind: str, log: Diagnostics) -> list[tuple[str, CellTable]]:
     """Return the sheets that hold a history, each with the name that may tell its asset."""
 
-    def title(table: Table) -> str:
+    def title(table: CellTable) -> str:
         return table.addresses.sheet.rpartition("]")[2]
 
     tables = tables_of(path, log)

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from lgp_addin.reading.diagnostics import Diagnostics
-from lgp_addin.reading.evidence import Evidence
 from lgp_addin.reading.ranges.goals import GoalRows
 from lgp_addin.reading.ranges.judgments import Compared
+from lgp_addin.reading.risk_data import RiskData
 from lgp_addin.reading.settings import Settings
 from lgp_engine import Goal, Limit, Problem
 from lgp_engine.errors import InfeasibleError, InputError, Subject
@@ -24,15 +24,15 @@ class Parts:
 
     assets: pd.DataFrame
     limits: Sequence[Limit]
-    evidence: Evidence
+    risk_data: RiskData
     settings: Settings
 
     def problem(self, goals: Sequence[Goal]) -> Problem:
-        risk = self.evidence.risk
+        risk = self.risk_data.risk
         return Problem(
             assets=self.assets,
             goals=goals,
-            covariance=self.evidence.covariance,
+            covariance=self.risk_data.covariance,
             limits=self.limits,
             returns=risk.returns if risk else None,
             benchmark=risk.benchmark if risk else None,
@@ -51,14 +51,14 @@ def find_more_faults(
     probe = [Goal(_PROBE, "at least", 0.0)]
     assets, trial = parts.assets.assign(**{_PROBE: 0.0}), Diagnostics(locators=log.locators)
     with trial.catching():
-        Parts(assets[[_PROBE]], (), parts.evidence, Settings()).problem(probe)
+        Parts(assets[[_PROBE]], (), parts.risk_data, Settings()).problem(probe)
     if sound and goals and not trial.faults:
         with trial.catching():
-            bare = Parts(assets, (), parts.evidence, Settings()).problem(probe)
+            bare = Parts(assets, (), parts.risk_data, Settings()).problem(probe)
             _try_risk_goals(bare, goals, trial)
     if sound:
         with trial.catching():
-            replace(parts, assets=assets, evidence=Evidence()).problem(probe)
+            replace(parts, assets=assets, risk_data=RiskData()).problem(probe)
     if compared and not compared.faulty:
         with trial.catching():
             settings = parts.settings

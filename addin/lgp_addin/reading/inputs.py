@@ -8,10 +8,9 @@ import pandas as pd
 from lgp_addin.reading.assembly import Parts, find_more_faults
 from lgp_addin.reading.cells.table import table_of
 from lgp_addin.reading.diagnostics import Diagnostics
-from lgp_addin.reading.doubts import doubt_holdings, doubt_prices
-from lgp_addin.reading.evidence import Evidence, read_evidence, risk_tables
 from lgp_addin.reading.history.histories import history_of, history_table, read_prices
 from lgp_addin.reading.history.panels import warn_of_currencies
+from lgp_addin.reading.plausibility import check_holdings, check_prices
 from lgp_addin.reading.ranges.assets import AssetRows, asset_frame, asset_rows, read_columns
 from lgp_addin.reading.ranges.goals import read_goals
 from lgp_addin.reading.ranges.judgments import compared_in
@@ -20,6 +19,7 @@ from lgp_addin.reading.ranges.names import given_grids, input_grids
 from lgp_addin.reading.ranges.settings import settings_in
 from lgp_addin.reading.references import Needs, check_order, needs_of, with_objectives
 from lgp_addin.reading.results import Inputs, Judgments, Market
+from lgp_addin.reading.risk_data import RiskData, read_risk_data, risk_tables
 from lgp_addin.reading.settings import Settings
 from lgp_addin.spreadsheet.grid import Grid
 from lgp_addin.spreadsheet.host import Host
@@ -56,9 +56,11 @@ def read_grids(grids: Mapping[str, Grid | None], *, ordered: bool = True) -> Inp
     tables = risk_tables(given, log)
     needs = needs_of(goals, limits, assets, tables, log)
     faults = len(log.faults)
-    evidence = read_evidence(tables, given, assets, needs.to_compute, needs.periods, settings, log)
-    frame = _asset_table(assets, needs, evidence, settings, log)
-    parts = Parts(frame, limits.limits if limits else [], evidence, settings)
+    risk_data = read_risk_data(
+        tables, given, assets, needs.to_compute, needs.periods, settings, log
+    )
+    frame = _asset_table(assets, needs, risk_data, settings, log)
+    parts = Parts(frame, limits.limits if limits else [], risk_data, settings)
     sound = len(log.faults) == faults
 
     problem = None
@@ -75,9 +77,9 @@ def read_grids(grids: Mapping[str, Grid | None], *, ordered: bool = True) -> Inp
         problem,
         comparisons=compared.matrix.frame if compared else None,
         judges=compared.judges if compared else {},
-        history=evidence.history,
-        risk_source=evidence.source,
-        estimate=None if evidence.source == "Covariance" else evidence.risk,
+        history=risk_data.history,
+        risk_source=risk_data.source,
+        estimate=None if risk_data.source == "Covariance" else risk_data.risk,
         computed=tuple(needs.to_compute),
         notes=log.distinct_notes(),
     )
@@ -144,26 +146,26 @@ def _assets(grids: Mapping[str, Grid], log: Diagnostics) -> AssetRows | None:
 
 
 def _asset_table(
-    assets: AssetRows, needs: Needs, evidence: Evidence, settings: Settings, log: Diagnostics
+    assets: AssetRows, needs: Needs, risk_data: RiskData, settings: Settings, log: Diagnostics
 ) -> pd.DataFrame:
     """Return the columns of Assets, and those that the history adds."""
     data = read_columns(assets, needs.numeric, needs.groups, log)
-    if evidence.computed is not None:
-        data |= {str(name): column.to_numpy() for name, column in evidence.computed.items()}
-    if evidence.currencies:
+    if risk_data.computed is not None:
+        data |= {str(name): column.to_numpy() for name, column in risk_data.computed.items()}
+    if risk_data.currencies:
         given = data.get("Currency", [None] * len(assets.names))
         data["Currency"] = [
-            str(own) if own else evidence.currencies.get(key)
+            str(own) if own else risk_data.currencies.get(key)
             for key, own in zip(assets.rows, given, strict=True)
         ]
     if "Currency" in data:
         place = assets.locate(Subject("assets", None, "Currency"))
         warn_of_currencies(map(str, filter(None, data["Currency"])), place, log)
     if "Current" in data:
-        doubt_holdings(np.asarray(data["Current"], float), assets, log)
-    history = evidence.history
+        check_holdings(np.asarray(data["Current"], float), assets, log)
+    history = risk_data.history
     if "Price" in data and history and not settings.as_of:
-        doubt_prices(np.asarray(data["Price"], float), history, assets, log)
+        check_prices(np.asarray(data["Price"], float), history, assets, log)
     if "Price" not in data and settings.capital and history and history.prices is not None:
         data["Price"] = np.asarray(history.last_prices, float)
         log.note(

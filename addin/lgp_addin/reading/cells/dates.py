@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 
 from lgp_addin.reading.cells.headers import word
 from lgp_addin.reading.cells.spelling import plain
-from lgp_addin.reading.cells.table import Table, shown
+from lgp_addin.reading.cells.table import CellTable, shown
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.spreadsheet.grid import Cell, day_zero
 
 Days = NDArray[np.datetime64]
-Figures = tuple[int, int, int, str]  # 01/02/2024 as written, with its separator
+DateParts = tuple[int, int, int, str]  # 01/02/2024 as written, with its separator
 
 _MONTHS = (
     "january januar janvier janv enero ene gennaio gen janeiro januari",
@@ -52,7 +52,7 @@ _EPOCH = date(1970, 1, 1).toordinal()
 _FIRST, _LAST = date(1800, 1, 1).toordinal(), date(2200, 1, 1).toordinal()
 
 
-def parse_date(cell: Cell, date1904: bool = False) -> int | Figures | None:
+def parse_date(cell: Cell, date1904: bool = False) -> int | DateParts | None:
     """Return a day's ordinal, or figures whose order is still open, or None for no date."""
     if isinstance(cell, date):
         return _within(cell.toordinal()) if cell == cell else None
@@ -63,7 +63,7 @@ def parse_date(cell: Cell, date1904: bool = False) -> int | Figures | None:
     return None
 
 
-def read_dates(table: Table, column: int, log: Diagnostics) -> Days:
+def read_dates(table: CellTable, column: int, log: Diagnostics) -> Days:
     """Return a column as dates, with NaT where there is none. The caller judges those cells."""
     cells = table.cells[:, column].tolist()
     parsed = {cell: parse_date(cell, table.date1904) for cell in set(cells)}
@@ -73,7 +73,7 @@ def read_dates(table: Table, column: int, log: Diagnostics) -> Days:
         days = _with_figures(days, figures, cells, table, column, log)
     ordinals = np.array([days.get(cell, 0) for cell in cells], dtype=np.int64)
     dates: Days = (ordinals - _EPOCH).astype("datetime64[D]")
-    dates[ordinals == 0] = np.datetime64("NaT")
+    dates[ordinals == 0] = np.datetime64("NaT", "D")
     return dates
 
 
@@ -117,7 +117,7 @@ def _from_number(number: float, date1904: bool) -> int | None:
 
 
 @lru_cache(maxsize=16_384)  # hundreds of files share their dates
-def _from_text(text: str, date1904: bool) -> int | Figures | None:
+def _from_text(text: str, date1904: bool) -> int | DateParts | None:
     if len(text) == 10 and text[4] == "-" == text[7]:
         try:
             return _within(date.fromisoformat(text).toordinal())
@@ -152,7 +152,7 @@ def _with_month_name(text: str) -> int | None:
     return _day(int(year), _MONTH[names[0]], *map(int, day))
 
 
-def _in_order(figures: Figures, order: str) -> int | None:
+def _in_order(figures: DateParts, order: str) -> int | None:
     written = figures[:3]
     year, month, day = (written[at] for at in _ORDERS[order])
     return _day(year, month, day)
@@ -170,9 +170,9 @@ def _is_sorted(days: list[int]) -> bool:
 
 def _with_figures(
     days: Mapping[Cell, int],
-    figures: Mapping[Cell, Figures],
+    figures: Mapping[Cell, DateParts],
     cells: list[Cell],
-    table: Table,
+    table: CellTable,
     column: int,
     log: Diagnostics,
 ) -> dict[Cell, int]:
@@ -222,7 +222,7 @@ def _unswapped(
     days: Mapping[Cell, int],
     texts: Mapping[Cell, int],
     cells: list[Cell],
-    table: Table,
+    table: CellTable,
     column: int,
     log: Diagnostics,
 ) -> dict[Cell, int]:

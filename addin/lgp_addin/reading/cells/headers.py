@@ -8,7 +8,7 @@ from unicodedata import normalize
 
 import numpy as np
 
-from lgp_addin.reading.cells.table import Table
+from lgp_addin.reading.cells.table import CellTable
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.spreadsheet.grid import Place
 from lgp_engine.errors import Subject
@@ -30,8 +30,8 @@ def word(label: str) -> str:
 class Records:
     """The rows under a header, and where each known column is."""
 
-    header: Table
-    body: Table
+    header: CellTable
+    body: CellTable
     columns: Mapping[str, int]
 
     def label(self, row: int, name: str) -> str:
@@ -60,7 +60,10 @@ class Records:
 
 
 def read_records(
-    table: Table, spellings: Mapping[str, Sequence[str]], required: Sequence[str], log: Diagnostics
+    table: CellTable,
+    spellings: Mapping[str, Sequence[str]],
+    required: Sequence[str],
+    log: Diagnostics,
 ) -> Records | None:
     """Find the columns named in `spellings`, each with the other words that it may go by."""
 

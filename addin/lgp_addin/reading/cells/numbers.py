@@ -14,7 +14,7 @@ from lgp_addin.reading.cells.spelling import (
     is_missing,
     parse_number,
 )
-from lgp_addin.reading.cells.table import BLANK, NUMBER, TEXT, Floats, Table, shown
+from lgp_addin.reading.cells.table import BLANK, NUMBER, TEXT, CellTable, Floats, shown
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.spreadsheet.grid import Cell, CellError
 
@@ -26,13 +26,13 @@ _NOT_PLAIN = re.compile(r"[^-+0-9.,eE \n]")
 
 
 def read_numbers(
-    table: Table,
+    table: CellTable,
     column: int,
     what: str,
     blanks: Blanks,
     log: Diagnostics,
     names: Sequence[str] = (),
-    whole: Table | None = None,
+    whole: CellTable | None = None,
 ) -> Floats:
     """Return a column as numbers, with NaN where there is none.
 
@@ -62,7 +62,7 @@ def read_numbers(
 
 
 def read_number(
-    table: Table, row: int, column: int, what: str, blanks: Blanks, log: Diagnostics
+    table: CellTable, row: int, column: int, what: str, blanks: Blanks, log: Diagnostics
 ) -> float | None:
     """Return one cell as a number, or None if it holds none."""
     cell, kind = table.cells[row, column], table.kinds[row, column]
@@ -102,7 +102,7 @@ def share_fault(what: str, value: float) -> str | None:
     return None
 
 
-def _mark_by_separator(table: Table, column: int, log: Diagnostics) -> str | None:
+def _mark_by_separator(table: CellTable, column: int, log: Diagnostics) -> str | None:
     """Where every figure is like 1,234, go by the file's separator, and say so."""
     for row, text in enumerate(
         table.column_labels(column) if table.separator in (",", ";") else ()

@@ -7,7 +7,7 @@ import numpy as np
 
 from lgp_addin.reading.cells.dates import parse_date
 from lgp_addin.reading.cells.spelling import Unreadable, is_missing, parse_ratio
-from lgp_addin.reading.cells.table import NUMBER, Floats, Table, shown
+from lgp_addin.reading.cells.table import NUMBER, CellTable, Floats, shown
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.spreadsheet.grid import Cell, CellError
 
@@ -18,7 +18,7 @@ _SERIALS = (30_000, 80_000)  # the serial numbers of the dates from 1982 to 2119
 Pair = tuple[int, int]
 
 
-def read_ratios(square: Table, labels: list[str], log: Diagnostics) -> Floats:
+def read_ratios(square: CellTable, labels: list[str], log: Diagnostics) -> Floats:
     """Return the judgments of a square table, with NaN where there is none."""
     values = np.full(square.kinds.shape, nan)
     dates: dict[Pair, date] = {}
@@ -97,7 +97,7 @@ def _as_date(cell: Cell, date1904: bool) -> date | None:
 
 
 def _restore_fractions(
-    dates: dict[Pair, date], values: Floats, square: Table, labels: list[str], log: Diagnostics
+    dates: dict[Pair, date], values: Floats, square: CellTable, labels: list[str], log: Diagnostics
 ) -> None:
     """Read 3 January as 1/3 and 1 March as 1/3 too; 2 March can be 2/3 or 3/2.
 

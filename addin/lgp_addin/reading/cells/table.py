@@ -67,7 +67,7 @@ class Addresses:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class CellTable:
     """Cells, the kind of each, and the value of those that are numbers (NaN elsewhere)."""
 
     name: str
@@ -99,23 +99,23 @@ class Table:
     def column_labels(self, column: int) -> list[str]:
         return _labels(self.cells[:, column].tolist())
 
-    def rows(self, rows: slice | Indexes) -> "Table":
+    def rows(self, rows: slice | Indexes) -> "CellTable":
         """Return these rows alone."""
         old = self.addresses
         addresses = Addresses(old.sheet, old.rows[rows], old.columns, old.turned)
         cells, kinds, values = self.cells[rows], self.kinds[rows], self.values[rows]
-        return Table(self.name, cells, kinds, values, addresses, self.date1904, self.separator)
+        return CellTable(self.name, cells, kinds, values, addresses, self.date1904, self.separator)
 
-    def columns(self, columns: slice | Indexes) -> "Table":
+    def columns(self, columns: slice | Indexes) -> "CellTable":
         """Return these columns alone."""
         return self.turned().rows(columns).turned()
 
-    def turned(self) -> "Table":
+    def turned(self) -> "CellTable":
         """Return the table with its rows as columns."""
         old = self.addresses
         addresses = Addresses(old.sheet, old.columns, old.rows, not old.turned)
         cells, kinds, values = self.cells.T, self.kinds.T, self.values.T
-        return Table(self.name, cells, kinds, values, addresses, self.date1904, self.separator)
+        return CellTable(self.name, cells, kinds, values, addresses, self.date1904, self.separator)
 
     @cached_property
     def decimal_mark(self) -> str | None:
@@ -158,7 +158,7 @@ def shown(cell: Cell) -> str:
     return f'"{text}"' if text and isinstance(cell, str) else text or "blank"
 
 
-def whole_table(grid: Grid, log: Diagnostics) -> Table | None:
+def whole_table(grid: Grid, log: Diagnostics) -> CellTable | None:
     """Return a grid without the padding below and right of it, or None if it is empty."""
     rows = grid.rows.tolist() if isinstance(grid.rows, np.ndarray) else grid.rows
     height = len(rows)
@@ -177,7 +177,7 @@ def whole_table(grid: Grid, log: Diagnostics) -> Table | None:
     return _without_padding(as_table(grid, width), log) if width else None
 
 
-def as_table(grid: Grid, width: int) -> Table:
+def as_table(grid: Grid, width: int) -> CellTable:
     """Return a grid just as it is. Short rows are filled with blanks."""
     height = len(grid.rows)
     cells, kinds, values = (
@@ -187,10 +187,10 @@ def as_table(grid: Grid, width: int) -> Table:
         grid.sheet or grid.name, np.arange(height) + grid.top, np.arange(width) + grid.left
     )
     separator = grid.separator if isinstance(grid, TextGrid) else None
-    return Table(grid.name, cells, kinds, values, addresses, grid.date1904, separator)
+    return CellTable(grid.name, cells, kinds, values, addresses, grid.date1904, separator)
 
 
-def compact(table: Table) -> Table:
+def compact(table: CellTable) -> CellTable:
     """Return a table without its empty rows and columns."""
     if table.kinds[-1].all() and table.kinds[:, -1].all():
         return table
@@ -201,7 +201,7 @@ def compact(table: Table) -> Table:
     return table if filled.all() else table.columns(np.flatnonzero(filled))
 
 
-def table_of(grid: Grid | None, log: Diagnostics) -> Table | None:
+def table_of(grid: Grid | None, log: Diagnostics) -> CellTable | None:
     """Return the filled rows and columns of a grid, or None if it has none."""
     table = whole_table(grid, log) if grid is not None else None
     return table and compact(table)
@@ -249,7 +249,7 @@ def _rows_of_numbers(rows: Sequence[Sequence[Cell]], width: int) -> Floats:
     return values
 
 
-def _without_padding(table: Table, log: Diagnostics) -> Table | None:
+def _without_padding(table: CellTable, log: Diagnostics) -> CellTable | None:
     """An array formula that is larger than its result fills the rest with #N/A."""
     edges = (table.cells[-1], table.cells[:, -1])
     for _ in ("rows", "columns") if any(all(map(_is_padding, edge)) for edge in edges) else ():

@@ -10,9 +10,9 @@ from lgp_addin.reading.cells.dates import parse_date
 from lgp_addin.reading.cells.fields import field_of, is_date_header, preference
 from lgp_addin.reading.cells.headers import TITLE_ROWS, word
 from lgp_addin.reading.cells.spelling import is_number
-from lgp_addin.reading.cells.table import Table
+from lgp_addin.reading.cells.table import CellTable
 from lgp_addin.reading.diagnostics import Diagnostics
-from lgp_addin.reading.history.layout import Column, Layout, is_header
+from lgp_addin.reading.history.layout import FieldColumn, Layout, is_header
 from lgp_addin.reading.history.panels import by_asset
 from lgp_addin.reading.history.quotes import Quotes, Run, quotes_in, read_quotes
 from lgp_addin.spreadsheet.grid import Place
@@ -26,7 +26,7 @@ _AMOUNTS = (
 _EX_DATES = ("exdate", "exdividenddate", "exeffdate", "exdivdate", "extag")
 
 
-def lists_nothing(table: Table) -> bool:
+def lists_nothing(table: CellTable) -> bool:
     """Tell whether a table is a header alone, and not one payment without a header."""
     if table.height > 1 or not is_header(table):
         return False
@@ -34,21 +34,21 @@ def lists_nothing(table: Table) -> bool:
     return is_date_header(first[0]) or not any(map(is_number, first[1:]))
 
 
-def _starts_with_a_payment(table: Table) -> bool:
+def _starts_with_a_payment(table: CellTable) -> bool:
     first = table.row_labels(0)
     dated = table.width == 3 and parse_date(table.cells[0, 1]) and is_number(first[2])
     return bool(dated and first[0] and not is_date_header(first[0]))
 
 
 def read_dividends(
-    table: Table, default: str, wanted: Collection[str] | None, log: Diagnostics
+    table: CellTable, default: str, wanted: Collection[str] | None, log: Diagnostics
 ) -> Quotes | None:
     """Read a list of payments, or else a table with a column for each asset."""
     if lists_nothing(table):
         return None
     if _starts_with_a_payment(table):
         # No header, as with the bare name of an Excel table: the columns are in their usual order.
-        layout = Layout(table, table, [Column(2, 1, None, "dividend")], 0, blanks="refused")
+        layout = Layout(table, table, [FieldColumn(2, 1, None, "dividend")], 0, blanks="refused")
         return quotes_in(layout, "dividend", default, wanted, log)
     for row in range(min(table.height, TITLE_ROWS)):
         labels = table.row_labels(row)
@@ -63,7 +63,7 @@ def read_dividends(
         if not naming and (dates[0], amounts[0]) == (1, 2):
             naming = [0]
         header, body = table.rows(slice(row, row + 1)), table.rows(slice(row + 1, None))
-        column = Column(amounts[0], dates[0], None, "dividend")
+        column = FieldColumn(amounts[0], dates[0], None, "dividend")
         layout = Layout(header, body, [column], naming[0] if naming else None)
         # In a list of payments a blank is an omission. Beside daily prices it means "none".
         if "close" not in map(field_of, [label for label in labels if word(label) != "value"]):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from lgp_addin.reading.cells.delimited import spread
 from lgp_addin.reading.cells.fields import PRICES
-from lgp_addin.reading.cells.table import Table, table_of
+from lgp_addin.reading.cells.table import CellTable, table_of
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.dividends import dividend_table, read_dividends, with_gains
 from lgp_addin.reading.history.layout import is_header
@@ -35,14 +35,14 @@ class Figures:
     currencies: Mapping[str, str] = field(default_factory=dict)  # by label_key
 
 
-def history_table(grid: Grid | None, log: Diagnostics) -> Table | None:
+def history_table(grid: Grid | None, log: Diagnostics) -> CellTable | None:
     """Return the cells of a history, or None if it is not given or is only a header."""
     table = table_of(grid and spread(grid), log)
     return table if table and (table.height > 1 or not is_header(table)) else None
 
 
 def read_prices(
-    table: Table,
+    table: CellTable,
     grids: Mapping[str, Grid],
     assets: AssetRows | None,
     settings: Settings,
@@ -106,14 +106,14 @@ def price_figures(
 
 
 def read_returns(
-    table: Table, assets: AssetRows | None, settings: Settings, log: Diagnostics
+    table: CellTable, assets: AssetRows | None, settings: Settings, log: Diagnostics
 ) -> pd.DataFrame | None:
     """Read a table of periodic returns."""
     quotes = _quotes(table, "return", assets, settings, log)
     return panel(by_asset(quotes.runs, "return"), "return", log) if quotes else None
 
 
-def holds_prices(table: Table) -> bool:
+def holds_prices(table: CellTable) -> bool:
     """Tell prices from returns, for an argument that can be either."""
     sample = table.rows(slice(200))
     quotes = read_quotes(sample, "close", "Asset", None, Diagnostics())
@@ -154,12 +154,9 @@ def history_of(
             returns=figures.returns,
             highs=figures.highs,
             dividends=figures.dividends,
-            as_of=settings.as_of,
             risk_window=window,
             adjusted=adjusted,
-            benchmark=settings.benchmark,
-            covariance_method=settings.covariance_method,
-            half_life=settings.half_life,
+            **settings.arguments(History),
         )
         return history.select(assets.names) if assets else history
     return None
@@ -176,7 +173,7 @@ def _default_name(assets: AssetRows | None) -> str:
 
 
 def _quotes(
-    table: Table, kind: str, assets: AssetRows | None, settings: Settings, log: Diagnostics
+    table: CellTable, kind: str, assets: AssetRows | None, settings: Settings, log: Diagnostics
 ) -> Quotes | None:
     """Read the assets' figures, and refuse the assets that have none."""
     quotes = read_quotes(table, kind, _default_name(assets), _wanted(assets, settings), log)

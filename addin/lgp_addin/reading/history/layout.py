@@ -20,7 +20,7 @@ from lgp_addin.reading.cells.fields import (
 from lgp_addin.reading.cells.headers import TITLE_ROWS, word
 from lgp_addin.reading.cells.numbers import Blanks
 from lgp_addin.reading.cells.spelling import is_missing, is_number
-from lgp_addin.reading.cells.table import NUMBER, TEXT, Table
+from lgp_addin.reading.cells.table import NUMBER, TEXT, CellTable
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_engine.labels import label_key, listed
 
@@ -29,7 +29,7 @@ _LEADING = 12  # columns in which the date is looked for
 
 
 @dataclass(frozen=True)
-class Column:
+class FieldColumn:
     """A column of figures. `asset` is None where the headers do not name one."""
 
     at: int
@@ -42,16 +42,18 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    header: Table
-    body: Table
-    columns: list[Column]
+    header: CellTable
+    body: CellTable
+    columns: list[FieldColumn]
     assets: int | None = None  # in a long table, the column that names the asset
     currencies: int | None = None
     adjusts_close: bool = False  # written by yfinance, whose Close includes dividends by default
     blanks: Blanks = "gaps"
 
 
-def find_layout(table: Table, assets: Collection[str] | None, log: Diagnostics) -> Layout | None:
+def find_layout(
+    table: CellTable, assets: Collection[str] | None, log: Diagnostics
+) -> Layout | None:
     """Return how a history is laid out, or refuse it. `assets` has the keys of any known."""
     if _runs_across(table):
         table = table.turned()
@@ -89,7 +91,7 @@ def find_layout(table: Table, assets: Collection[str] | None, log: Diagnostics) 
     named = _two_headers(rows, others, dated)
     if named := named or (None if by_name else _joined_headers([labels[at] for at in others])):
         columns = [
-            Column(at, dates_of(at), asset, field_of(label) or "other", label)
+            FieldColumn(at, dates_of(at), asset, field_of(label) or "other", label)
             for at, (asset, label) in zip(others, named, strict=True)
         ]
         by_yfinance = {"price", "ticker"} <= {word(row[dates]) for row in rows}
@@ -107,13 +109,13 @@ def find_layout(table: Table, assets: Collection[str] | None, log: Diagnostics) 
     names = [labels[at] or (labels[at - 1] if len(dated) > 1 else "") for at in others]
     money = next((row for row in rows if field_of(row[dates]) == "currency"), None)
     wide = [
-        Column(at, dates_of(at), name, None, currency=money[at] if money else "")
+        FieldColumn(at, dates_of(at), name, None, currency=money[at] if money else "")
         for at, name in zip(others, names, strict=True)
     ]
     return Layout(header, body, wide)
 
 
-def is_header(table: Table) -> bool:
+def is_header(table: CellTable) -> bool:
     """Tell whether a table's first row holds names alone."""
     return not _holds_decimals(table, 0) and not any(
         parse_date(cell) and not str(cell).replace(".0", "").isdigit()
@@ -121,12 +123,12 @@ def is_header(table: Table) -> bool:
     )
 
 
-def has_dates(table: Table) -> bool:
+def has_dates(table: CellTable) -> bool:
     """Tell whether a table can be a history."""
     return table.height > 2 and (_runs_across(table) or _date_column(table) is not None)
 
 
-def _date_column(table: Table) -> int | None:
+def _date_column(table: CellTable) -> int | None:
     """Return the column of dates. Prices can pass for serial numbers, so other signs count too."""
     step = 1 + table.height // (2 * _SAMPLE)
     sample = table.rows(slice(min(1, table.height - 1), None, step))
@@ -148,7 +150,7 @@ def _date_column(table: Table) -> int | None:
     return best
 
 
-def _runs_across(table: Table) -> bool:
+def _runs_across(table: CellTable) -> bool:
     """Tell whether the dates stand along the top, and the assets down the left."""
 
     def dated(cells: np.ndarray) -> bool:
@@ -158,13 +160,13 @@ def _runs_across(table: Table) -> bool:
     return table.width > 2 and dated(table.cells[0, 1:_SAMPLE]) and not dated(left)
 
 
-def _figures(table: Table, row: int) -> int:
+def _figures(table: CellTable, row: int) -> int:
     """Count the numbers among a row's first cells."""
     kinds, cells = table.kinds[row, :_LEADING], table.cells[row, :_LEADING]
     return int((kinds == NUMBER).sum()) + sum(map(is_number, cells[kinds == TEXT]))
 
 
-def _first_row(table: Table, dates: int) -> int:
+def _first_row(table: CellTable, dates: int) -> int:
     """Return the first row of figures, even if its date is mistyped."""
     top = table.rows(slice(TITLE_ROWS))
     labels = top.column_labels(dates)
@@ -183,13 +185,13 @@ def _first_row(table: Table, dates: int) -> int:
     return start
 
 
-def _holds_decimals(table: Table, row: int) -> bool:
+def _holds_decimals(table: CellTable, row: int) -> bool:
     """A header can hold tickers such as 7203, but not 72.03."""
     labels = table.row_labels(row)[:_LEADING]
     return any(is_number(label) and not label.isdigit() for label in labels)
 
 
-def _date_columns(rows: list[list[str]], body: Table, dates: int) -> list[int]:
+def _date_columns(rows: list[list[str]], body: CellTable, dates: int) -> list[int]:
     """Return the date column, and any others: some vendors give each asset its own dates."""
     found = [dates]
     for at in range(dates + 2, body.width - 1):
@@ -266,7 +268,7 @@ def _joined_headers(labels: list[str]) -> list[tuple[str, str]] | None:
 
 
 def _by_field(
-    header: Table, body: Table, labels: list[str], others: list[int], dates: int
+    header: CellTable, body: CellTable, labels: list[str], others: list[int], dates: int
 ) -> Layout | None:
     """Return the layout of a table whose headers are fields, and not the names of assets."""
     fields = {at: field_of(labels[at]) for at in others}
@@ -281,7 +283,7 @@ def _by_field(
         value = next(at for at in others if at != assets)
         repeats = len(set(body.column_labels(dates))) < body.height
         if (naming or repeats or assets < dates) and not _is_text(body, value):
-            return Layout(header, body, [Column(value, dates, None, None)], assets)
+            return Layout(header, body, [FieldColumn(value, dates, None, None)], assets)
     # LOW, OPEN and NAV are tickers too, and "Value" is a fund, but few tables hold little else.
     words = {word(labels[at]) for at in others}
     prices = {word(labels[at]) for at in figures if fields[at] in (*PRICES, "return")} - {"value"}
@@ -290,7 +292,9 @@ def _by_field(
     sure = bool(prices and not tickers) or "close" in words or {"open", "high", "low"} <= words
     if not figures or not (sure or unknown <= 0):
         return None
-    columns = [Column(at, dates, None, field, labels[at]) for at, field in fields.items() if field]
+    columns = [
+        FieldColumn(at, dates, None, field, labels[at]) for at, field in fields.items() if field
+    ]
     columns = _best([column for column in columns if column.field not in ("asset", "currency")])
     if not naming and len(set(body.column_labels(dates))) < 0.6 * body.height:
         naming = texts
@@ -304,7 +308,7 @@ def _by_field(
     )
 
 
-def _is_text(body: Table, at: int) -> bool:
+def _is_text(body: CellTable, at: int) -> bool:
     if body.kinds[0, at] == NUMBER:
         return False
     sample = body.rows(slice(None, None, 1 + body.height // _SAMPLE))
@@ -312,7 +316,7 @@ def _is_text(body: Table, at: int) -> bool:
     return 2 * sum(not is_number(text) and not is_missing(text) for text in texts) > sample.height
 
 
-def _best(columns: list[Column]) -> list[Column]:
+def _best(columns: list[FieldColumn]) -> list[FieldColumn]:
     """Keep, of the columns that give one field of one asset, those with the best name."""
     best: dict[tuple[str | None, str | None], int] = {}
     for column in columns:

@@ -12,9 +12,9 @@ from lgp_addin.reading.cells.headers import word
 from lgp_addin.reading.cells.numbers import read_numbers
 from lgp_addin.reading.cells.sizes import MAX_ASSETS
 from lgp_addin.reading.cells.spelling import currency_code, currency_in, is_missing, is_number
-from lgp_addin.reading.cells.table import NUMBER, TEXT, Addresses, Floats, Indexes, Table, shown
+from lgp_addin.reading.cells.table import NUMBER, TEXT, Addresses, CellTable, Floats, Indexes, shown
 from lgp_addin.reading.diagnostics import Diagnostics
-from lgp_addin.reading.history.layout import Column, Layout, find_layout
+from lgp_addin.reading.history.layout import FieldColumn, Layout, find_layout
 from lgp_addin.reading.ranges.assets import SUMMARIES
 from lgp_addin.spreadsheet.grid import Place
 from lgp_engine.labels import label_key, listed
@@ -48,7 +48,7 @@ class Quotes:
 
 
 def read_quotes(
-    table: Table, kind: str, default: str, wanted: Collection[str] | None, log: Diagnostics
+    table: CellTable, kind: str, default: str, wanted: Collection[str] | None, log: Diagnostics
 ) -> Quotes | None:
     """Read a history in any layout.
 
@@ -85,7 +85,7 @@ def quotes_in(
         log.refuse(text, table.place())
         return None
     quotes = Quotes([], [], layout.assets is not None or columns[0].asset is not None)
-    by_dates: dict[int, list[Column]] = {}
+    by_dates: dict[int, list[FieldColumn]] = {}
     for column in columns:
         by_dates.setdefault(column.dates, []).append(column)
     for dates, group in by_dates.items():
@@ -99,7 +99,7 @@ def quotes_in(
     return quotes
 
 
-def _of_kind(layout: Layout, kind: str, log: Diagnostics) -> list[Column]:
+def _of_kind(layout: Layout, kind: str, log: Diagnostics) -> list[FieldColumn]:
     """Return the columns to read. Of Close and Adj Close it is Close, so dividends count once."""
     columns = [
         replace(column, field=kind) if column.field is None or _is_value(column) else column
@@ -126,7 +126,7 @@ def _of_kind(layout: Layout, kind: str, log: Diagnostics) -> list[Column]:
     ]
 
 
-def _marked_percent(layout: Layout, columns: list[Column]) -> list[str]:
+def _marked_percent(layout: Layout, columns: list[FieldColumn]) -> list[str]:
     return [
         label
         for column in columns
@@ -135,13 +135,13 @@ def _marked_percent(layout: Layout, columns: list[Column]) -> list[str]:
     ]
 
 
-def _is_value(column: Column) -> bool:
+def _is_value(column: FieldColumn) -> bool:
     return word(column.label) == "value"
 
 
 def _dated_rows(
-    body: Table, dates: int, figures: list[int], log: Diagnostics
-) -> tuple[Table, Days]:
+    body: CellTable, dates: int, figures: list[int], log: Diagnostics
+) -> tuple[CellTable, Days]:
     """Return the rows that have a date. Footnotes and repeated headers have no figures either."""
     days = read_dates(body, dates, log)
     undated = np.flatnonzero(np.isnat(days))
@@ -171,9 +171,9 @@ def _dated_rows(
 
 def _side_by_side(
     layout: Layout,
-    body: Table,
+    body: CellTable,
     days: Days,
-    columns: list[Column],
+    columns: list[FieldColumn],
     default: str,
     wanted: Collection[str] | None,
     quotes: Quotes,
@@ -211,9 +211,9 @@ def _side_by_side(
 
 def _stacked(
     layout: Layout,
-    body: Table,
+    body: CellTable,
     days: Days,
-    columns: list[Column],
+    columns: list[FieldColumn],
     wanted: Collection[str] | None,
     quotes: Quotes,
     log: Diagnostics,
@@ -245,7 +245,7 @@ def _stacked(
                 yield Run(asset, kind, own_days, values, own.addresses, column.at, currency)
 
 
-def _holds_only_words(body: Table, at: int) -> bool:
+def _holds_only_words(body: CellTable, at: int) -> bool:
     kinds = body.kinds[:, at]
     texts = body.cells[kinds == TEXT, at]
     if (kinds == NUMBER).any() or any(map(is_number, texts)):
@@ -253,7 +253,7 @@ def _holds_only_words(body: Table, at: int) -> bool:
     return not all(map(is_missing, texts))
 
 
-def _currency(layout: Layout, body: Table, column: Column, rows: Indexes) -> str | None:
+def _currency(layout: Layout, body: CellTable, column: FieldColumn, rows: Indexes) -> str | None:
     if column.field not in PRICES or not len(rows):
         return None
     name = column.currency if layout.currencies is None else body.label(rows[0], layout.currencies)

@@ -14,7 +14,7 @@ from lgp_addin.reading.cells.headers import TITLE_ROWS, word
 from lgp_addin.reading.cells.numbers import read_numbers, share_fault
 from lgp_addin.reading.cells.sizes import MAX_ASSETS
 from lgp_addin.reading.cells.spelling import currency_code, currency_in, is_missing, is_number
-from lgp_addin.reading.cells.table import NUMBER, TEXT, Floats, Table, shown
+from lgp_addin.reading.cells.table import NUMBER, TEXT, CellTable, Floats, shown
 from lgp_addin.reading.diagnostics import FAULTS_SHOWN_A_SHEET, Diagnostics
 from lgp_addin.spreadsheet.grid import Place
 from lgp_engine.errors import Subject
@@ -40,8 +40,8 @@ Values = Floats | Sequence[str | float | None]
 class AssetRows:
     """The assets' names and the columns' headers, before any column is read."""
 
-    header: Table
-    body: Table
+    header: CellTable
+    body: CellTable
     names: list[str]
     headers: list[str]
     rows: dict[str, int]  # by label_key
@@ -68,7 +68,7 @@ class AssetRows:
         return self.header.place(0, column) if row is None else self.body.place(row, column)
 
 
-def header_row(table: Table) -> int:
+def header_row(table: CellTable) -> int:
     """Return the first row that is about as wide as the table. Those above it are a title."""
     if table.kinds[0].all() and table.addresses.rows[-1] - table.addresses.rows[0] < table.height:
         return 0
@@ -83,7 +83,7 @@ def header_row(table: Table) -> int:
     return top - 1 if top and filled[top - 1] > 1 and _holds_figures(table, top) else top
 
 
-def asset_rows(table: Table, log: Diagnostics, *, headed: bool = True) -> AssetRows | None:
+def asset_rows(table: CellTable, log: Diagnostics, *, headed: bool = True) -> AssetRows | None:
     """Find the header and the assets, and refuse names that are missing or repeated."""
     top = header_row(table)
     header, body = table.rows(slice(top, top + 1)), table.rows(slice(top + headed, None))
@@ -196,14 +196,14 @@ def asset_frame(assets: AssetRows, data: dict[str, Values]) -> pd.DataFrame:
     return pd.DataFrame(data, index=assets.index, copy=False)
 
 
-def _is_header_over_numbers(table: Table, row: int) -> bool:
+def _is_header_over_numbers(table: CellTable, row: int) -> bool:
     def numbers(at: int) -> int:
         return sum(is_number(label) for label in table.row_labels(at)[1:])
 
     return bool(table.kinds[row].all()) and not numbers(row) and numbers(row + 1) > 0
 
 
-def _holds_figures(table: Table, row: int) -> bool:
+def _holds_figures(table: CellTable, row: int) -> bool:
     """A header can be a year, but no other number."""
     labels = table.row_labels(row)[1:]
     figures = [label for label in labels if not label[:1].isalpha() and is_number(label)]
@@ -214,7 +214,7 @@ def _is_heading(label: str) -> bool:
     return any(part in word(label) for part in ("asset", "fund", "name")) or bool(field_of(label))
 
 
-def _is_units(body: Table) -> bool:
+def _is_units(body: CellTable) -> bool:
     """Tell whether the first row, which names no asset, has words where the next has numbers."""
     pairs = list(zip(body.row_labels(0), body.row_labels(1), strict=True))
     return not any(is_number(unit) for unit, _ in pairs) and any(
@@ -222,7 +222,7 @@ def _is_units(body: Table) -> bool:
     )
 
 
-def _is_summary(body: Table) -> bool:
+def _is_summary(body: CellTable) -> bool:
     """Tell whether the last row sums up the others. A ticker, such as SUM, is in capitals."""
     label = body.label(-1, 0)
     if word(label) not in SUMMARIES or (label.isupper() and label != "TOTAL"):
@@ -230,11 +230,11 @@ def _is_summary(body: Table) -> bool:
     return all(not cell or is_number(cell) or is_missing(cell) for cell in body.row_labels(-1)[1:])
 
 
-def _texts(body: Table, column: int) -> list[str | None]:
+def _texts(body: CellTable, column: int) -> list[str | None]:
     return [label or None for label in body.column_labels(column)]
 
 
-def _holds_numbers(body: Table, column: int) -> bool:
+def _holds_numbers(body: CellTable, column: int) -> bool:
     kinds = body.kinds[:, column]
     texts = body.cells[kinds == TEXT, column]
     if not len(texts):

@@ -10,7 +10,7 @@ from lgp_addin.reading.cells.headers import word
 from lgp_addin.reading.cells.ratios import SCALE, read_ratios
 from lgp_addin.reading.cells.sizes import MAX_COMPARED
 from lgp_addin.reading.cells.spelling import Unreadable, is_missing, parse_ratio
-from lgp_addin.reading.cells.table import TEXT, Table, as_table, compact, shown, whole_table
+from lgp_addin.reading.cells.table import TEXT, CellTable, as_table, compact, shown, whole_table
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.ranges.covariance import under_title
 from lgp_addin.spreadsheet.grid import Cell, Grid, Place
@@ -83,8 +83,8 @@ def _is_name(cell: Cell) -> bool:
 
 
 def _by_position(
-    table: Table, objectives: Sequence[str], log: Diagnostics
-) -> tuple[Table, list[str], list[Place]] | None:
+    table: CellTable, objectives: Sequence[str], log: Diagnostics
+) -> tuple[CellTable, list[str], list[Place]] | None:
     size = max(table.height, table.width)  # a triangle with no diagonal lacks a row or a column
     if size - min(table.height, table.width) > 1 or (objectives and len(objectives) != size):
         goals = f", and the goals have {len(objectives)} objectives" if objectives else ""
@@ -115,7 +115,9 @@ def _by_position(
     return square, labels, [square.place(row, 0) for row in range(size)]
 
 
-def _by_label(table: Table, log: Diagnostics) -> tuple[Table, list[str], list[Place]] | None:
+def _by_label(
+    table: CellTable, log: Diagnostics
+) -> tuple[CellTable, list[str], list[Place]] | None:
     table = under_title(compact(table))
     left, top = table.column_labels(0), table.row_labels(0)
     if not any(map(_is_name, left[1:])) or not any(map(_is_name, top[1:])):
@@ -134,7 +136,7 @@ def _by_label(table: Table, log: Diagnostics) -> tuple[Table, list[str], list[Pl
     return table.rows(down).columns(across), [left[row] for row in down], places
 
 
-def _refuse_edges(table: Table, log: Diagnostics) -> None:
+def _refuse_edges(table: CellTable, log: Diagnostics) -> None:
     words = [(row, at) for row, at in np.argwhere(table.kinds == TEXT).tolist()]
     words = [pair for pair in words if _is_name(table.cells[pair])]
     if len(words) == 1:
@@ -145,7 +147,7 @@ def _refuse_edges(table: Table, log: Diagnostics) -> None:
 
 
 def _edge(
-    table: Table, labels: list[str], others: list[str], edges: tuple[str, str], log: Diagnostics
+    table: CellTable, labels: list[str], others: list[str], edges: tuple[str, str], log: Diagnostics
 ) -> dict[str, int]:
     """Return the row of each name on the left edge. Spare rows, which have none, are skipped."""
     known = [label_key(label) for label in others]

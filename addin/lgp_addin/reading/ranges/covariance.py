@@ -5,7 +5,7 @@ import pandas as pd
 
 from lgp_addin.reading.cells.headers import TITLE_ROWS
 from lgp_addin.reading.cells.numbers import read_numbers
-from lgp_addin.reading.cells.table import NUMBER, Indexes, Table
+from lgp_addin.reading.cells.table import NUMBER, CellTable, Indexes
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.ranges.assets import AssetRows
 from lgp_addin.spreadsheet.grid import Place
@@ -13,7 +13,7 @@ from lgp_engine.errors import Subject
 from lgp_engine.labels import label_key
 
 
-def under_title(table: Table) -> Table:
+def under_title(table: CellTable) -> CellTable:
     """Return a square table from its top edge on, without the title rows above it."""
     if table.kinds[0, 1:].all():
         return table
@@ -21,7 +21,7 @@ def under_title(table: Table) -> Table:
     return table.rows(slice(int(np.argmax(2 * filled > filled.max())), None))
 
 
-def is_square(table: Table) -> bool:
+def is_square(table: CellTable) -> bool:
     """Tell whether most names on the left edge are also on the top edge."""
     table = under_title(table)
     left, edge = table.rows(slice(1, 11)).column_labels(0), table.row_labels(0)[1:]
@@ -31,7 +31,7 @@ def is_square(table: Table) -> bool:
     return 2 * sum(label_key(label) in top for label in left) > len(left)
 
 
-def read_covariance(table: Table, assets: AssetRows, log: Diagnostics) -> pd.DataFrame | None:
+def read_covariance(table: CellTable, assets: AssetRows, log: Diagnostics) -> pd.DataFrame | None:
     """Return the covariance of the assets, in their order. Other rows and columns are ignored."""
     table = under_title(table)
     faults = len(log.faults)
@@ -61,7 +61,7 @@ def read_covariance(table: Table, assets: AssetRows, log: Diagnostics) -> pd.Dat
     return pd.DataFrame(values, index=assets.index, columns=assets.index, copy=False)
 
 
-def _positions(table: Table, edge: str, assets: AssetRows, log: Diagnostics) -> Indexes | None:
+def _positions(table: CellTable, edge: str, assets: AssetRows, log: Diagnostics) -> Indexes | None:
     """Return where each asset is on the left edge."""
     labels = table.column_labels(0)
     if labels[1:] == assets.names:
@@ -86,7 +86,9 @@ def _positions(table: Table, edge: str, assets: AssetRows, log: Diagnostics) -> 
     return None if absent else np.array([found[key] for key in assets.rows], np.intp)
 
 
-def _mirrored(values: np.ndarray, square: Table, names: list[str], log: Diagnostics) -> np.ndarray:
+def _mirrored(
+    values: np.ndarray, square: CellTable, names: list[str], log: Diagnostics
+) -> np.ndarray:
     """Fill blanks from across the diagonal: spreadsheets' own covariance tools give a triangle."""
     blank = np.isnan(values)
     if not blank.any():

@@ -10,7 +10,7 @@ from lgp_addin.reading.cells.dates import read_dates
 from lgp_addin.reading.cells.headers import word
 from lgp_addin.reading.cells.numbers import read_number, share_fault
 from lgp_addin.reading.cells.spelling import Unreadable, is_number, parse_number, plain
-from lgp_addin.reading.cells.table import Table, compact, shown, whole_table
+from lgp_addin.reading.cells.table import CellTable, compact, shown, whole_table
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.settings import SETTINGS, Setting, Settings
 from lgp_addin.spreadsheet.grid import Grid, Place
@@ -65,7 +65,7 @@ def settings_in(grid: Grid | None, log: Diagnostics) -> Settings:
     return Settings(**given)
 
 
-def _pairs(grid: Grid | None, log: Diagnostics) -> Table | None:
+def _pairs(grid: Grid | None, log: Diagnostics) -> CellTable | None:
     """Return the rows of the range with the names in the first column, the values in the second."""
     table = whole_table(grid, log) if grid is not None else None
     if table is None:
@@ -88,7 +88,7 @@ def _unknown(label: str) -> str:
     return f'There is no setting "{label}".{hint}'
 
 
-def _value(setting: Setting, table: Table, row: int, log: Diagnostics) -> Any:
+def _value(setting: Setting, table: CellTable, row: int, log: Diagnostics) -> Any:
     cell, label, place = table.cells[row, 1], table.label(row, 1), table.place(row, 1)
     if word(label) in _NOT_GIVEN:
         return None
@@ -118,7 +118,7 @@ def _value(setting: Setting, table: Table, row: int, log: Diagnostics) -> Any:
     return int(value) if setting.kind == "count" else value
 
 
-def _choice(setting: Setting, table: Table, row: int, log: Diagnostics) -> Any:
+def _choice(setting: Setting, table: CellTable, row: int, log: Diagnostics) -> Any:
     label = table.label(row, 1)
     given = f"{parse_number(label, '.'):g}" if is_number(label) else word(label)
     given = _OTHER_SPELLINGS.get(given, given)

@@ -5,9 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from lgp_addin.reading.cells.table import Table
+from lgp_addin.reading.cells.table import CellTable
 from lgp_addin.reading.diagnostics import Diagnostics
-from lgp_addin.reading.doubts import doubt_covariance
 from lgp_addin.reading.history.histories import (
     Figures,
     history_of,
@@ -16,6 +15,7 @@ from lgp_addin.reading.history.histories import (
     read_prices,
     read_returns,
 )
+from lgp_addin.reading.plausibility import check_covariance
 from lgp_addin.reading.ranges.assets import AssetRows
 from lgp_addin.reading.ranges.covariance import is_square, read_covariance
 from lgp_addin.reading.settings import Settings
@@ -27,7 +27,7 @@ SOURCES = ("Covariance", "Returns", "Prices")
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class RiskData:
     source: str | None = None
     covariance: pd.DataFrame | None = None
     history: History | None = None
@@ -36,7 +36,7 @@ class Evidence:
     currencies: Mapping[str, str] = field(default_factory=dict)
 
 
-def risk_tables(grids: Mapping[str, Grid], log: Diagnostics) -> dict[str, Table]:
+def risk_tables(grids: Mapping[str, Grid], log: Diagnostics) -> dict[str, CellTable]:
     """Return the tables that risk can come from, best first. A formula's `risk` is one of them."""
     tables = {name: history_table(grids.get(name), log) for name in SOURCES}
     if "Risk" in grids and (table := history_table(grids["Risk"], log)):
@@ -50,15 +50,15 @@ def risk_tables(grids: Mapping[str, Grid], log: Diagnostics) -> dict[str, Table]
     return {name: table for name, table in tables.items() if table}
 
 
-def read_evidence(
-    tables: Mapping[str, Table],
+def read_risk_data(
+    tables: Mapping[str, CellTable],
     grids: Mapping[str, Grid],
     assets: AssetRows,
     to_compute: Sequence[str],
     needs_periods: bool,
     settings: Settings,
     log: Diagnostics,
-) -> Evidence:
+) -> RiskData:
     """Read the risk and the history. `needs_periods` is for measures such as CVaR."""
     source = next(iter(tables), None)
     covariance = None
@@ -88,18 +88,18 @@ def read_evidence(
             log.absorb(own)
         if name in needed or not _set_aside(name, own, log):
             figures = read
-    evidence = Evidence(source, covariance, currencies=figures.currencies)
+    risk_data = RiskData(source, covariance, currencies=figures.currencies)
     if len(log.faults) > faults:
-        return evidence
+        return risk_data
 
     own = log if needed else Diagnostics(locators=log.locators)
     history = history_of(figures, assets, settings, own)
     if covariance is not None:
-        doubt_covariance(covariance, history, tables["Covariance"].place(), log)
+        check_covariance(covariance, history, tables["Covariance"].place(), log)
     if history is None:
         if not needed:
             _set_aside(listed(dated), own, log)
-        return evidence
+        return risk_data
     log.notes += history.notes if needed else ()
     risk = computed = None
     if estimates:
@@ -116,7 +116,7 @@ def read_evidence(
         computed = found.table.reindex(columns=list(to_compute))
         log.note(f"Computed from {dated[-1]}: {listed(to_compute)}.")
         log.notes += found.notes_for(to_compute)
-    return replace(evidence, covariance=covariance, history=history, risk=risk, computed=computed)
+    return replace(risk_data, covariance=covariance, history=history, risk=risk, computed=computed)
 
 
 def _set_aside(name: str, own: Diagnostics, log: Diagnostics) -> bool:

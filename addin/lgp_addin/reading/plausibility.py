@@ -23,7 +23,7 @@ _ANNUAL = (
 )
 
 
-def doubt_covariance(
+def check_covariance(
     covariance: pd.DataFrame, history: History | None, place: Place, log: Diagnostics
 ) -> None:
     """Warn of a covariance that is not annual. A history tells better than its size can."""
@@ -56,7 +56,7 @@ def _middle_volatility(history: History | None) -> float | None:
     return float(np.median(np.nanstd(periods.own, axis=0, ddof=1) * np.sqrt(periods.rates)))
 
 
-def doubt_prices(given: Floats, history: History, assets: AssetRows, log: Diagnostics) -> None:
+def check_prices(given: Floats, history: History, assets: AssetRows, log: Diagnostics) -> None:
     """Warn where the price that orders are sized by is far from the history's last."""
     closes = history.last_prices.to_numpy()
     far = np.flatnonzero((given > closes * OTHER_PRICE) | (given < closes / OTHER_PRICE))
@@ -69,7 +69,7 @@ def doubt_prices(given: Floats, history: History, assets: AssetRows, log: Diagno
         )
 
 
-def doubt_holdings(held: Floats, assets: AssetRows, log: Diagnostics) -> None:
+def check_holdings(held: Floats, assets: AssetRows, log: Diagnostics) -> None:
     """Warn of weights among amounts of money."""
     small = np.flatnonzero((held > 0) & (held < 1))
     if len(small) and np.nansum(held) > 1000:
