@@ -2,14 +2,13 @@
 
 import argparse
 import os
+import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
-
-from lgp_addin.commands import console
-from lgp_addin.errors import FAILED, describe, exit_status
-from lgp_engine.version import __version__
+from threading import current_thread, main_thread
 
 __all__ = ["main"]
 
@@ -22,7 +21,24 @@ exit status: 0 done, 2 the input is refused, 1 anything else"""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command, and return its exit status."""
+    """Run a command, and return its exit status.
+
+    Args:
+        argv: The words after `lgp`. By default, those of this process.
+    """
+    try:
+        return _run(argv)
+    except KeyboardInterrupt:
+        print("Stopped.", file=sys.stderr)
+        return 1
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    # These take most of a second, and Ctrl-C within a library's start can come out as any error.
+    with _interrupt_deferred():
+        from lgp_addin.commands import console
+        from lgp_addin.errors import FAILED, describe, exit_status
+
     console.prepare()
     parser = _parser()
     arguments = parser.parse_args(argv)
@@ -33,9 +49,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         module = import_module(f"lgp_addin.commands.{arguments.module}")
         status: int = getattr(module, arguments.command)(arguments)
         sys.stdout.flush()
-    except KeyboardInterrupt:
-        print("Stopped.", file=sys.stderr)
-        return FAILED
     except BrokenPipeError:
         # Whoever read our output has gone, and Python would complain again as it ends.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -46,6 +59,22 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
+@contextmanager
+def _interrupt_deferred() -> Iterator[None]:
+    pressed = []
+    usual = signal.getsignal(signal.SIGINT)
+    if usual is not signal.default_int_handler or current_thread() is not main_thread():
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda *_: pressed.append(True))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    if pressed:
+        raise KeyboardInterrupt
+
+
 def _whole(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f'"{text}" is not a whole number above 0')
@@ -53,6 +82,8 @@ def _whole(text: str) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
+    from lgp_engine import __version__
+
     parser = argparse.ArgumentParser(
         prog="lgp",
         description="Turn an investor's priorities into a portfolio.",
@@ -65,9 +96,10 @@ def _parser() -> argparse.ArgumentParser:
 
     def command(name: str, module: str, help: str, book: bool = True) -> argparse.ArgumentParser:
         added = commands.add_parser(name, help=help, description=help, allow_abbrev=False)
-        added.set_defaults(module=module)
+        added.set_defaults(module=module, out=None, in_place=False)
         if book:
-            added.add_argument("book", type=Path, metavar="BOOK", help="an .xlsx or .xlsm workbook")
+            help = "one or many .xlsx or .xlsm workbooks; wildcards work"
+            added.add_argument("books", type=Path, nargs="+", metavar="BOOK", help=help)
         return added
 
     def drawing(added: argparse.ArgumentParser, out: str = "default: BOOK-results.xlsx") -> None:
@@ -75,7 +107,8 @@ def _parser() -> argparse.ArgumentParser:
         where.add_argument("--out", type=Path, help=f"the workbook to write ({out})")
         where.add_argument("--in-place", action="store_true", help="write into BOOK itself")
 
-    new = command("new", "new", "make a workbook from a template or from your own data")
+    new = command("new", "new", "make a workbook from a template or from your own data", book=False)
+    new.add_argument("book", type=Path, metavar="BOOK", help="the .xlsx workbook to make")
     new.add_argument(
         "--template",
         choices=("five_criteria", "paper_example"),
@@ -94,8 +127,7 @@ def _parser() -> argparse.ArgumentParser:
         new.add_argument(f"--{name}", type=Path, metavar="FILE", help=holds)
 
     command("check", "book", "list every fault in the inputs, and write nothing")
-    solve = command("solve", "batch", "find the portfolio, and write the results", book=False)
-    solve.add_argument("books", type=Path, nargs="+", metavar="BOOK", help="one or many workbooks")
+    solve = command("solve", "batch", "find the portfolio, and write the results")
     drawing(solve, "default: BOOK-results.xlsx; for many books, a folder")
     solve.add_argument(
         "--jobs", type=_whole, metavar="N", help="books at once (default: all cores)"

@@ -2,7 +2,7 @@
 
 import os
 import traceback
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -45,12 +45,19 @@ def exit_status(error: BaseException) -> int:
     return REFUSED if isinstance(error, InputError | InfeasibleError) else FAILED
 
 
+def worst_status(statuses: Collection[int]) -> int:
+    """Return the status of a run over several workbooks: a failure counts before a refusal."""
+    return FAILED if FAILED in statuses else max(statuses)
+
+
 def describe(error: BaseException) -> str:
     """Return a plain message. With LGP_DEBUG set, a fault of LGP's own has its traceback."""
     if isinstance(error, LGPError):
         return str(error)
     if isinstance(error, OSError) and error.filename:
-        return f"{error.filename}: {error.strerror}."
+        locked = isinstance(error, PermissionError)
+        remedy = " Close it in other programs, and check that you may use it." if locked else ""
+        return f"{error.filename}: {error.strerror}.{remedy}"
     if isinstance(error, MemoryError):
         return "There is not enough memory. Close other programs, or use fewer assets."
     if os.environ.get("LGP_DEBUG"):

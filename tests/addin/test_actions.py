@@ -2,7 +2,7 @@ import openpyxl
 import pytest
 
 from lgp_addin import template
-from lgp_addin.actions import ACTIONS, perform
+from lgp_addin.actions import ACTIONS, interactive, perform
 from lgp_addin.hosts.file import FileHost
 from tests.addin.books import SMALL, Results, edit, write_book
 
@@ -46,7 +46,7 @@ def small(tmp_path):
 @pytest.fixture
 def browsed(monkeypatch, tmp_path):
     pages = []
-    monkeypatch.setattr("webbrowser.open", lambda address: pages.append(address) or True)
+    monkeypatch.setattr(interactive, "open_in_browser", lambda page: pages.append(page) or True)
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     return pages
 
@@ -133,7 +133,7 @@ def test_new_opens_a_fresh_file_each_time(small):
 def test_report_and_help_open_pages(small, browsed, tmp_path):
     assert press(small, "report", "help").told == []
     (guide,) = tmp_path.glob("*/help.html")
-    assert browsed == [(tmp_path / "small-report.html").as_uri(), guide.as_uri()]
+    assert browsed == [tmp_path / "small-report.html", guide]
     assert "75.00%" in (tmp_path / "small-report.html").read_text("utf-8")
     assert all(action.label in guide.read_text("utf-8") for action in ACTIONS)
 

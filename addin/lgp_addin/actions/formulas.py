@@ -81,15 +81,9 @@ def _arguments(grids: Mapping[str, Grid], inputs: Inputs) -> dict[str, Grid]:
         given.pop("Comparisons", None)
     elif len(inputs.judges) > 1:
         raise _refusal("they would leave out all but one person's judgments.")
-    elif inputs.judges:
-        given["Comparisons"] = grids[f"Comparisons_{next(iter(inputs.judges))}"]
-    elif "Questions" in given and _answered(given["Questions"]):
-        given["Comparisons"] = given["Questions"]
+    elif inputs.comparison_source:
+        given["Comparisons"] = grids[inputs.comparison_source]
     return given
-
-
-def _answered(questions: Grid) -> bool:
-    return any(cell not in (None, "") for row in questions.rows[1:] for cell in row[2:4])
 
 
 def _reference(grid: Grid | None, ours: bool) -> str:

@@ -1,8 +1,10 @@
 """The actions that need someone at a screen: they open things, or only answer."""
 
 import os
+import sys
 import tempfile
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
@@ -10,13 +12,25 @@ from lgp_addin.actions import workflows
 from lgp_addin.errors import Fault, Refusal, fitted
 from lgp_addin.reading import setting_place
 from lgp_addin.spreadsheet.host import App
+from lgp_addin.spreadsheet.saving import kept_message
 
 
 def _folder(app: App) -> Path:
     """Return the folder for a new file: the open workbook's, or the user's documents."""
     path, home = app.path(), Path.home()
-    places = [*([path.parent] if path else []), home / "Documents"]
+    places = [*([path.parent] if path else []), _documents()]
     return next((place for place in places if place.is_dir() and os.access(place, os.W_OK)), home)
+
+
+def _documents() -> Path:
+    """Return the user's documents. Windows records where OneDrive, say, has moved them."""
+    if sys.platform == "win32":
+        import winreg
+
+        folders = r"Software\Microsoft\Windows\CurrentVersion\Explorer\User Shell Folders"
+        with suppress(OSError), winreg.OpenKey(winreg.HKEY_CURRENT_USER, folders) as key:
+            return Path(winreg.ExpandEnvironmentStrings(winreg.QueryValueEx(key, "Personal")[0]))
+    return Path.home() / "Documents"
 
 
 def new_workbook(app: App) -> None:
@@ -46,7 +60,7 @@ def switch_goals(app: App) -> None:
     book = workflows.check(app)  # inputs that are refused must stay as they are
     settings = book.grids.get("Settings")
     other = "Revised" if book.inputs.options.use_goals == "mine" else "Mine"
-    place = setting_place(settings, "use_goals") if settings else None
+    place = setting_place(settings, "Use goals") if settings else None
     if place is None:
         remedy = 'Add a row with the setting "Use goals" to a range named Settings, then try again.'
         fault = f"There is no cell for the choice of goals. {remedy}"
@@ -60,7 +74,8 @@ def open_report(app: App) -> None:
     book = app.path()
     title = book.stem if book else "Portfolio"
     path = _folder(app) / f"{title}-report.html"
-    workflows.write_report(app, title, path)
+    if copy := workflows.write_report(app, title, path):
+        app.tell(kept_message(path, copy))
     _browse(app, path)
 
 
@@ -75,7 +90,22 @@ def open_help(app: App, buttons: Mapping[str, str]) -> None:
 
 
 def _browse(app: App, path: Path) -> None:
+    if not open_in_browser(path.absolute()):
+        app.tell(f"Open this page in a browser: {path}")
+
+
+def open_in_browser(path: Path) -> bool:
+    """Show a page, and tell whether that could be started."""
     import webbrowser
 
-    if not webbrowser.open(path.absolute().as_uri()):
-        app.tell(f"Open this page in a browser: {path}")
+    if sys.platform == "win32":
+        import subprocess
+
+        # xlwings runs Python in a job that ends with Excel, and a browser that we started would
+        # end with it. Explorer hands the page to the desktop, which is outside that job. It takes
+        # a comma for a separator unless the path is quoted, and no path can hold a quote.
+        explorer = Path(os.environ.get("SYSTEMROOT", "C:/Windows"), "explorer.exe")
+        with suppress(OSError):
+            subprocess.Popen(f'"{explorer}" "{path}"')
+            return True
+    return webbrowser.open(path.as_uri())

@@ -11,7 +11,16 @@ from lgp_addin.spreadsheet.host import App
 
 @dataclass(frozen=True)
 class Action:
-    """A button. `icon` is the name of one of Office's own images."""
+    """A button.
+
+    Attributes:
+        key: What an installed add-in calls it by, such as "solve".
+        label: Its text on the ribbon and in the menu.
+        group: The ribbon's group that it stands in.
+        help: Its tooltip.
+        icon: The name of one of Office's own images.
+        run: Does the work on an open workbook.
+    """
 
     key: str
     label: str
@@ -74,7 +83,12 @@ def _buttons() -> dict[str, str]:
 
 
 def perform(key: str, app: App) -> None:
-    """Run an action. Whatever goes wrong is told in one plain message, and never raised."""
+    """Run an action. Whatever goes wrong is told in one plain message, and never raised.
+
+    Args:
+        key: The `key` of one of `ACTIONS`.
+        app: The workbook on screen.
+    """
     action = next((action for action in ACTIONS if action.key == key), None)
     if action is None:
         app.tell(f'This release of LGP has no action "{key}". Run lgp install again.', problem=True)

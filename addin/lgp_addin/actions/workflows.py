@@ -1,37 +1,40 @@
 """What buttons and commands both do: read a workbook, compute, and draw the results."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Generic, TypeVar
 
 import lgp_engine as engine
+from lgp_addin.errors import refusal
 from lgp_addin.reading import Inputs, input_grids, read_grids, read_judgments
-from lgp_addin.report.analyses import (
-    backtest_document,
-    explanation_document,
-    firmness_document,
-    tradeoff_document,
-)
+from lgp_addin.report import analyses
 from lgp_addin.report.document import Document
-from lgp_addin.report.formats import counted
+from lgp_addin.report.formats import counted, listed
 from lgp_addin.report.publish import publish
-from lgp_addin.report.results import solve_documents
+from lgp_addin.report.results import WITHDRAWN, solve_documents
 from lgp_addin.report.results.goals import revised_goals
+from lgp_addin.report.results.notes import gather
 from lgp_addin.report.results.priorities import priorities
-from lgp_addin.report.results.verification import verification_document
-from lgp_addin.report.results.withdrawn import WITHDRAWN
 from lgp_addin.spreadsheet.grid import Grid
 from lgp_addin.spreadsheet.host import Host
-from lgp_addin.starter import starter_notes
-from lgp_engine.errors import InputError
-from lgp_engine.judgments import weigh as weigh_comparisons
+from lgp_addin.spreadsheet.saving import keeping_copy, read_existing, write_atomically
+from lgp_engine import Advice, InputError, Note, Subject, analysis
 from lgp_engine.labels import label_key
 from lgp_engine.market import CRITERIA
 
-Analysis = Callable[[Inputs, engine.Advice], Document]
+Found = TypeVar("Found", covariant=True)
+
+
+@dataclass(frozen=True)
+class ActionResult(Generic[Found]):
+    """What the engine found, the documents that present it, and the notes that they list."""
+
+    found: Found
+    documents: Sequence[Document]
+    notes: Sequence[Note] = ()
 
 
 @dataclass(frozen=True)
@@ -48,12 +51,24 @@ def reading(host: Host) -> Iterator[Book]:
     host.progress("Reading the inputs")
     grids = input_grids(host)
     inputs = read_grids(grids)
-    inputs = replace(inputs, notes=(*starter_notes(grids["Goals"]), *inputs.notes))
+    inputs = replace(inputs, notes=(*_example_warning(inputs), *inputs.notes))
     with inputs.located():
         yield Book(grids, inputs)
 
 
-def _advise(host: Host, inputs: Inputs) -> engine.Advice:
+def _example_warning(inputs: Inputs) -> list[Note]:
+    if not inputs.examples:
+        return []
+    many = len(inputs.examples) > 1
+    text = (
+        f"The goal{'s' if many else ''} for {listed(inputs.examples)} "
+        f"{'are examples' if many else 'is an example'}: what equal weights achieve. "
+        "Type the investor's own in Goals."
+    )
+    return [Note(text, True, Subject("cell", next(iter(inputs.examples.values()))))]
+
+
+def _advise(host: Host, inputs: Inputs) -> Advice:
     host.progress("Solving")
     return engine.advise(inputs.problem, inputs.comparisons, inputs.options)
 
@@ -64,16 +79,14 @@ def _allocate(host: Host, inputs: Inputs) -> engine.Solution:
 
 
 def _draw(
-    host: Host, grids: Mapping[str, Grid], documents: list[Document], gone: Sequence[Document] = ()
-) -> list[Document]:
+    host: Host, grids: Mapping[str, Grid], result: ActionResult[Found], solved: bool = False
+) -> ActionResult[Found]:
+    """Draw the documents. After a whole solve, withdraw earlier sheets that it has no use for."""
     host.progress("Writing the results")
-    publish(
-        host,
-        grids,
-        documents,
-        [old for old in gone if all(old.key != new.key for new in documents)],
-    )
-    return documents
+    fresh = {document.key for document in result.documents}
+    withdrawn = [old for old in WITHDRAWN if solved and old.key not in fresh]
+    publish(host, grids, result.documents, withdrawn)
+    return result
 
 
 def check(host: Host) -> Book:
@@ -85,13 +98,14 @@ def check(host: Host) -> Book:
     return Book(book.grids, replace(inputs, notes=notes))
 
 
-def weigh(host: Host) -> list[Document]:
+def weigh(host: Host) -> ActionResult[engine.Ranking | engine.Weighing]:
     """Draw the weights and priorities. The judgments alone are enough, even inconsistent ones."""
+    found: engine.Ranking | engine.Weighing
     try:
         with reading(host) as book:
             grids, inputs = book.grids, book.inputs
-            ranking = engine.rank(inputs.problem, inputs.comparisons, inputs.options)
-        document = priorities(inputs, ranking.weights, ranking.priorities, ranking.weighing)
+            found = engine.rank(inputs.problem, inputs.comparisons, inputs.options)
+        document = priorities(inputs, found.weights, found.priorities, found.weighing)
     except InputError:
         grids = input_grids(host)
         if not any(name.startswith(("Comparisons", "Questions")) for name in grids):
@@ -99,12 +113,12 @@ def weigh(host: Host) -> list[Document]:
         given = read_judgments(grids)
         with given.located():
             options = given.options
-            found = weigh_comparisons(given.comparisons, options.weighting, options.random_index)
+            found = engine.weigh(given.comparisons, options.weighting, options.random_index)
             document = priorities(given, found.weights, found.priorities, found)
-    return _draw(host, grids, [document])
+    return _draw(host, grids, ActionResult(found, [document]))
 
 
-def revise(host: Host) -> list[Document]:
+def revise(host: Host) -> ActionResult[engine.Revision]:
     """Draw the goals within their attainable ranges, beside the revised ones."""
     with reading(host) as book:
         inputs = book.inputs
@@ -113,22 +127,29 @@ def revise(host: Host) -> list[Document]:
         ranges = engine.attainable_ranges(ranking.problem)
         revision = engine.revise(ranking.problem.goals, ranges, ranking.weights)
         document = revised_goals(inputs, ranking.problem, ranges, revision)
-    return _draw(host, book.grids, [document])
+    return _draw(host, book.grids, ActionResult(revision, [document]))
 
 
-def solve(host: Host) -> list[Document]:
+def solve(host: Host) -> ActionResult[Advice]:
     """Run the whole method, and draw every result sheet."""
     with reading(host) as book:
-        documents = _results(book.inputs, _advise(host, book.inputs))
-    return _draw(host, book.grids, documents, WITHDRAWN)
+        advice = _advise(host, book.inputs)
+        result = _solve_result(book.inputs, advice, explained=_is_quick(advice.chosen))
+    return _draw(host, book.grids, result, solved=True)
 
 
-def _results(inputs: Inputs, advice: engine.Advice, without: str = "") -> list[Document]:
-    """Return the sheets of a solve, with the explanation where that takes only a moment."""
-    documents = solve_documents(inputs, advice)
-    if without != "Explanation" and _is_quick(advice.chosen):
-        documents.insert(1, explanation_document(inputs, advice))
-    return documents
+def _solve_result(inputs: Inputs, advice: Advice, explained: bool) -> ActionResult[Advice]:
+    trades = engine.trade_list(advice.chosen, advice.solution.weights)
+    notes = gather(inputs, advice, trades.notes if trades else ())
+    documents = solve_documents(inputs, advice, trades, notes)
+    if explained:
+        found = _explanation(inputs, advice)
+        documents.insert(1, analyses.explanation_document(inputs, advice, found))
+    return ActionResult(advice, documents, notes)
+
+
+def _explanation(inputs: Inputs, advice: Advice) -> analysis.Explanation:
+    return analysis.explain(advice.chosen, advice.options.method)
 
 
 def _is_quick(problem: engine.Problem) -> bool:
@@ -142,68 +163,101 @@ def _is_quick(problem: engine.Problem) -> bool:
     return small and not (slow or problem.max_holdings or problem.min_position)
 
 
-def _analyse(host: Host, doing: str, analysis: Analysis, solved: bool) -> list[Document]:
+def _analyse(
+    host: Host,
+    doing: str,
+    find: Callable[[Inputs, Advice], Found],
+    present: Callable[[Inputs, Advice, Found], Document],
+    solved: bool,
+) -> ActionResult[Found]:
     """Draw an analysis of the chosen portfolio and, if `solved`, the solve's sheets after it."""
     with reading(host) as book:
-        advice = _advise(host, book.inputs)
+        inputs, advice = book.inputs, _advise(host, book.inputs)
         host.progress(doing)
-        documents = [analysis(book.inputs, advice)]
+        found = find(inputs, advice)
+        documents = [present(inputs, advice, found)]
         # A search that the clock ends may not have ended where it did for the sheets on show.
         solved = solved or not advice.solution.proved
         if solved:
-            documents += _results(book.inputs, advice, without=documents[0].key)
-    return _draw(host, book.grids, documents, WITHDRAWN if solved else ())
+            explained = find is not _explanation and _is_quick(advice.chosen)
+            documents += _solve_result(inputs, advice, explained).documents
+    return _draw(host, book.grids, ActionResult(found, documents), solved)
 
 
 def _counting(host: Host, doing: str) -> Callable[[int, int], None]:
     return lambda done, total: host.progress(f"{doing}: {done} of {total}")
 
 
-def verify(host: Host, *, solved: bool = False) -> list[Document]:
+def verify(host: Host, *, solved: bool = False) -> ActionResult[engine.Verification]:
     """Draw each level's cost beside the one that an independent model finds."""
 
-    def analysis(inputs: Inputs, advice: engine.Advice) -> Document:
-        method, weights = advice.options.method, advice.solution.weights
-        return verification_document(engine.verify(advice.chosen, method, weights))
+    def find(inputs: Inputs, advice: Advice) -> engine.Verification:
+        return engine.verify(advice.chosen, advice.options.method, advice.solution.weights)
 
-    return _analyse(host, "Solving again with the independent model", analysis, solved)
+    doing = "Solving again with the independent model"
+    return _analyse(host, doing, find, analyses.verification_document, solved)
 
 
-def explain(host: Host, *, solved: bool = False) -> list[Document]:
+def explain(host: Host, *, solved: bool = False) -> ActionResult[analysis.Explanation]:
     """Draw why each missed goal is missed."""
-    return _analyse(host, "Finding what blocks each goal", explanation_document, solved)
+    doing = "Finding what blocks each goal"
+    return _analyse(host, doing, _explanation, analyses.explanation_document, solved)
 
 
 def tradeoffs(
-    host: Host, pair: tuple[str, str] | None = None, *, solved: bool = False
-) -> list[Document]:
-    """Draw the curve between two objectives, or between those that conflict."""
+    host: Host, pair: Sequence[str] | None = None, *, solved: bool = False
+) -> ActionResult[Sequence[analysis.TradeOff]]:
+    """Draw the curve of `pair`, or of the pair in the settings, or of all that conflict."""
 
-    def analysis(inputs: Inputs, advice: engine.Advice) -> Document:
+    def find(inputs: Inputs, advice: Advice) -> Sequence[analysis.TradeOff]:
+        settings = inputs.settings
+        if not pair:
+            return _curves(advice, *filter(None, (settings.trade_off_from, settings.trade_off_to)))
         read = set(map(label_key, inputs.problem.assets.columns))
-        for name in pair or ():
+        for name in pair:
             if label_key(name) in map(label_key, CRITERIA) and label_key(name) not in read:
                 raise InputError(f"{name} is computed only for a goal or a limit. Give it a goal.")
         try:
-            return tradeoff_document(inputs, advice, pair)
-        except InputError as error:
-            if pair:  # it did not come from the cells of Settings
-                error.subjects = tuple(each for each in error.subjects if each.part != "settings")
+            return _curves(advice, *pair)
+        except InputError as error:  # the pair did not come from the cells of Settings
+            error.subjects = tuple(each for each in error.subjects if each.part != "settings")
             raise
 
-    return _analyse(host, "Tracing the trade-offs", analysis, solved)
+    return _analyse(host, "Tracing the trade-offs", find, analyses.tradeoff_document, solved)
 
 
-def firmness(host: Host, *, solved: bool = False, **options: Any) -> list[Document]:
+def _curves(advice: Advice, *named: str) -> Sequence[analysis.TradeOff]:
+    problem, method = advice.chosen, advice.options.method
+    if not named:
+        return analysis.trade_offs(problem, method=method)
+    others = named[1:] or [name for name in problem.objectives if name != named[0]]
+    return [analysis.trade_off(problem, named[0], other, method=method) for other in others]
+
+
+def firmness(
+    host: Host, samples: int = 100, *, solved: bool = False
+) -> ActionResult[analysis.Firmness]:
     """Draw how far the portfolio moves with a judgment, or with a resampled history."""
-    analysis = partial(firmness_document, progress=_counting(host, "Resampling"), **options)
-    return _analyse(host, "Resampling", analysis, solved)
+
+    def find(inputs: Inputs, advice: Advice) -> analysis.Firmness:
+        given = inputs.problem, inputs.comparisons, inputs.options, inputs.history
+        return analysis.firmness(*given, samples, progress=_counting(host, "Resampling"))
+
+    return _analyse(host, "Resampling", find, analyses.firmness_document, solved)
 
 
-def backtest(host: Host, *, solved: bool = False, **options: Any) -> list[Document]:
-    """Draw how the same priorities would have done in the past."""
-    analysis = partial(backtest_document, progress=_counting(host, "Rebalancing"), **options)
-    return _analyse(host, "Rebalancing", analysis, solved)
+def backtest(
+    host: Host, months: int = 3, *, solved: bool = False
+) -> ActionResult[analysis.Backtest]:
+    """Draw how the same priorities would have done in the past, rebalanced every `months`."""
+
+    def find(inputs: Inputs, advice: Advice) -> analysis.Backtest:
+        if inputs.history is None:
+            raise refusal("A backtest needs a history. Add a range named Prices.")
+        given = inputs.problem, inputs.history, inputs.comparisons, inputs.options
+        return analysis.backtest(*given, months, _counting(host, "Rebalancing"))
+
+    return _analyse(host, "Rebalancing", find, analyses.backtest_document, solved)
 
 
 def insert_formulas(host: Host) -> None:
@@ -224,16 +278,26 @@ def export(host: Host, folder: Path, format: str) -> list[Path]:
         return engine.export_stages(solution.problem, folder, format, solution.method)
 
 
-def write_report(host: Host, title: str, path: Path) -> None:
-    """Write the page for the client."""
-    from lgp_addin.report.page import client_page
-    from lgp_addin.spreadsheet.saving import write_atomically
+def write_report(host: Host, title: str, path: Path) -> Path | None:
+    """Write the page for the client. Return the copy of any other file that was at `path`."""
+    from lgp_addin.report.page import client_page, is_client_page
 
+    title = _decoded(title)
     with reading(host) as book:
-        advice = _advise(host, book.inputs)
+        inputs, advice = book.inputs, _advise(host, book.inputs)
         host.progress("Writing the report")
-        page = client_page(book.inputs, advice, title)
-    write_atomically(path, page.encode())
+        results = _solve_result(inputs, advice, explained=True).documents
+        page = client_page(inputs, advice, results, title)
+    with keeping_copy(path, unless=is_client_page(read_existing(path), title)) as copy:
+        write_atomically(path, page.encode())
+    return copy
+
+
+def _decoded(name: str) -> str:
+    """Return a file's name as text. Python hands over bytes that are not UTF-8 as surrogates."""
+    return re.sub(
+        "[\ud800-\udfff]", lambda odd: bytes([ord(odd[0]) % 256]).decode("cp1252", "replace"), name
+    )
 
 
 def verdict(inputs: Inputs) -> str:

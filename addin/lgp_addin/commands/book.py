@@ -1,117 +1,156 @@
-"""The commands that work on one workbook."""
+"""The commands that work on one workbook at a time."""
 
+import sys
 from argparse import Namespace
 from collections.abc import Callable
-from functools import partial
+from contextlib import ExitStack
+from functools import partial, wraps
 from pathlib import Path
 
 from lgp_addin.actions import workflows
+from lgp_addin.actions.workflows import ActionResult, Found
+from lgp_addin.commands import targets
 from lgp_addin.commands.console import print_parts, printable, status_line
-from lgp_addin.commands.targets import require_folder, results_path
-from lgp_addin.errors import DONE, FAILED, Fault, refusal
+from lgp_addin.errors import DONE, FAILED, Fault, describe, exit_status, refusal, worst_status
 from lgp_addin.hosts.file import FileHost
-from lgp_addin.report.document import Document, Paragraph, Table
+from lgp_addin.report.document import Table
 from lgp_addin.spreadsheet.host import Host
+from lgp_addin.spreadsheet.saving import keeping_copy, kept_message
 
-Job = Callable[[Host], list[Document]]
+Job = Callable[[Host], ActionResult[Found]]
 
 
-def draw(
-    book: Path, job: Job, path: Path | None, progress: Callable[[str], None] | None = None
-) -> list[Document]:
-    """Run a job on a workbook, save it at `path` if there is one, and return the results."""
-    host = FileHost(book, progress)
-    documents = job(host)
-    if path:
-        path.parent.mkdir(parents=True, exist_ok=True)
+def save(host: FileHost, path: Path) -> Path | None:
+    """Save a workbook with its results. Return the copy of any other file that was at `path`."""
+    book = host.path()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if path != book:
+        host.set_origin(targets.origin(book))
+    with keeping_copy(path, unless=path == book or targets.is_replaceable(path, book)) as copy:
         host.save(path)
-    return documents
+    return copy
 
 
 def run(
-    arguments: Namespace, book: Path, job: Job, *, tables: int = 1, save: bool = True
-) -> Document:
+    arguments: Namespace, book: Path, job: Job[Found], *, tables: int = 1, saved: bool = True
+) -> Found:
     """Run a job with progress, and print the start of its result and where the rest is."""
-    path = results_path(book, arguments.out, arguments.in_place) if save else None
+    path = targets.results_path(book, arguments.out, arguments.in_place) if saved else None
     with status_line() as progress:
-        document = draw(book, job, path, progress)[0]
-    ends = [at for at, part in enumerate(document.parts, 1) if isinstance(part, Table)]
-    print_parts(document.parts[: ends[:tables][-1]] if ends else document.parts)
+        host = FileHost(book, progress)
+        result = job(host)
+        copy = save(host, path) if path else None
+    parts = result.documents[0].parts
+    ends = [at for at, part in enumerate(parts, 1) if isinstance(part, Table)]
+    print_parts(parts[: ends[:tables][-1]] if ends else parts)
     if path:
-        print(f"Wrote {path}")
-    return document
+        _say_written(path, copy)
+    return result.found
 
 
-def check(arguments: Namespace) -> int:
+def _say_written(path: Path, copy: Path | None) -> None:
+    print(f"Wrote {path}")
+    if copy and copy.exists():
+        print(kept_message(path, copy))
+
+
+def print_fault(book: Path, message: str) -> None:
+    """Print why one of several workbooks was refused."""
+    for line in printable(message).splitlines():
+        print(line if line.startswith(str(book)) else f"{book}: {line}", file=sys.stderr)
+
+
+def _each_book(command: Callable[[Namespace, Path], int | None]) -> Callable[[Namespace], int]:
+    """Make a command take many workbooks, of which a bad one does not stop the others."""
+
+    @wraps(command)
+    def each(arguments: Namespace) -> int:
+        books = targets.named_books(arguments.books)
+        arguments.several = len(books) > 1
+        if not arguments.several:
+            return command(arguments, books[0]) or DONE
+        statuses = []
+        for book in targets.prepare_batch(books, arguments.out, arguments.in_place):
+            print(printable(f"== {book}"), flush=True)
+            try:
+                statuses.append(command(arguments, book) or DONE)
+            except BrokenPipeError:
+                raise
+            except Exception as error:
+                print_fault(book, describe(error))
+                statuses.append(exit_status(error))
+        return worst_status(statuses)
+
+    return each
+
+
+@_each_book
+def check(arguments: Namespace, book: Path) -> None:
     """Print every warning and note of inputs that can be solved."""
-    inputs = workflows.check(FileHost(arguments.book)).inputs
+    inputs = workflows.check(FileHost(book)).inputs
     print(workflows.verdict(inputs))
     for note in sorted(inputs.notes, key=lambda note: not note.warning):
         placed = Fault(note.text, inputs.place(note.subject))
         print(printable(f"{'Warning' if note.warning else 'Note'}: {placed}"))
-    return DONE
 
 
-def explain(arguments: Namespace) -> int:
+@_each_book
+def explain(arguments: Namespace, book: Path) -> None:
     """Say why each missed goal is missed."""
-    run(arguments, arguments.book, partial(workflows.explain, solved=True))
-    return DONE
+    run(arguments, book, partial(workflows.explain, solved=True))
 
 
-def tradeoffs(arguments: Namespace) -> int:
+@_each_book
+def tradeoffs(arguments: Namespace, book: Path) -> None:
     """Draw what one objective costs in another."""
-    pair = arguments.between and tuple(arguments.between)
-    run(arguments, arguments.book, partial(workflows.tradeoffs, pair=pair, solved=True))
-    return DONE
+    run(arguments, book, partial(workflows.tradeoffs, pair=arguments.between, solved=True))
 
 
-def firmness(arguments: Namespace) -> int:
+@_each_book
+def firmness(arguments: Namespace, book: Path) -> None:
     """Show how far judgments and history move the portfolio."""
-    run(
-        arguments,
-        arguments.book,
-        partial(workflows.firmness, samples=arguments.samples, solved=True),
-    )
-    return DONE
+    run(arguments, book, partial(workflows.firmness, samples=arguments.samples, solved=True))
 
 
-def backtest(arguments: Namespace) -> int:
+@_each_book
+def backtest(arguments: Namespace, book: Path) -> None:
     """Walk forward through the prices."""
-    run(
-        arguments, arguments.book, partial(workflows.backtest, months=arguments.months, solved=True)
-    )
-    return DONE
+    run(arguments, book, partial(workflows.backtest, months=arguments.months, solved=True))
 
 
-def verify(arguments: Namespace) -> int:
-    """Fail if an independent model finds a better portfolio."""
-    save = bool(arguments.out or arguments.in_place)
-    document = run(arguments, arguments.book, partial(workflows.verify, solved=save), save=save)
-    verdict = document.parts[0]
-    return FAILED if isinstance(verdict, Paragraph) and verdict.tone == "bad" else DONE
+@_each_book
+def verify(arguments: Namespace, book: Path) -> int:
+    """Fail if the portfolio breaks a limit, or an independent model finds a better one."""
+    saved = bool(arguments.out or arguments.in_place)
+    found = run(arguments, book, partial(workflows.verify, solved=saved), saved=saved)
+    return DONE if found.keeps_limits and found.passed else FAILED
 
 
-def export(arguments: Namespace) -> int:
+@_each_book
+def export(arguments: Namespace, book: Path) -> None:
     """Write each linear stage as a file."""
-    book: Path = arguments.book
-    folder = arguments.out or book.with_name(f"{book.stem}-stages")
+    folder: Path = arguments.out or book.parent
+    if arguments.several or not arguments.out:
+        folder /= f"{book.stem}-stages"
     if folder.is_file():
         raise refusal(f"{folder} is a file. Give --out a folder.")
-    for path in workflows.export(FileHost(book), folder, arguments.format):
-        print(f"Wrote {path}")
-    return DONE
+    with ExitStack() as stack:
+        foreign = targets.foreign_stages(folder)
+        copies = {path: stack.enter_context(keeping_copy(path)) for path in foreign}
+        written = workflows.export(FileHost(book), folder, arguments.format)
+    for path in written:
+        _say_written(path, copies.get(path))
 
 
-def report(arguments: Namespace) -> int:
+@_each_book
+def report(arguments: Namespace, book: Path) -> None:
     """Write the page for the client."""
-    book: Path = arguments.book
     path: Path = arguments.out or book.parent
     if path.is_dir():
         path /= f"{book.stem}-report.html"
     if path.suffix.lower() not in (".html", ".htm"):
         raise refusal(f"The report is a web page, so {path} must end in .html.")
-    require_folder(path)
+    targets.require_folder(path)
     with status_line() as progress:
-        workflows.write_report(FileHost(book, progress), arguments.title or book.stem, path)
-    print(f"Wrote {path}")
-    return DONE
+        copy = workflows.write_report(FileHost(book, progress), arguments.title or book.stem, path)
+    _say_written(path, copy)

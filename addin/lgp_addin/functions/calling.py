@@ -29,8 +29,13 @@ def call(name: str, grids: Sequence[Grid | None], *, spills: bool = True) -> lis
     """Return the cells of `=name(grids)`. Never raises.
 
     Bad input gives #VALUE! with the cause beside it. Warnings stand in one more column on the
-    right. An array of fixed size (`spills` is False) may hide that column, so there the first
-    header is marked too.
+    right.
+
+    Args:
+        name: The function, such as "LGP_ALLOCATE".
+        grids: Its arguments in order, with None for one that is left out.
+        spills: False for an array of fixed size. That may hide the column of warnings, so there
+            the first header is marked too.
     """
     try:
         if name.upper() not in _BY_NAME:

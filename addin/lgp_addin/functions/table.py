@@ -11,7 +11,14 @@ import pandas as pd
 from lgp_addin.errors import Fault
 from lgp_addin.functions.allocation import allocation
 from lgp_addin.functions.declaration import Answer, Argument, Function, Given
-from lgp_addin.reading import Inputs, Judgments, Market, read_grids, read_judgments, read_market
+from lgp_addin.reading import (
+    ComparisonInputs,
+    Inputs,
+    MarketInputs,
+    read_grids,
+    read_judgments,
+    read_market,
+)
 from lgp_addin.spreadsheet.grid import Cell, Grid
 from lgp_engine import attainable_ranges, rank, revise
 from lgp_engine.judgments import Weighing, repairs, weigh
@@ -249,7 +256,7 @@ def _notes(given: Given) -> Answer:
 FUNCTIONS = tuple(_declared)
 
 
-def _weigh(given: Given) -> tuple[Judgments, Weighing]:
+def _weigh(given: Given) -> tuple[ComparisonInputs, Weighing]:
     """Weigh the comparisons by the method that is named, alone or in a table of settings."""
     grids = dict(given)
     if method := grids.pop("Method", None):
@@ -268,12 +275,12 @@ def _as_settings(method: Grid) -> Grid:
     return Grid("Settings", rows, method.sheet, method.top - 1, method.left - 1)
 
 
-def _by_objective(values: pd.Series, judgments: Judgments, weighing: Weighing) -> Answer:
+def _by_objective(values: pd.Series, judgments: ComparisonInputs, weighing: Weighing) -> Answer:
     rows = [(name, value) if judgments.labelled else (value,) for name, value in values.items()]
     return Answer(rows, _judgment_warnings(judgments, weighing), headed=False)
 
 
-def _judgment_warnings(judgments: Judgments, weighing: Weighing) -> list[Fault]:
+def _judgment_warnings(judgments: ComparisonInputs, weighing: Weighing) -> list[Fault]:
     warnings = _warnings(judgments, judgments.notes)
     ratio, limit = weighing.consistency.ratio, judgments.options.consistency_limit
     if ratio > limit:
@@ -293,7 +300,7 @@ def _unproved(ranges: pd.DataFrame) -> list[Note]:
     ]
 
 
-def _warnings(read: Inputs | Judgments | Market, notes: Iterable[Note]) -> list[Fault]:
+def _warnings(read: Inputs | ComparisonInputs | MarketInputs, notes: Iterable[Note]) -> list[Fault]:
     return [Fault(note.text, read.place(note.subject)) for note in notes if note.warning]
 
 

@@ -10,14 +10,9 @@ from lgp_addin.spreadsheet.saving import write_atomically
 from lgp_addin.spreadsheet.sheets import Sheet, Value
 from lgp_addin.xlsx.drawing import draw
 from lgp_addin.xlsx.editing import write_cell
-from lgp_addin.xlsx.files import require_suffix
+from lgp_addin.xlsx.files import require_suffix, set_origin
 from lgp_addin.xlsx.names import first_cells, named_grid
-from lgp_addin.xlsx.opening import (
-    SAVE_AS_XLSX,
-    other_format,
-    read_file,
-    refusing_damage,
-)
+from lgp_addin.xlsx.opening import SAVE_AS_XLSX, other_format, read_file, refusing_damage
 from lgp_addin.xlsx.package import Package
 from lgp_addin.xlsx.values import Values
 
@@ -25,7 +20,14 @@ __all__ = ["FileHost"]
 
 
 class FileHost:
-    """An .xlsx or .xlsm file, read once. Changes stay in memory until `save`."""
+    """An .xlsx or .xlsm file, read once. Changes stay in memory until `save`.
+
+    Args:
+        path: The workbook.
+        progress: Called with a few words on each step of an action.
+
+    The methods without a docstring are those of `lgp_addin.spreadsheet.host.Host`.
+    """
 
     def __init__(self, path: Path | str, progress: Callable[[str], None] | None = None) -> None:
         self._path = Path(path)
@@ -63,6 +65,10 @@ class FileHost:
     def progress(self, text: str) -> None:
         if self._progress is not None:
             self._progress(text)
+
+    def set_origin(self, origin: str) -> None:
+        """Mark the workbook as a copy of the one that the word `origin` stands for."""
+        self._change(lambda package: set_origin(package, origin))
 
     def save(self, path: Path | str) -> None:
         """Write the workbook to `path`, which may be its own file."""

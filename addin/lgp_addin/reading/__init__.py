@@ -4,7 +4,7 @@ from lgp_addin.reading.inputs import read_grids, read_inputs, read_judgments, re
 from lgp_addin.reading.ranges.names import FORMAT_VERSION, RANGES, input_grids
 from lgp_addin.reading.ranges.questions import ANSWERS
 from lgp_addin.reading.ranges.settings import setting_place
-from lgp_addin.reading.results import Inputs, Judgments, Market
+from lgp_addin.reading.results import ComparisonInputs, Inputs, MarketInputs
 from lgp_addin.reading.settings import SETTINGS, Setting, Settings
 from lgp_engine.goal import GOAL_TYPES
 from lgp_engine.market import CRITERIA as HISTORY_OBJECTIVES

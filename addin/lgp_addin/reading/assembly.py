@@ -7,7 +7,7 @@ import pandas as pd
 
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.ranges.goals import GoalRows
-from lgp_addin.reading.ranges.judgments import Compared
+from lgp_addin.reading.ranges.judgments import ComparisonSource
 from lgp_addin.reading.risk_data import RiskData
 from lgp_addin.reading.settings import Settings
 from lgp_engine import Goal, Limit, Problem
@@ -19,7 +19,7 @@ _PROBE = "\x00"  # a column that no workbook can have, for a goal that cannot be
 
 
 @dataclass(frozen=True, eq=False)
-class Parts:
+class ProblemData:
     """All of a problem but its goals."""
 
     assets: pd.DataFrame
@@ -42,7 +42,11 @@ class Parts:
 
 
 def find_more_faults(
-    parts: Parts, sound: bool, goals: GoalRows | None, compared: Compared | None, log: Diagnostics
+    parts: ProblemData,
+    sound: bool,
+    goals: GoalRows | None,
+    compared: ComparisonSource | None,
+    log: Diagnostics,
 ) -> None:
     """Put each part of a refused problem to the engine alone, since it stops at its first fault.
 
@@ -51,10 +55,10 @@ def find_more_faults(
     probe = [Goal(_PROBE, "at least", 0.0)]
     assets, trial = parts.assets.assign(**{_PROBE: 0.0}), Diagnostics(locators=log.locators)
     with trial.catching():
-        Parts(assets[[_PROBE]], (), parts.risk_data, Settings()).problem(probe)
+        ProblemData(assets[[_PROBE]], (), parts.risk_data, Settings()).problem(probe)
     if sound and goals and not trial.faults:
         with trial.catching():
-            bare = Parts(assets, (), parts.risk_data, Settings()).problem(probe)
+            bare = ProblemData(assets, (), parts.risk_data, Settings()).problem(probe)
             _try_risk_goals(bare, goals, trial)
     if sound:
         with trial.catching():

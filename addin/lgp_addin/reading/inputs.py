@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from lgp_addin.reading.assembly import Parts, find_more_faults
+from lgp_addin.reading.assembly import ProblemData, find_more_faults
 from lgp_addin.reading.cells.table import table_of
+from lgp_addin.reading.cross_checks import RequiredData, check_order, required_data, with_objectives
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.histories import history_of, history_table, read_prices
 from lgp_addin.reading.history.panels import warn_of_currencies
@@ -17,8 +18,7 @@ from lgp_addin.reading.ranges.judgments import compared_in
 from lgp_addin.reading.ranges.limits import read_limits
 from lgp_addin.reading.ranges.names import given_grids, input_grids
 from lgp_addin.reading.ranges.settings import settings_in
-from lgp_addin.reading.references import Needs, check_order, needs_of, with_objectives
-from lgp_addin.reading.results import Inputs, Judgments, Market
+from lgp_addin.reading.results import ComparisonInputs, Inputs, MarketInputs
 from lgp_addin.reading.risk_data import RiskData, read_risk_data, risk_tables
 from lgp_addin.reading.settings import Settings
 from lgp_addin.spreadsheet.grid import Grid
@@ -27,7 +27,14 @@ from lgp_engine.errors import Subject
 
 
 def read_inputs(host: Host) -> Inputs:
-    """Read a workbook's named ranges, or refuse them with every fault at once."""
+    """Read a workbook's named ranges.
+
+    Args:
+        host: The workbook, such as `FileHost("client.xlsx")`.
+
+    Raises:
+        InputError: With every fault at once, each with its cell.
+    """
     return read_grids(input_grids(host))
 
 
@@ -54,13 +61,13 @@ def read_grids(grids: Mapping[str, Grid | None], *, ordered: bool = True) -> Inp
         raise log.refusal()
 
     tables = risk_tables(given, log)
-    needs = needs_of(goals, limits, assets, tables, log)
+    needs = required_data(goals, limits, assets, tables, log)
     faults = len(log.faults)
     risk_data = read_risk_data(
         tables, given, assets, needs.to_compute, needs.periods, settings, log
     )
     frame = _asset_table(assets, needs, risk_data, settings, log)
-    parts = Parts(frame, limits.limits if limits else [], risk_data, settings)
+    parts = ProblemData(frame, limits.limits if limits else [], risk_data, settings)
     sound = len(log.faults) == faults
 
     problem = None
@@ -82,10 +89,12 @@ def read_grids(grids: Mapping[str, Grid | None], *, ordered: bool = True) -> Inp
         estimate=None if risk_data.source == "Covariance" else risk_data.risk,
         computed=tuple(needs.to_compute),
         notes=log.distinct_notes(),
+        comparison_source=compared.source if compared else None,
+        examples=goals.examples if goals else {},
     )
 
 
-def read_judgments(grids: Mapping[str, Grid | None]) -> Judgments:
+def read_judgments(grids: Mapping[str, Grid | None]) -> ComparisonInputs:
     """Read the comparisons alone, with the settings that say how to weigh them."""
     log = Diagnostics()
     names = ("comparisons", "questions", "settings", "lgp_format")
@@ -104,12 +113,12 @@ def read_judgments(grids: Mapping[str, Grid | None]) -> Judgments:
     if compared is None or log.faults:
         raise log.refusal()
     matrix = compared.matrix
-    return Judgments(
+    return ComparisonInputs(
         log, settings, matrix.frame, compared.judges, matrix.labelled, log.distinct_notes()
     )
 
 
-def read_market(grids: Mapping[str, Grid | None]) -> Market:
+def read_market(grids: Mapping[str, Grid | None]) -> MarketInputs:
     """Read the prices alone, with their highs and dividends."""
     log = Diagnostics()
     given = given_grids(grids, log)
@@ -128,7 +137,7 @@ def read_market(grids: Mapping[str, Grid | None]) -> Market:
         raise log.refusal()
     log.notes += history.notes
     warn_of_currencies(figures.currencies.values(), table.place(), log)
-    return Market(log, settings, history)
+    return MarketInputs(log, settings, history)
 
 
 def _assets(grids: Mapping[str, Grid], log: Diagnostics) -> AssetRows | None:
@@ -146,7 +155,11 @@ def _assets(grids: Mapping[str, Grid], log: Diagnostics) -> AssetRows | None:
 
 
 def _asset_table(
-    assets: AssetRows, needs: Needs, risk_data: RiskData, settings: Settings, log: Diagnostics
+    assets: AssetRows,
+    needs: RequiredData,
+    risk_data: RiskData,
+    settings: Settings,
+    log: Diagnostics,
 ) -> pd.DataFrame:
     """Return the columns of Assets, and those that the history adds."""
     data = read_columns(assets, needs.numeric, needs.groups, log)

@@ -30,7 +30,7 @@ class Reading:
         return self.settings.options
 
     def place(self, subject: Subject | None) -> Place | None:
-        """Return the cell that a note or an error is about."""
+        """Return the cell that a note or an error is about, given its `subject`."""
         return self._log.place(subject)
 
     @contextmanager
@@ -45,7 +45,7 @@ class Reading:
 
 
 @dataclass(frozen=True, eq=False)
-class Judgments(Reading):
+class ComparisonInputs(Reading):
     """The comparisons alone. With several `judges`, `comparisons` is their mean."""
 
     comparisons: pd.DataFrame
@@ -55,7 +55,7 @@ class Judgments(Reading):
 
 
 @dataclass(frozen=True, eq=False)
-class Market(Reading):
+class MarketInputs(Reading):
     """A history alone. Each table, once asked for, adds its own notes."""
 
     history: History
@@ -81,7 +81,21 @@ class Market(Reading):
 
 @dataclass(frozen=True, eq=False)
 class Inputs(Reading):
-    """A whole problem. `computed` names the objectives that came from the history."""
+    """A whole problem, as a workbook states it.
+
+    Attributes:
+        settings: The settings, with the defaults of those not given.
+        problem: The assets, goals and limits, checked.
+        comparisons: The matrix to weigh. With several people, it is their mean.
+        judges: Each person's own matrix, by name.
+        history: The prices or returns, if there are any.
+        risk_source: The range that risk comes from: "Covariance", "Returns" or "Prices".
+        estimate: The risk as estimated from the history, unless a covariance was given.
+        computed: The objectives that came from the history.
+        notes: What was assumed, or looks doubtful.
+        comparison_source: The range that `comparisons` came from.
+        examples: The objective and cell of each goal that nobody has edited since `lgp new`.
+    """
 
     problem: Problem
     comparisons: pd.DataFrame | None
@@ -91,6 +105,8 @@ class Inputs(Reading):
     estimate: Risk | None
     computed: tuple[str, ...]
     notes: tuple[Note, ...]
+    comparison_source: str | None = None
+    examples: Mapping[str, Place] = field(default_factory=dict)
 
     @cached_property
     def quality(self) -> pd.DataFrame | None:

@@ -42,6 +42,13 @@ class Setting:
         """Return the value that one of the `choices` stands for."""
         return self.words.get(choice.lower(), int(choice) if choice.isdigit() else choice.lower())
 
+    def spelling(self, value: Any) -> Any:
+        """Return a value as the analyst would type it."""
+        for word in (*self.choices, *self.words):
+            if self.meaning(word) == value:
+                return word
+        return "; ".join(value) if isinstance(value, tuple) else value
+
 
 def _setting(
     group: str, name: str, kind: Kind, default: str | float | None, help: str, **more: Any

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from lgp_addin.report import palette, plots
 from lgp_addin.report.canvas import LEFT, Canvas
 from lgp_addin.report.document import Document, Heading, Paragraph, Part, Plot, Table
-from lgp_addin.report.tables import Settled, column_widths, draw_table
+from lgp_addin.report.tables import FormattedTable, column_widths, draw_table
 from lgp_addin.spreadsheet.grid import Area
 from lgp_addin.spreadsheet.sheets import Formula, Sheet, Style
 
@@ -26,16 +26,16 @@ def lay_out(document: Document, stamp: Stamp | None = None) -> Sheet:
     """Return the sheet that shows a document."""
     stamp = stamp or Stamp()
     parts = [part for part in map(_drawable, document.parts) if part]
-    tables = [Settled.of(part) for part in parts if isinstance(part, Table)]
+    tables = [FormattedTable.of(part) for part in parts if isinstance(part, Table)]
     shown = len(tables)
     for plot in (part for part in parts if isinstance(part, Plot)):
-        tables += map(Settled.of, plots.figures(plot, tables))
+        tables += map(FormattedTable.of, plots.figures(plot, tables))
 
     canvas = Canvas(column_widths(tables))
     canvas.title(document.title)
     canvas.line(stamp.text, Style(color=palette.GREY, size=9, valign="top"), 15)
     canvas.line(stamp.status, Style(color=palette.RED, bold=True, valign="top"), 17)
-    drawn: list[tuple[Settled, Area]] = []
+    drawn: list[tuple[FormattedTable, Area]] = []
     placed: list[tuple[Plot, Area]] = []
     after_block = False
     for part in _paired(parts):

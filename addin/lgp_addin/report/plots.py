@@ -8,14 +8,14 @@ from lgp_addin.report import palette
 from lgp_addin.report.canvas import LEFT, LINE, Canvas
 from lgp_addin.report.document import Column, Entry, Plot, Table, plain
 from lgp_addin.report.formats import axis_range
-from lgp_addin.report.tables import Settled
+from lgp_addin.report.tables import FormattedTable
 from lgp_addin.spreadsheet.grid import Area, day_zero
 from lgp_addin.spreadsheet.sheets import Chart, Series
 
 # Every plot is as many rows tall, so that the tables under it keep their place.
 _ROWS = 16
 
-Drawn = Sequence[tuple[Settled, Area]]
+Drawn = Sequence[tuple[FormattedTable, Area]]
 
 
 def reserve(canvas: Canvas, plots: Sequence[Plot]) -> list[Area]:
@@ -32,7 +32,7 @@ def reserve(canvas: Canvas, plots: Sequence[Plot]) -> list[Area]:
     return [Area(top, LEFT, bottom, middle), Area(top, middle + 1, bottom, right)]
 
 
-def figures(plot: Plot, tables: Sequence[Settled]) -> list[Table]:
+def figures(plot: Plot, tables: Sequence[FormattedTable]) -> list[Table]:
     """Return tables of those figures of a plot that no table holds yet."""
     groups: dict[tuple[object, ...], list[int]] = {}
     for at, points in enumerate(plot.series):
@@ -49,7 +49,9 @@ def figures(plot: Plot, tables: Sequence[Settled]) -> list[Table]:
     return made
 
 
-def _find(table: Settled, x: Sequence[object], y: Sequence[object]) -> tuple[int, int, int] | None:
+def _find(
+    table: FormattedTable, x: Sequence[object], y: Sequence[object]
+) -> tuple[int, int, int] | None:
     """Return the first row, and the two columns, at which a table holds these points."""
 
     def holds(cells: Sequence[Entry], start: int, values: Sequence[object]) -> bool:

@@ -17,14 +17,14 @@ _ROOMY_ROWS = 60  # longer tables keep the standard row height, which costs host
 
 
 @dataclass(frozen=True)
-class Settled:
+class FormattedTable:
     """A table with its cells settled, column by column."""
 
     table: Table
     cells: Sequence[Sequence[Entry]]
 
     @classmethod
-    def of(cls, table: Table) -> "Settled":
+    def of(cls, table: Table) -> "FormattedTable":
         return cls(table, list(zip(*table.entries(), strict=True)) or [()] * len(table.columns))
 
     def is_text(self, at: int) -> bool:
@@ -68,7 +68,7 @@ def _widest(cells: Sequence[Entry]) -> list[Entry]:
     return extremes + [cell for cell in cells if not isinstance(cell.value, float)]
 
 
-def column_widths(tables: Sequence[Settled]) -> list[float]:
+def column_widths(tables: Sequence[FormattedTable]) -> list[float]:
     """Return widths that suit every table on a sheet, and that fill the page."""
     widths = [_FIRST]
     for table in tables:
@@ -89,7 +89,7 @@ def column_widths(tables: Sequence[Settled]) -> list[float]:
     return widths + [spare / fillers] * fillers
 
 
-def draw_table(canvas: Canvas, settled: Settled) -> Area:
+def draw_table(canvas: Canvas, settled: FormattedTable) -> Area:
     """Write a table at the canvas's next row, and return its cells, header included."""
     table, top = settled.table, canvas.row
     count = len(table.columns)
@@ -123,14 +123,14 @@ def draw_table(canvas: Canvas, settled: Settled) -> Area:
     return area
 
 
-def _alignment(settled: Settled, at: int) -> Style:
+def _alignment(settled: FormattedTable, at: int) -> Style:
     words = any(isinstance(cell.value, str) for cell in settled.cells[at])
     if not settled.is_text(at):
         return Style(align="right", wrap=words or None)  # LibreOffice draws right indents unevenly
     return Style(align="left", indent=_indent(settled, at), wrap=words or None)
 
 
-def _indent(settled: Settled, at: int) -> int:
+def _indent(settled: FormattedTable, at: int) -> int:
     """Return the steps that keep a column's words clear of the figures on their left."""
     return 2 if at and settled.is_text(at) and not settled.is_text(at - 1) else 1
 

@@ -4,7 +4,9 @@ import errno
 import os
 import shutil
 import stat
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from lgp_engine.errors import InputError, LGPError
@@ -48,6 +50,37 @@ def write_atomically(
         with suppress(OSError):
             draft.unlink()
     _flush_folder(target.parent)
+
+
+def read_existing(path: Path) -> bytes:
+    """Return what a file holds that is about to be replaced, or nothing if there is none."""
+    try:
+        return path.read_bytes() if path.is_file() else b""
+    except OSError as error:
+        raise _explained(path, error) from error
+
+
+@contextmanager
+def keeping_copy(path: Path, unless: bool = False) -> Iterator[Path | None]:
+    """Copy a file to NAME-old before the block replaces it. Yield the copy, if one is made."""
+    data = b"" if unless else read_existing(path)
+    if not data:
+        yield None
+        return
+    names = (f"{path.stem}-old{f'-{number}' * (number > 1)}{path.suffix}" for number in count(1))
+    copy = next(free for free in map(path.with_name, names) if not os.path.lexists(free))
+    write_atomically(copy, data, mode=stat.S_IMODE(path.stat().st_mode) | 0o600)
+    try:
+        yield copy
+    finally:
+        with suppress(OSError):
+            if path.read_bytes() == data:  # it was not replaced after all
+                copy.unlink()
+
+
+def kept_message(path: Path, copy: Path) -> str:
+    """Return what to tell someone whose file was copied aside."""
+    return f"There was another file named {path}. It is kept as {copy}."
 
 
 def _require_writable(path: Path, target: Path) -> None:
@@ -95,8 +128,8 @@ def _flush_folder(folder: Path) -> None:
 def _explained(path: Path, error: OSError) -> LGPError:
     if isinstance(error, PermissionError) or error.errno == errno.EROFS:
         return InputError(
-            f"{path} cannot be written: its folder is read-only, or it is open in another "
-            f"program. {_OPEN_ELSEWHERE}"
+            f"{path} cannot be written: it is open in another program, such as Excel, or its "
+            f"folder is read-only. {_OPEN_ELSEWHERE}"
         )
     is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
     remedy = "Free some space, or write" if is_full else "Write"

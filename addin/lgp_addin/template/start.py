@@ -5,7 +5,7 @@ from lgp_addin.reading.ranges.assets import RESERVED
 from lgp_addin.report import palette
 from lgp_addin.report.canvas import LEFT, Canvas
 from lgp_addin.report.document import Column, Entry, Table
-from lgp_addin.report.tables import Settled, column_widths, draw_table
+from lgp_addin.report.tables import FormattedTable, column_widths, draw_table
 from lgp_addin.spreadsheet.grid import Area
 from lgp_addin.spreadsheet.sheets import Block, Formula, Sheet, Style
 from lgp_addin.template.contents import Contents
@@ -52,7 +52,7 @@ def start(contents: Contents) -> tuple[Sheet, Formula]:
         name: text for name, text in BUILT_IN.items() if label_key(name) not in taken
     }
     steps, choices = (
-        Settled.of(
+        FormattedTable.of(
             Table(
                 [Column(first), Column(second, prose=True)],
                 [[Entry(name, tone="strong"), text] for name, text in rows.items()],

@@ -2,11 +2,11 @@
 
 from lgp_addin.reading import GOAL_TYPES, SETTINGS
 from lgp_addin.reading.ranges.assets import RESERVED
+from lgp_addin.reading.ranges.goals import STARTER
 from lgp_addin.report.canvas import LEFT, TONES
 from lgp_addin.report.formats import MONEY, PERCENT, RATIO, column_format, setting_format
 from lgp_addin.spreadsheet.grid import Area
 from lgp_addin.spreadsheet.sheets import Choices, Formula, Sheet
-from lgp_addin.starter import STARTER
 from lgp_addin.template.contents import Contents
 from lgp_addin.template.data import data_sheet
 from lgp_addin.template.forms import TOP, Field, form, formatted

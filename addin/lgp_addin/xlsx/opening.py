@@ -11,10 +11,10 @@ from xml.parsers.expat import ExpatError
 from python_calamine import CalamineError, PasswordError
 
 from lgp_addin.errors import refusal
-from lgp_addin.xlsx import limits
 from lgp_addin.xlsx.package import Package
 from lgp_engine.errors import LGPError
 
+MAX_UNPACKED_BYTES = 2_000_000_000  # a covariance of 5,000 assets fits with room to spare
 SAVE_AS_XLSX = "Open it in Excel or LibreOffice and save it as an Excel Workbook (.xlsx)."
 _ENCRYPTED = "is encrypted. Save a copy without a password, and use the copy."
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"  # holds an .xls, or an encrypted workbook
@@ -74,7 +74,8 @@ def refusing_damage(path: Path) -> Iterator[None]:
         if not isinstance(error, _DAMAGE) and not is_panic(error):
             raise
         remedy = "Open it in Excel or LibreOffice and save it again, or go back to a copy."
-        raise refusal(f"{path} is damaged ({error}). {remedy}") from error
+        # The libraries' own words ("c", "Bad CRC-32") would tell an analyst nothing.
+        raise refusal(f"{path} is damaged: it is cut short or garbled. {remedy}") from error
 
 
 def is_panic(error: BaseException) -> bool:
@@ -83,9 +84,9 @@ def is_panic(error: BaseException) -> bool:
 
 
 def _require_size(path: Path, size: int) -> None:
-    if size > limits.MAX_UNPACKED_BYTES:
+    if size > MAX_UNPACKED_BYTES:
         raise refusal(
             f"{path} unpacks to {size / 1e6:,.0f} MB, and the limit is "
-            f"{limits.MAX_UNPACKED_BYTES / 1e6:,.0f} MB. "
+            f"{MAX_UNPACKED_BYTES / 1e6:,.0f} MB. "
             "Copy the inputs to a workbook of their own."
         )

@@ -8,7 +8,6 @@ from python_calamine import CalamineSheet, CalamineWorkbook
 
 from lgp_addin.errors import Fault, Refusal
 from lgp_addin.spreadsheet.grid import Area, Cell, CellError
-from lgp_addin.xlsx import limits
 from lgp_addin.xlsx.package import Package
 from lgp_addin.xlsx.references import overlap
 from lgp_addin.xlsx.survey import Survey, survey
@@ -16,6 +15,8 @@ from lgp_addin.xlsx.workbook import Workbook
 
 if TYPE_CHECKING:
     from lgp_addin.xlsx.computing import Calculation
+
+MAX_CELLS = 30_000_000  # from A1 to the last filled row and column of a sheet that is read
 
 
 class Values:
@@ -69,10 +70,10 @@ class Values:
 
 def _require_extent(found: Survey) -> None:
     rows, columns = found.lowest.row, found.rightmost.column
-    if rows * columns > limits.MAX_CELLS:
+    if rows * columns > MAX_CELLS:
         text = (
             f"this sheet is filled down to here and across to {found.rightmost}: {rows:,} rows by "
-            f"{columns:,} columns. The limit is {limits.MAX_CELLS:,} cells. Delete stray cells, "
+            f"{columns:,} columns. The limit is {MAX_CELLS:,} cells. Delete stray cells, "
             "or move the inputs to a sheet of their own."
         )
         raise Refusal([Fault(text, found.lowest)])

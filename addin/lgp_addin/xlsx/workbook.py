@@ -32,7 +32,7 @@ class Name:
 
 
 @dataclass(frozen=True)
-class Table:
+class ExcelTable:
     """An Excel table. Its `range` includes the header row if it has one, but no totals."""
 
     name: str
@@ -74,7 +74,7 @@ class Workbook:
         return next((tab for tab in self.tabs if tab.name.lower() == name.lower()), None)
 
     @cached_property
-    def tables(self) -> dict[str, Table]:
+    def tables(self) -> dict[str, ExcelTable]:
         """The tables, by their names in lower case."""
         tables = (
             _table(self.package.markup(part).root, tab.name)
@@ -133,10 +133,10 @@ def _is_set(root: Element, child: str, attribute: str) -> bool:
     return any(element.is_set(attribute) for element in root.all(child))
 
 
-def _table(root: Element, sheet: str) -> Table:
+def _table(root: Element, sheet: str) -> ExcelTable:
     area = parse_area(root.get("ref"))
     total_rows = int(root.get("totalsRowCount", "0"))
-    return Table(
+    return ExcelTable(
         name=root.get("displayName") or root.get("name"),
         range=Range(sheet, replace(area, bottom=area.bottom - total_rows)),
         columns=tuple(unescape(c.get("name")) for c in root.all("tableColumns", "tableColumn")),

@@ -8,7 +8,7 @@ import xlsxwriter
 from lgp_addin.errors import Refusal
 from lgp_addin.hosts.file import FileHost
 from lgp_addin.spreadsheet.grid import CellError, Place
-from lgp_addin.xlsx import limits, read_sheets, rows
+from lgp_addin.xlsx import opening, read_sheets, rows
 from tests.addin.xlsx.books import made, parts, repack, rewrite
 
 TABLE = [["Asset", "Fee"], ["A", 0.5], ["B", 1.5]]
@@ -161,6 +161,6 @@ def test_a_format_far_away_does_not_count(path):
 
 def test_a_file_that_unpacks_beyond_the_limit_is_refused(path, monkeypatch):
     repack(path, {**parts(made(path, {})), "xl/media/large.bin": bytes(3_000_000)})
-    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 2_000_000)
+    monkeypatch.setattr(opening, "MAX_UNPACKED_BYTES", 2_000_000)
     with pytest.raises(Refusal, match="unpacks to 3 MB, and the limit is 2 MB"):
         FileHost(path)

@@ -1,6 +1,7 @@
 """The Goals range."""
 
 from dataclasses import dataclass
+from math import isclose
 
 from lgp_addin.reading.cells.headers import Records, read_records, word
 from lgp_addin.reading.cells.numbers import read_number
@@ -13,6 +14,7 @@ from lgp_engine.errors import InputError
 from lgp_engine.goal import GOAL_TYPES
 from lgp_engine.labels import did_you_mean, label_key
 
+STARTER = "Starter"  # the column that remembers each goal as a new workbook had it
 _COLUMNS = {
     "Objective": ("objectives", "criterion", "criteria"),
     "Type": ("goaltype", "side", "sense"),
@@ -48,6 +50,20 @@ class GoalRows:
         for name in filter(None, self.objectives):
             spellings.setdefault(label_key(name), name)
         return list(spellings.values())
+
+    @property
+    def examples(self) -> dict[str, Place]:
+        """The objective and cell of each goal that still has the value of its `STARTER`."""
+        headers = list(map(word, self.records.header.row_labels(0)))
+        if word(STARTER) not in headers:
+            return {}
+        starters = self.records.body.cells[:, headers.index(word(STARTER))]
+        return {
+            goal.objective: self.place(row, "Goal")
+            for row, goal in self.goals.items()
+            if isinstance(starters[row], int | float)
+            and isclose(goal.value, starters[row], rel_tol=1e-12)
+        }
 
     def place(self, row: int, column: str = "Objective") -> Place:
         return self.records.place(row, column)

@@ -16,7 +16,7 @@ from lgp_engine.labels import listed
 
 
 @dataclass(frozen=True, eq=False)
-class Compared:
+class ComparisonSource:
     """The matrix to weigh, the range that it came from, and each person's own if it is a mean."""
 
     matrix: Matrix
@@ -27,7 +27,7 @@ class Compared:
 
 def compared_in(
     grids: Mapping[str, Grid], objectives: Sequence[str], settings: Settings, log: Diagnostics
-) -> Compared | None:
+) -> ComparisonSource | None:
     """Read Questions if any is answered, else several people's matrices, else Comparisons."""
     faults = len(log.faults)
     compared = _from_questions(grids, log)
@@ -39,7 +39,7 @@ def compared_in(
             matrix = read_questions(grid, log)
         else:
             matrix = read_matrix(grid, "Comparisons", objectives, log)
-        compared = Compared(matrix, "Comparisons") if matrix else None
+        compared = ComparisonSource(matrix, "Comparisons") if matrix else None
     if compared is None:
         return None
     others = [name for name in grids if name.startswith("Comparisons") and name != compared.source]
@@ -59,14 +59,14 @@ def _holds_judgments(grid: Grid) -> bool:
     return read_matrix(grid, "", (), trial) is not None or bool(trial.faults)
 
 
-def _from_questions(grids: Mapping[str, Grid], log: Diagnostics) -> Compared | None:
+def _from_questions(grids: Mapping[str, Grid], log: Diagnostics) -> ComparisonSource | None:
     matrix = read_questions(grids["Questions"], log) if "Questions" in grids else None
-    return Compared(matrix, "Questions") if matrix else None
+    return ComparisonSource(matrix, "Questions") if matrix else None
 
 
 def _from_judges(
     grids: Mapping[str, Grid], objectives: Sequence[str], settings: Settings, log: Diagnostics
-) -> Compared | None:
+) -> ComparisonSource | None:
     faults = len(log.faults)
     matrices = {
         name.removeprefix(JUDGE): matrix
@@ -82,5 +82,5 @@ def _from_judges(
         log.notes += panel.notes
         log.locate("comparisons", log.locator(JUDGE + person))
         source = listed((JUDGE + person for person in judges), len(judges))
-        return Compared(replace(first, frame=panel.matrix), source, judges)
+        return ComparisonSource(replace(first, frame=panel.matrix), source, judges)
     return None

@@ -1,12 +1,8 @@
 """How the method would have done, beside three simpler ways to invest."""
 
-from collections.abc import Callable
-
 import pandas as pd
 
-from lgp_addin.errors import Fault, Refusal
 from lgp_addin.reading import Inputs
-from lgp_addin.report.analyses.remarks import assumptions, warnings
 from lgp_addin.report.document import (
     Column,
     Content,
@@ -30,8 +26,9 @@ from lgp_addin.report.formats import (
     show,
     sided,
 )
+from lgp_addin.report.wording import assumptions, warnings
 from lgp_engine import Advice, Problem
-from lgp_engine.analysis import Backtest, backtest
+from lgp_engine.analysis import Backtest
 
 _SUMMARY = {
     "Growth": Column("Growth of 1", "0.000"),
@@ -41,24 +38,18 @@ _SUMMARY = {
     "Turnover": Column("Turnover pa", SHARE),
     "Costs": Column("Costs", dashed(PERCENT)),
 }
+_DRAWDOWN = (
+    "Max drawdown here is the deepest fall in value from a peak, with returns compounded. The "
+    "objective of that name adds each period's return instead, so the two differ."
+)
 _GOALS = (
     "Checked is the number of times that enough history followed to tell. Planned is how often "
     "your portfolio met the goal on the data that was known when it was made."
 )
 
 
-def backtest_document(
-    inputs: Inputs,
-    advice: Advice,
-    progress: Callable[[int, int], None] | None = None,
-    months: int = 3,
-) -> Document:
-    """Return a walk through the history that rebalances every `months`."""
-    if inputs.history is None:
-        raise Refusal([Fault("A backtest needs a history. Add a range named Prices.")])
-    found = backtest(
-        inputs.problem, inputs.history, inputs.comparisons, inputs.options, months, progress
-    )
+def backtest_document(inputs: Inputs, advice: Advice, found: Backtest) -> Document:
+    """Return the walk through the history, and how often each goal came true."""
     growth = found.growth
     falls = growth / growth.cummax() - 1
     summary = [[str(name), *row] for name, *row in found.summary[list(_SUMMARY)].itertuples()]
@@ -67,6 +58,7 @@ def backtest_document(
         Paragraph(_answer(found), "lead"),
         warnings(found.notes),
         Table([Column("Strategy"), *_SUMMARY.values()], summary, "Result_Backtest"),
+        Paragraph(_DRAWDOWN, "quiet"),
         _lines("Growth of 1", growth, NUMBER),
         _lines("Fall from the last peak", falls, "0%"),
         Heading("How often each goal came true"),

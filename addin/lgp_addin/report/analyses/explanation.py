@@ -3,7 +3,6 @@
 import pandas as pd
 
 from lgp_addin.reading import Inputs
-from lgp_addin.report.analyses.remarks import assumptions, warnings
 from lgp_addin.report.document import (
     Column,
     Content,
@@ -15,9 +14,9 @@ from lgp_addin.report.document import (
     Table,
 )
 from lgp_addin.report.formats import apart, counted, listed, objective_format
-from lgp_addin.report.results.wording import meanings
+from lgp_addin.report.wording import assumptions, meanings, warnings
 from lgp_engine import Advice, Note, Problem
-from lgp_engine.analysis import explain
+from lgp_engine.analysis import Explanation
 
 _OPEN = "The open range is what the limits and the higher goals still allowed when its turn came."
 _REVISED = Note(
@@ -27,10 +26,9 @@ _REVISED = Note(
 )
 
 
-def explanation_document(inputs: Inputs, advice: Advice) -> Document:
+def explanation_document(inputs: Inputs, advice: Advice, found: Explanation) -> Document:
     """Return what blocks each missed goal, and the least concessions that would meet it."""
     problem = advice.chosen
-    found = explain(problem, advice.options.method)
     misses, revised = found.table, advice.options.use_goals == "revised"
     columns = [Column("Objective"), Column("Blocked by"), Column("Reason", prose=True)]
     rows = misses[[column.header for column in columns]].to_numpy().tolist()

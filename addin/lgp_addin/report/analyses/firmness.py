@@ -1,10 +1,7 @@
 """How far the portfolio moves when a judgment, or the history, is a little different."""
 
-from collections.abc import Callable
-
 from lgp_addin.reading import Inputs
 from lgp_addin.report import palette
-from lgp_addin.report.analyses.remarks import assumptions, warnings
 from lgp_addin.report.document import (
     Column,
     Content,
@@ -18,8 +15,9 @@ from lgp_addin.report.document import (
     Table,
 )
 from lgp_addin.report.formats import PERCENT, SHARE, counted, dashed, objective_format, show, sided
+from lgp_addin.report.wording import assumptions, warnings
 from lgp_engine import Advice, Problem
-from lgp_engine.analysis import Firmness, firmness
+from lgp_engine.analysis import Firmness
 
 _CHARTED = 12
 _RANGE = (
@@ -28,17 +26,8 @@ _RANGE = (
 )
 
 
-def firmness_document(
-    inputs: Inputs,
-    advice: Advice,
-    progress: Callable[[int, int], None] | None = None,
-    samples: int = 100,
-    seed: int = 0,
-) -> Document:
+def firmness_document(inputs: Inputs, advice: Advice, found: Firmness) -> Document:
     """Return the judgments that the order hangs on, and the spread over resampled histories."""
-    found = firmness(
-        inputs.problem, inputs.comparisons, inputs.options, inputs.history, samples, seed, progress
-    )
     parts: list[Part] = [Paragraph(_answer(inputs, found), "lead"), warnings(found.notes)]
     if len(found.steps):
         columns = [Column("Judgment"), Column("Moved", SHARE), Column("Effect", prose=True)]

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from lgp_addin.reading import Inputs
 from lgp_addin.report import palette
-from lgp_addin.report.analyses.remarks import assumptions, warnings
 from lgp_addin.report.document import (
     Column,
     Content,
@@ -18,9 +17,9 @@ from lgp_addin.report.document import (
     Table,
 )
 from lgp_addin.report.formats import apart, axis_range, counted, listed, objective_format, show
-from lgp_addin.report.results.wording import meanings
+from lgp_addin.report.wording import assumptions, meanings, warnings
 from lgp_engine import Advice, Problem
-from lgp_engine.analysis import TradeOff, trade_off, trade_offs
+from lgp_engine.analysis import TradeOff
 
 _HOW = (
     "Each point of a curve is a portfolio in which neither objective can do better without the "
@@ -29,22 +28,9 @@ _HOW = (
 )
 
 
-def tradeoff_document(
-    inputs: Inputs, advice: Advice, pair: Sequence[str] | None = None
-) -> Document:
-    """Return the curve of `pair`, or of the pair in the settings, or of all that conflict."""
-    problem, settings, method = advice.chosen, inputs.settings, advice.options.method
-    named = [name for name in pair or (settings.trade_off_from, settings.trade_off_to) if name]
-    if len(named) == 2:
-        curves: Sequence[TradeOff] = [trade_off(problem, named[0], named[1], method=method)]
-    elif named:
-        curves = [
-            trade_off(problem, named[0], other, method=method)
-            for other in problem.objectives
-            if other != named[0]
-        ]
-    else:
-        curves = trade_offs(problem, method=method)
+def tradeoff_document(inputs: Inputs, advice: Advice, curves: Sequence[TradeOff]) -> Document:
+    """Return each curve as a chart and a table, with the chosen portfolio's place beside it."""
+    problem = advice.chosen
     if not curves:
         text = "No two objectives conflict, once the higher goals are held."
         return Document("Trade-offs", "Trade-offs", [Paragraph(text, "lead")])

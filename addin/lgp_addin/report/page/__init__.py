@@ -1,4 +1,4 @@
 """Documents as one HTML page that needs no other file, runs no script, and prints well."""
 
-from lgp_addin.report.page.client import client_page
+from lgp_addin.report.page.client import client_page, is_client_page
 from lgp_addin.report.page.markup import render

@@ -1,15 +1,17 @@
 """The record for a client: what was asked, what came out, and why."""
 
 import math
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from html import escape
+from typing import Any
 
-from lgp_addin.reading import Inputs
-from lgp_addin.report.analyses import explanation_document
+from lgp_addin.reading import SETTINGS, Inputs, Settings
 from lgp_addin.report.document import Column, Content, Document, Entry, Paragraph, Part, Table
-from lgp_addin.report.formats import MONEY, PERCENT, counted
+from lgp_addin.report.formats import PERCENT, counted, setting_format
 from lgp_addin.report.page.markup import render
-from lgp_addin.report.results import solve_documents
 from lgp_engine import Advice
 from lgp_engine.version import __version__
 
@@ -27,11 +29,9 @@ _ORDER = (
 _MOST_ROWS = {"Result_Allocations": 20, "Result_Data_Quality": 20, "Result_Statistics": 60}
 
 
-def client_page(inputs: Inputs, advice: Advice, title: str) -> str:
+def client_page(inputs: Inputs, advice: Advice, results: Sequence[Document], title: str) -> str:
     """Return the page: the answer first, then its reasons, then the inputs and the notes."""
-    results = {document.key: document for document in solve_documents(inputs, advice)}
-    own = {"Explanation": explanation_document(inputs, advice), "Inputs": _inputs(inputs, advice)}
-    found = {**results, **own}
+    found = {document.key: document for document in (*results, _inputs(inputs, advice))}
     documents = [found.pop(key) for key in _ORDER if key in found] + list(found.values())
     current = advice.chosen.current
     held = [solution.weights for solution in (advice.solution, *advice.portfolios.values())]
@@ -43,6 +43,12 @@ def client_page(inputs: Inputs, advice: Advice, title: str) -> str:
         documents,
         f"Portfolio report, prepared on {date.today():%Y-%m-%d} with LGP {__version__}",
     )
+
+
+def is_client_page(page: bytes, title: str) -> bool:
+    """Tell whether a page is an earlier report with this title, which a new one may replace."""
+    byline = re.search(rb"Portfolio report, prepared on [\d-]+ with LGP", page)
+    return bool(byline) and f"<title>{escape(title)}</title>".encode() in page
 
 
 def _shortened(document: Document, assets: set[str]) -> Document:
@@ -60,23 +66,12 @@ def _shortened(document: Document, assets: set[str]) -> Document:
 
 
 def _inputs(inputs: Inputs, advice: Advice) -> Document:
-    problem, options = advice.chosen, advice.options
+    problem = advice.chosen
     facts: dict[str, Content] = {
         "Assets to choose from": len(problem.assets),
         "History as of": inputs.history.as_of if inputs.history else None,
         "Risk measured from": inputs.risk_source,
-        "Covariance method": inputs.estimate.method.title() if inputs.estimate else None,
-        "Method": options.method.capitalize(),
-        "Goals pursued": "Your own" if options.use_goals == "mine" else "Revised",
-        "Weighting": options.weighting.capitalize() if advice.ranking.weighing else None,
-        "Capital": problem.capital and Entry(problem.capital, MONEY),
-        "Max weight": Entry(problem.max_weight, PERCENT),
-        "Max holdings": problem.max_holdings,
-        "Min position": Entry(problem.min_position or None, PERCENT),
-        "Max turnover": Entry(problem.max_turnover, PERCENT),
-        "Trading cost": Entry(problem.trading_cost or None, PERCENT),
-        "CVaR level": Entry(problem.cvar_level if "CVaR" in problem.objectives else None, PERCENT),
-        "Benchmark": inputs.settings.benchmark,
+        **_settings(inputs, advice),
     }
     table = Table([Column("Input"), Column("Value")], list(facts.items()))
     given = [row for row in table.entries() if row[1].value is not None]
@@ -87,3 +82,26 @@ def _inputs(inputs: Inputs, advice: Advice) -> Document:
         columns = [Column("Asset with bounds of its own"), *(Column(b, PERCENT) for b in bounds)]
         parts.append(Table(columns, [[str(name), *row] for name, *row in bounded.itertuples()]))
     return Document("Inputs", "Inputs", parts)
+
+
+def _settings(inputs: Inputs, advice: Advice) -> dict[str, Content]:
+    """Return each setting that is not at its default, and those that a client should always see."""
+    options, problem = advice.options, advice.chosen
+    in_effect: dict[str, Any] = {
+        "covariance_method": inputs.estimate and inputs.estimate.method,
+        "method": options.method,
+        "use_goals": options.use_goals,
+        "weighting": options.weighting if advice.ranking.weighing else None,
+        "max_weight": problem.max_weight,
+    }
+    if "CVaR" in problem.objectives:
+        in_effect["cvar_level"] = problem.cvar_level
+    shown: dict[str, Content] = {}
+    for setting in SETTINGS:
+        given = getattr(inputs.settings, setting.field)
+        changed = None if given == getattr(Settings, setting.field) else given
+        value = in_effect.get(setting.field, changed)
+        if value is not None:
+            unit = " (years)" * (setting.kind == "years" and value < math.inf)
+            shown[setting.name + unit] = Entry(setting.spelling(value), setting_format(setting))
+    return shown

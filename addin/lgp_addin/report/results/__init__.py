@@ -1,7 +1,9 @@
 """The results of the method as documents, one for each sheet."""
 
+from collections.abc import Sequence
+
 from lgp_addin.reading import Inputs
-from lgp_addin.report.document import Document
+from lgp_addin.report.document import Document, Paragraph
 from lgp_addin.report.results.assets import allocations, data_quality, statistics
 from lgp_addin.report.results.comparison import comparison
 from lgp_addin.report.results.goals import revised_goals
@@ -9,14 +11,23 @@ from lgp_addin.report.results.notes import gather, notes_document
 from lgp_addin.report.results.portfolio import portfolio
 from lgp_addin.report.results.priorities import priorities
 from lgp_addin.report.results.trades import trades_document
-from lgp_engine import Advice
-from lgp_engine.trades import trade_list
+from lgp_engine import Advice, Note, Trades
+
+# What takes the place of a sheet that an earlier solve drew and this one has no figures for.
+WITHDRAWN = tuple(
+    Document(key, key, [Paragraph(text, "lead")])
+    for key, text in {
+        "Trades": "The last solve made no trade list. One needs Capital, and a Price column in "
+        "one currency.",
+        "Data quality": "The last solve used no history of prices or returns.",
+    }.items()
+)
 
 
-def solve_documents(inputs: Inputs, advice: Advice) -> list[Document]:
+def solve_documents(
+    inputs: Inputs, advice: Advice, trades: Trades | None, notes: Sequence[Note]
+) -> list[Document]:
     """Return every result of a solve, the answer first."""
-    trades = trade_list(advice.chosen, advice.solution.weights)
-    notes = gather(inputs, advice, trades.notes if trades else ())
     ranking = advice.ranking
     aside = advice.revision.notes if advice.options.use_goals == "mine" else ()
     documents = [

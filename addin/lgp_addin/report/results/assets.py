@@ -15,7 +15,7 @@ from lgp_addin.report.formats import (
     objective_format,
     signed,
 )
-from lgp_addin.report.results.wording import meanings, portfolio_name
+from lgp_addin.report.wording import meanings, portfolio_name
 from lgp_engine import Advice, Problem
 
 

@@ -19,7 +19,7 @@ from lgp_addin.report.document import (
     Tone,
 )
 from lgp_addin.report.formats import PERCENT, SHARE, axis_range, objective_format, prefixed
-from lgp_addin.report.results.wording import meanings, portfolio_name
+from lgp_addin.report.wording import meanings, portfolio_name
 from lgp_engine import Advice
 
 _MARKERS: tuple[Marker, ...] = ("circle", "diamond", "square", "triangle")

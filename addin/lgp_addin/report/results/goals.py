@@ -1,10 +1,12 @@
 """The investor's goals and the revised ones, within the ranges that can be attained."""
 
 import math
+from collections.abc import Sequence
 
 import pandas as pd
 
 from lgp_addin.reading import Inputs
+from lgp_addin.report import palette
 from lgp_addin.report.document import (
     Column,
     Content,
@@ -12,11 +14,12 @@ from lgp_addin.report.document import (
     Entry,
     Heading,
     Paragraph,
+    Plot,
+    Points,
     Table,
 )
 from lgp_addin.report.formats import counted, listed, objective_format, show, sided
-from lgp_addin.report.results.degrees import degree, degree_plot
-from lgp_addin.report.results.wording import meanings
+from lgp_addin.report.wording import meanings
 from lgp_engine import BUILT_IN_OBJECTIVES, Goal, Problem, Revision
 
 _WHY = (
@@ -94,3 +97,33 @@ def _remark(goal: Goal, before: float, after: float, proved: bool) -> Entry:
     if not proved:
         remarks.append("The range is the widest found, and is not proved.")
     return Entry(" ".join(remarks) or "Kept.", tone="warning" if warn else "quiet")
+
+
+def degree(ranges: pd.DataFrame, objective: str, value: float) -> float:
+    """Return how far a value lies from an objective's worst (0) to its best (1): equation 26."""
+    best, worst = float(ranges["Best"][objective]), float(ranges["Worst"][objective])
+    if abs(best - worst) <= 1e-9 * max(abs(best), abs(worst)):
+        return float("nan")
+    return (value - worst) / (best - worst)
+
+
+def degree_plot(
+    title: str,
+    x_title: str,
+    labels: Sequence[str],
+    wanted: tuple[str, Sequence[float]],
+    other: tuple[str, Sequence[float]],
+) -> Plot:
+    """Return bars of two named series. The axis has room for a goal that is beyond reach."""
+    return Plot(
+        "bar",
+        title,
+        [
+            Points(wanted[0], labels, wanted[1], palette.SILVER),
+            Points(other[0], labels, other[1], palette.BLUE),
+        ],
+        x_title=x_title,
+        y_title="From the worst attainable (0%) to the best (100%)",
+        y_format="0%",
+        y_range=(0.0, 1.25 if any(value > 1.001 for value in wanted[1]) else 1.0),
+    )

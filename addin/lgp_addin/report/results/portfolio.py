@@ -31,9 +31,9 @@ from lgp_addin.report.formats import (
     show,
     sided,
 )
-from lgp_addin.report.results.degrees import degree, degree_plot
+from lgp_addin.report.results.goals import degree, degree_plot
 from lgp_addin.report.results.notes import warning_banner
-from lgp_addin.report.results.wording import GOAL_SETS, meanings
+from lgp_addin.report.wording import GOAL_SETS, meanings
 from lgp_engine import Advice, Problem
 from lgp_engine.labels import label_key
 from lgp_engine.notes import Note

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from lgp_addin.reading import Inputs, Judgments
+from lgp_addin.reading import ComparisonInputs, Inputs
 from lgp_addin.report.document import (
     Column,
     Content,
@@ -21,7 +21,10 @@ from lgp_engine.judgments import Weighing, in_words, repairs, weigh
 
 
 def priorities(
-    given: Inputs | Judgments, weights: pd.Series, levels: pd.Series, weighing: Weighing | None
+    given: Inputs | ComparisonInputs,
+    weights: pd.Series,
+    levels: pd.Series,
+    weighing: Weighing | None,
 ) -> Document:
     """Return the order of the objectives and how well the judgments behind it agree."""
     options = given.options
@@ -70,7 +73,7 @@ def priorities(
     return Document("Priorities", "Priorities", parts)
 
 
-def _consistency(given: Inputs | Judgments, weighing: Weighing | None) -> Table:
+def _consistency(given: Inputs | ComparisonInputs, weighing: Weighing | None) -> Table:
     measures = ("λmax", "CI", "CR")
     rows: list[list[Content]] = [[name, None, "No comparisons were given."] for name in measures]
     if weighing:
@@ -93,7 +96,7 @@ def _ratio(ratio: float, limit: float) -> Entry:
     return Entry(ratio, tone="good" if ratio <= limit else "bad")
 
 
-def _judges(given: Inputs | Judgments) -> Table:
+def _judges(given: Inputs | ComparisonInputs) -> Table:
     options = given.options
     rows: list[list[Content]] = []
     for name, matrix in given.judges.items():

@@ -21,7 +21,7 @@ EASY = {**SMALL, "Goals": [HEADER, ["Return", "at least", 0.03, 1]]}
 def run(tmp_path):
     def run(job, ranges, **options):
         host = FileHost(write_book(tmp_path / "book.xlsx", ranges))
-        (document,) = job(host, **options)
+        (document,) = job(host, **options).documents
         host.save(tmp_path / "out.xlsx")
         assert_sound(tmp_path / "out.xlsx")
         return document.parts[0].text, Results(tmp_path / "out.xlsx")

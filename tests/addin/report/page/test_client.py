@@ -49,3 +49,13 @@ def test_a_long_list_of_assets_is_cut_to_those_held_and_says_so(tmp_path):
     text = words(page_of(tmp_path, {"Assets": assets, "Goals": goals}))
     assert "Left out: 69 assets that no portfolio holds." in text
     assert set(re.findall(r"Fund \d+", text)) == {"Fund 70"}
+
+
+def test_the_page_records_every_setting_that_is_not_at_its_default(tmp_path):
+    rows = [["Setting", "Value"], ["Random index", 1980], ["Risk window", "all"]]
+    rows += [["Half-life", "6 months"], ["Capital", 1000], ["Time limit", 10]]
+    text = words(page_of(tmp_path, {**SMALL, "Settings": rows}))
+    for expected in ("Random index 1980", "Risk window all", "Half-life (years) 0.5"):
+        assert expected in text
+    assert "Capital 1,000.00 Use goals Mine Method Lexicographic" in text
+    assert "Time limit" not in text

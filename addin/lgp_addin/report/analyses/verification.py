@@ -1,8 +1,9 @@
 """Each level's cost, beside the one that an independent model finds."""
 
+from lgp_addin.reading import Inputs
 from lgp_addin.report.document import Column, Content, Document, Entry, Paragraph, Table, Tone
 from lgp_addin.report.formats import counted
-from lgp_engine import Verification
+from lgp_engine import Advice, Verification
 
 _VERDICTS: dict[str, Tone] = {"agrees": "good", "better found": "bad", "not checked": "warning"}
 _COST = "0.00000000"
@@ -13,8 +14,8 @@ _HOW = (
 )
 
 
-def verification_document(found: Verification) -> Document:
-    """Return the verdict and its table. The verdict's tone is "bad" if the check failed."""
+def verification_document(inputs: Inputs, advice: Advice, found: Verification) -> Document:
+    """Return the verdict and its table."""
     table = found.table
     agreed = int((table["Verdict"] == "agrees").sum())
     if not found.keeps_limits:

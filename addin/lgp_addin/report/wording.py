@@ -1,11 +1,10 @@
 """Words that several result sheets share."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
 
+from lgp_addin.reading import Inputs
 from lgp_addin.report.document import Paragraph
-
-if TYPE_CHECKING:
-    from lgp_addin.reading import Inputs
+from lgp_engine import Note
 
 GOAL_SETS = {"mine": "your goals", "revised": "revised goals"}
 
@@ -23,7 +22,7 @@ _ADJUSTED = {
 }
 
 
-def meanings(inputs: "Inputs") -> Paragraph:
+def meanings(inputs: Inputs) -> Paragraph:
     """Say what the objectives that came from the history measure."""
     used = [name for name in inputs.computed if name in inputs.problem.objectives]
     said = _MEANINGS | (_ADJUSTED if inputs.history and inputs.history.adjusted else {})
@@ -39,3 +38,15 @@ def meanings(inputs: "Inputs") -> Paragraph:
 def portfolio_name(method: str, goals: str) -> str:
     """Return "Lexicographic, your goals"."""
     return f"{method.capitalize()}, {GOAL_SETS[goals]}"
+
+
+def warnings(notes: Iterable[Note]) -> Paragraph:
+    """Return what the reader should beware of, to stand under the answer."""
+    texts = dict.fromkeys(note.text for note in notes if note.warning)
+    return Paragraph("\n".join(f"▲ {text}" for text in texts), "warning")
+
+
+def assumptions(notes: Iterable[Note], *more: str) -> Paragraph:
+    """Return what was assumed, to stand under the figures."""
+    texts = dict.fromkeys([*more, *(note.text for note in notes if not note.warning)])
+    return Paragraph(" ".join(filter(None, texts)), "quiet")

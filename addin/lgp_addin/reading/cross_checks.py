@@ -8,7 +8,7 @@ from lgp_addin.reading.cells.headers import nearest
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.ranges.assets import AssetRows
 from lgp_addin.reading.ranges.goals import GoalRows
-from lgp_addin.reading.ranges.judgments import Compared
+from lgp_addin.reading.ranges.judgments import ComparisonSource
 from lgp_addin.reading.ranges.limits import LimitRows
 from lgp_addin.reading.settings import SETTINGS, Settings
 from lgp_addin.spreadsheet.grid import Place
@@ -23,7 +23,7 @@ _WITHOUT_PERIODS = ("Variance", "Volatility", "Turnover")
 
 
 @dataclass(frozen=True)
-class Needs:
+class RequiredData:
     """What the goals and limits use. Columns of Assets are given by their keys."""
 
     numeric: set[str] = field(default_factory=set)
@@ -36,15 +36,15 @@ class Needs:
         return any(name not in _WITHOUT_PERIODS for name in self.measures)
 
 
-def needs_of(
+def required_data(
     goals: GoalRows | None,
     limits: LimitRows | None,
     assets: AssetRows,
     sources: Collection[str],
     log: Diagnostics,
-) -> Needs:
+) -> RequiredData:
     """Find what each goal and limit names, and refuse names that stand for nothing."""
-    needs = Needs()
+    needs = RequiredData()
     columns = [name for name in assets.headers[1:] if name]
 
     def number(name: str, place: Place, built_in: Collection[str]) -> None:
@@ -105,7 +105,9 @@ def _check_group(
         )
 
 
-def check_order(goals: GoalRows, compared: Compared | None, method: str, log: Diagnostics) -> None:
+def check_order(
+    goals: GoalRows, compared: ComparisonSource | None, method: str, log: Diagnostics
+) -> None:
     """Check that the goals can be put in order: by the comparisons, or by their priorities."""
     rows = range(len(goals.objectives))
     unranked = [row for row in rows if not goals.records.filled(row, "Priority")]
