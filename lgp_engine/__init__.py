@@ -3,26 +3,29 @@
 The packages `judgments`, `market` and `analysis` have further public names.
 """
 
-from lgp_engine.audit.export import export_stages
-from lgp_engine.audit.verification import Verification, verify
+from lgp_engine.audit.verification import Verification
 from lgp_engine.errors import InfeasibleError, InputError, LGPError, SolverError, Subject
 from lgp_engine.goals.ranges import attainable_ranges, frontier, open_range
 from lgp_engine.goals.ranking import Ranking, rank
 from lgp_engine.goals.revision import Revision, revise
 from lgp_engine.judgments import Weighing, repairs, weigh
 from lgp_engine.market import History, criteria, estimate_risk
-from lgp_engine.method import Advice, advise, allocate
+from lgp_engine.method import Advice, advise, allocate, verify
 from lgp_engine.notes import Note
+from lgp_engine.objective import Objective
 from lgp_engine.options import Options
 from lgp_engine.problem import Goal, Limit, Problem
+from lgp_engine.problem.catalogue import OBJECTIVES
 from lgp_engine.risk import BUILT_IN_OBJECTIVES
 from lgp_engine.solution import Level, Solution
+from lgp_engine.solver.export import export_stages
 from lgp_engine.solver.solve import solve
 from lgp_engine.trades import Trades, trade_list
 from lgp_engine.version import __version__
 
 __all__ = [
     "BUILT_IN_OBJECTIVES",
+    "OBJECTIVES",
     "Advice",
     "Goal",
     "History",
@@ -32,6 +35,7 @@ __all__ = [
     "Level",
     "Limit",
     "Note",
+    "Objective",
     "Options",
     "Problem",
     "Ranking",

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from lgp_engine.checks.numbers import number, positive, whole_number
 from lgp_engine.errors import Subject
 from lgp_engine.labels import keyword
+from lgp_engine.numbers import number, positive, whole_number
 
 GOAL_TYPES = ("at least", "at most", "exactly")
 _SIGNS = {">=": "at least", "≥": "at least", "<=": "at most", "≤": "at most", "=": "exactly"}

@@ -6,7 +6,7 @@ from unicodedata import normalize
 
 from lgp_engine.errors import InputError, Subject
 
-Keyword = TypeVar("Keyword", bound=str)
+Keyword = TypeVar("Keyword")
 
 
 def label_key(label: object) -> str:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from lgp_engine.audit.verification import Verification, audit
 from lgp_engine.goals.ranges import attainable_ranges, frontier
 from lgp_engine.goals.ranking import Ranking, rank
 from lgp_engine.goals.revision import Revision, revise
 from lgp_engine.labels import label_key
 from lgp_engine.notes import Note
-from lgp_engine.objective import Average
-from lgp_engine.options import DEFAULTS, Options
+from lgp_engine.options import DEFAULTS, Options, option
 from lgp_engine.problem import Problem
 from lgp_engine.solution import Solution
 from lgp_engine.solver.solve import solve, solve_within
@@ -47,6 +47,14 @@ def allocate(
         revision = revise(chosen.goals, attainable_ranges(chosen), ranking.weights)
         chosen = chosen.with_goals(revision.goals)
     return solve(chosen, options.method)
+
+
+def verify(
+    problem: Problem, method: str = "lexicographic", weights: pd.Series | None = None
+) -> Verification:
+    """Check the solution of `problem` by `method`, or the given `weights`, against cvxpy."""
+    method = option("method", method)
+    return audit(problem, method, solve(problem, method).weights if weights is None else weights)
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +126,6 @@ def _reward(problem: Problem) -> str | None:
     columns = [
         goal.objective
         for goal in sorted(problem.goals, key=lambda goal: goal.priority or 0)
-        if isinstance(problem._catalogue.find(goal.objective), Average)
+        if problem.describe(goal.objective).is_column
     ]
     return next(iter([name for name in columns if "return" in label_key(name)] + columns), None)

@@ -1,131 +1,46 @@
-"""The three shapes that an objective can have, which decide how it is solved."""
+"""An objective describes itself, so that no other file has to guess about it."""
 
-from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
+import pandas as pd
 
-from lgp_engine.arrays import Floats
-
-_NO_RISK = 1e-12  # a smaller risk is what rounding leaves of none
-
-
-@dataclass(frozen=True, eq=False)
-class Average:
-    """The portfolio's average of a figure that each asset has (equations 2, 3, 6 and 9)."""
-
-    of_assets: Floats
-
-    def value(self, weights: Floats) -> float:
-        return float(self.of_assets @ weights)
-
-    @cached_property
-    def origin(self) -> float:
-        """The least value that any asset has."""
-        return float(self.of_assets.min())
-
-    @cached_property
-    def size(self) -> float:
-        """A typical difference between portfolios, against which small ones are judged."""
-        return max(float(self.of_assets.max()) - self.origin, 1e-6 * abs(self.origin)) or 1.0
-
-
-@dataclass(frozen=True, eq=False)
-class Quadratic:
-    """The variance x'Mx (equation 8) or, with `root`, its square root."""
-
-    matrix: Floats
-    root: bool
-
-    def variance(self, weights: Floats) -> float:
-        held = weights.nonzero()[0]
-        if len(weights) < 150 or 4 * len(held) > len(weights):
-            return max(float(weights @ self.matrix @ weights), 0.0)
-        return max(float(weights[held] @ self.matrix[held[:, None], held] @ weights[held]), 0.0)
-
-    def value(self, weights: Floats) -> float:
-        return self.from_variance(self.variance(weights))
-
-    def values(self, portfolios: Floats) -> Floats:
-        """Return the value of each row of weights."""
-        variances = np.einsum("ij,ij->i", portfolios @ self.matrix, portfolios).clip(0)
-        return np.sqrt(variances) if self.root else variances
-
-    def slope(self, weights: Floats) -> Floats:
-        """Return a vector that points where the value rises fastest."""
-        held = weights.nonzero()[0]
-        return weights[held] @ self.matrix[held]
-
-    def from_variance(self, variance: float) -> float:
-        return variance**0.5 if self.root else variance
-
-    def to_variance(self, value: float) -> float:
-        """A value below zero stays below zero, and so out of reach."""
-        return value * abs(value) if self.root else value
-
-    @cached_property
-    def of_assets(self) -> Floats:
-        return np.sqrt(self.matrix.diagonal()) if self.root else self.matrix.diagonal()
-
-    @cached_property
-    def typical_variance(self) -> float:
-        typical = float(self.matrix.trace()) / len(self.matrix)
-        return typical if typical > _NO_RISK**2 else 1.0
-
-    @property
-    def size(self) -> float:
-        return self.from_variance(self.typical_variance)
+from lgp_engine.data.dataset import NEEDS, Dataset
+from lgp_engine.measures import Measure
+from lgp_engine.units import PERCENT, Unit
 
 
 @dataclass(frozen=True)
-class Epigraph:
-    """A risk as a linear programme in the weights x and variables y of its own.
+class Objective:
+    """Something that a goal can be about. The defaults are those of a risk in a history.
 
-    The risk is the least `cost @ y + constant` with `on_weights @ x + on_own @ y >= floor` and
-    `y >= lower`. The two matrices may be dense or sparse.
+    `name` is its one spelling, `meaning` a sentence for users, and `unit` how it is shown. `needs`
+    lists its data. It is `better` "lower" or "higher", takes goals of `goal_types`, and `looks`
+    "back", "ahead" or at "now". None says that only the analyst knows. `is_risk` marks a risk.
+
+    A portfolio's own figure has `measure`, which builds it from the data. Any other is the average
+    of a column; if it has `compute`, that gives the column from the last `years` of a `History`.
     """
 
-    on_weights: Any
-    on_own: Any
-    floor: Floats
-    lower: Floats
-    cost: Floats
-    constant: float = 0.0
-
-
-class Piecewise(ABC):
-    """A convex risk that is made of linear pieces."""
-
-    @abstractmethod
-    def values(self, portfolios: Floats) -> Floats:
-        """Return the value of each row of weights."""
-
-    @abstractmethod
-    def slope(self, weights: Floats) -> Floats:
-        """Return the gradient of the piece that these weights lie on."""
-
-    @abstractmethod
-    def epigraph(self, unit: float) -> Epigraph:
-        """State the risk, divided by `unit`, for the solver."""
-
-    @abstractmethod
-    def statement(self, weights: Any) -> Any:
-        """State the risk in cvxpy, for the independent check."""
+    name: str
+    meaning: str
+    measure: Callable[[Dataset], Measure] | None = field(default=None, repr=False)
+    needs: tuple[str, ...] = ("history",)
+    unit: Unit = PERCENT
+    better: str | None = "lower"
+    goal_types: tuple[str, ...] = ("at most",)
+    looks: str | None = "back"
+    is_risk: bool = True
+    compute: Callable[[Any], pd.Series | None] | None = field(default=None, repr=False)
+    years: int = 1
 
     @property
-    @abstractmethod
-    def of_assets(self) -> Floats:
-        """The value of each asset, held alone."""
+    def is_column(self) -> bool:
+        """Whether a portfolio's figure is the weighted average of its assets'."""
+        return self.measure is None
 
-    def value(self, weights: Floats) -> float:
-        return float(self.values(weights[None])[0])
-
-    @cached_property
-    def size(self) -> float:
-        typical = float(np.abs(self.of_assets).mean())
-        return typical if typical > _NO_RISK else 1.0
-
-
-Objective = Average | Quadratic | Piecewise
+    @property
+    def requires(self) -> str:
+        """The data that an analyst must give for it, in words."""
+        return ", and ".join(NEEDS[need] for need in self.needs if need != "periods_per_year")

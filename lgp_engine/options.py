@@ -1,35 +1,39 @@
 """The choices that the method leaves to the investor."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from lgp_engine.errors import InputError, Subject
-from lgp_engine.labels import keyword
+from lgp_engine.settings import check_settings, setting, settings_of
 
 METHODS = ("lexicographic", "weighted", "minmax")
-GOAL_SETS = ("mine", "revised")
 WEIGHTINGS = ("least squares", "eigenvector", "geometric mean")
-RANDOM_INDEXES = ("2005", "1980")
+RANDOM_INDEXES = (2005, 1980)
 
 
 @dataclass(frozen=True)
 class Options:
-    """How to weigh the objectives, which goals to pursue, and by which method."""
+    """The `method`, which goals to pursue (`use_goals`), and how to weigh the objectives.
 
-    method: str = "lexicographic"
-    use_goals: str = "mine"
-    weighting: str = "least squares"
-    random_index: int = 2005
-    consistency_limit: float = 0.1
+    `weighting` turns comparisons into weights. Their consistency ratio, by the table of the year
+    `random_index`, may be `consistency_limit` at most.
+    """
+
+    # fmt: off
+    method: str = setting("Method", METHODS, "lexicographic",
+        "Goals in strict order, the least sum of misses, or the least worst miss.")
+    use_goals: str = setting("Use goals", ("mine", "revised"), "mine",
+        "Your own goals, or those revised to agree with your priorities.")
+    weighting: str = setting("Weighting", WEIGHTINGS, "least squares",
+        "How comparisons become weights.")
+    random_index: int = setting("Random index", RANDOM_INDEXES, 2005,
+        "Which of Saaty's tables the consistency ratio uses.")
+    consistency_limit: float = setting("Consistency limit", "ratio", 0.1,
+        "Comparisons with a higher consistency ratio must be revised.")
+    # fmt: on
 
     def __post_init__(self) -> None:
-        def chosen(name: str, choices: tuple[str, ...]) -> str:
-            what = name.replace("_", " ").capitalize()
-            return keyword(getattr(self, name), choices, what, Subject("settings", name))
-
-        object.__setattr__(self, "method", chosen("method", METHODS))
-        object.__setattr__(self, "use_goals", chosen("use_goals", GOAL_SETS))
-        object.__setattr__(self, "weighting", chosen("weighting", WEIGHTINGS))
-        object.__setattr__(self, "random_index", int(chosen("random_index", RANDOM_INDEXES)))
+        check_settings(self)
         if not self.consistency_limit >= 0:
             raise InputError(
                 f"Consistency limit is {self.consistency_limit}. Use 0 or more; 0.1 is usual.",
@@ -38,3 +42,9 @@ class Options:
 
 
 DEFAULTS = Options()
+_DECLARED = {each.field: each for each in settings_of(Options)}
+
+
+def option(field: str, given: Any) -> Any:
+    """Check one option that a function takes by itself."""
+    return _DECLARED[field].checked(given)

@@ -9,7 +9,7 @@ import pandas as pd
 from lgp_engine.errors import Subject
 from lgp_engine.notes import Note
 from lgp_engine.problem import Problem
-from lgp_engine.solver.tolerances import FINAL, leeway
+from lgp_engine.tolerances import FINAL, leeway
 
 _LARGE_HOLDING = 0.25
 
@@ -48,13 +48,13 @@ class Solution:
         """One row a goal, in the problem's order, with deviations in the goal's own unit."""
         weights, rows = self.weights.to_numpy(), []
         for goal in self.problem.goals:
-            objective = self.problem._catalogue.find(goal.objective)
-            achieved = objective.value(weights)
+            measure = self.problem.model.measure(goal.objective)
+            achieved = measure.value(weights)
             excess = achieved - goal.value
-            if abs(excess) <= leeway(objective.size, goal.value):
+            if abs(excess) <= leeway(measure.size, goal.value):
                 excess = 0.0
             under, over = max(0.0, -excess), max(0.0, excess)
-            met = {"at least": not under, "at most": not over, "exactly": not excess}[goal.type]
+            met = self.problem.meets(goal, achieved)
             rows.append(
                 (goal.objective, goal.priority, goal.type, goal.value, achieved, under, over, met)
             )
@@ -64,11 +64,11 @@ class Solution:
     @cached_property
     def notes(self) -> tuple[Note, ...]:
         """What to beware of in this portfolio."""
-        return (*self._doubts(), *self._concentration(), *self._false_safety())
+        return (*self._proof_notes(), *self._concentration(), *self._false_safety())
 
-    def _doubts(self) -> list[Note]:
+    def _proof_notes(self) -> list[Note]:
         remedy = ""
-        if self.problem._mandate.counts_holdings:
+        if self.problem.model.mandate.counts_holdings:
             remedy = " A longer Time limit may find or rule out a better choice of holdings."
         for level in self.levels:
             if not level.proved:
@@ -97,7 +97,7 @@ class Solution:
         return [Note(text, warning=True, subject=Subject("settings", "max_weight"))]
 
     def _false_safety(self) -> list[Note]:
-        covariance = self.problem._catalogue.evidence.covariance
+        covariance = self.problem.model.data.covariance
         if covariance is None:
             return []
         weights = self.weights.to_numpy()

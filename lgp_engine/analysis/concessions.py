@@ -10,7 +10,7 @@ from lgp_engine.errors import SolverError
 from lgp_engine.goal import Goal
 from lgp_engine.problem import Problem
 from lgp_engine.solver.solve import solve
-from lgp_engine.solver.tolerances import TIE
+from lgp_engine.tolerances import TIE
 
 FINER_STEPS = 5  # times that a concession's step may be divided by ten
 
@@ -57,11 +57,11 @@ class Inquiry:
 
     def shortfall(self, concessions: Concessions) -> float:
         """Return how far the goal is missed, in the size of its objective."""
-        size = self.problem._catalogue.find(self.goal.objective).size
+        size = self.problem.model.measure(self.goal.objective).size
         return self.goal.shortfall(self.achieved(concessions)) / size
 
     def is_met(self, concessions: Concessions) -> bool:
-        return self.shortfall(concessions) <= TIE
+        return self.problem.meets(self.goal, self.achieved(concessions))
 
     def least(self, demand: Demand, others: Concessions) -> float | None:
         """Return the least round figure for `demand` that meets the goal, beside `others`.

@@ -7,18 +7,18 @@ from math import nan
 import pandas as pd
 
 from lgp_engine.analysis.concessions import Inquiry, Unfinished
-from lgp_engine.analysis.demands import TOUCHING, Demand, goal_demand, limit_demands
-from lgp_engine.analysis.figures import unit_of
+from lgp_engine.analysis.demands import Demand, goal_demand, limit_demands
 from lgp_engine.arrays import Floats
 from lgp_engine.errors import Subject
 from lgp_engine.goal import Goal
 from lgp_engine.goals.ranges import open_range
-from lgp_engine.labels import keyword, listed
+from lgp_engine.labels import listed
 from lgp_engine.notes import Note
-from lgp_engine.options import METHODS
+from lgp_engine.options import option
 from lgp_engine.problem import Problem
 from lgp_engine.solver.plan import is_convex
 from lgp_engine.solver.solve import solve
+from lgp_engine.tolerances import VISIBLE
 
 OUT_OF_REACH = "Out of reach"
 
@@ -113,7 +113,7 @@ def explain(problem: Problem, method: str = "lexicographic", seconds: float = 60
     `seconds` no further solve is started, and the explanation says that it is incomplete.
     """
     deadline = time.monotonic() + seconds
-    method = keyword(method, METHODS, "Method", Subject("settings", "method"))
+    method = option("method", method)
     solution = solve(problem, method)
     weights = solution.weights.to_numpy()
     missed = [position for position, met in enumerate(solution.deviations["Met"]) if not met]
@@ -181,7 +181,7 @@ def _investigate(inquiry: Inquiry, on_its_own: Inquiry, found: _Findings) -> Non
     if inquiry.is_met({}):
         found.spent_tolerance = True
         return
-    limits = limit_demands(problem, inquiry.weights({}))
+    limits = list(limit_demands(problem, inquiry.weights({})))
     if found.out_of_reach:
         if not on_its_own.is_met(dict.fromkeys(limits)):
             found.unlimited = on_its_own.achieved(dict.fromkeys(limits))
@@ -195,7 +195,7 @@ def _investigate(inquiry: Inquiry, on_its_own: Inquiry, found: _Findings) -> Non
         else:
             goal, reached = inquiry.goal, inquiry.achieved({demand: None})
             nearest = min(goal.value, inquiry.achieved({}), key=lambda value: abs(value - reached))
-            figure = unit_of(problem, goal.objective).near(reached, nearest)
+            figure = problem.describe(goal.objective).unit.near(reached, nearest)
             advice = (
                 f"not enough on its own: even without {demand.name}, {goal.objective} is {figure}"
             )
@@ -230,7 +230,7 @@ def _in_the_way(inquiry: Inquiry, demands: list[Demand]) -> list[Demand]:
         if (not convex or demand.binds(weights))
         and (
             inquiry.is_met({demand: None})
-            or inquiry.shortfall({demand: None}) < inquiry.shortfall({}) - TOUCHING
+            or inquiry.shortfall({demand: None}) < inquiry.shortfall({}) - VISIBLE
         )
     ]
 
@@ -241,7 +241,7 @@ def _concession(demand: Demand, value: float | None) -> Concession:
 
 
 def _reason(inquiry: Inquiry, achieved: float, span: tuple[float, float], found: _Findings) -> str:
-    goal, unit = inquiry.goal, unit_of(inquiry.problem, inquiry.goal.objective)
+    goal, unit = inquiry.goal, inquiry.problem.describe(inquiry.goal.objective).unit
 
     def shown(value: float) -> str:
         return unit.near(value, goal.value)

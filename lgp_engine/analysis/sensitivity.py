@@ -7,8 +7,7 @@ from math import inf, nan
 import numpy as np
 import pandas as pd
 
-from lgp_engine.analysis.resampling import Resampler, used_columns
-from lgp_engine.checks.numbers import number, whole_number
+from lgp_engine.analysis.bootstrap import Bootstrap, used_columns
 from lgp_engine.errors import LGPError, Subject
 from lgp_engine.goals.ranking import rank
 from lgp_engine.judgments.near_ties import reorderings
@@ -18,6 +17,7 @@ from lgp_engine.market import History
 from lgp_engine.market.performance import PRICE_RETURNS, TOTAL_RETURNS
 from lgp_engine.method import allocate
 from lgp_engine.notes import Note
+from lgp_engine.numbers import number, whole_number
 from lgp_engine.options import DEFAULTS, Options
 from lgp_engine.problem import Problem
 from lgp_engine.solution import Solution
@@ -84,7 +84,7 @@ def firmness(
         notes.append(Note("There is no history of prices or returns to resample."))
     else:
         drawn = _resampled(
-            solution, Resampler(solution.problem, history), samples, seed, progress, notes
+            solution, Bootstrap(solution.problem, history), samples, seed, progress, notes
         )
     table = pd.DataFrame(steps, columns=STEP_COLUMNS)
     table = table.sort_values("Moved", ascending=False, kind="stable", ignore_index=True)
@@ -138,14 +138,14 @@ def _order(problem: Problem) -> str:
 
 def _resampled(
     solution: Solution,
-    resampler: Resampler,
+    bootstrap: Bootstrap,
     samples: int,
     seed: int,
     progress: Progress | None,
     notes: list[Note],
 ) -> list[_Sample]:
     problem = solution.problem
-    if not resampler.varying:
+    if not bootstrap.varying:
         notes.append(
             Note("No figure of this problem comes from the history, so none is resampled.")
         )
@@ -153,7 +153,7 @@ def _resampled(
     random, drawn, failure = np.random.default_rng(seed), [], ""
     for done in range(1, samples + 1):
         try:
-            posed = resampler.draw(random)
+            posed = bootstrap.draw(random)
             own = solve_within(posed, solution.method, problem.time_limit * SHARE_OF_TIME)
             unchanged = replace(own, weights=solution.weights).deviations["Met"]
             drawn.append(_Sample(own.weights, own.deviations, unchanged, own.proved))
@@ -161,12 +161,12 @@ def _resampled(
             failure = str(error)
         if progress is not None:
             progress(done, samples)
-    varying = listed(resampler.varying)
+    varying = listed(bootstrap.varying)
     text = (
         f"The history's periods were drawn again at random {samples:,} times (seed {seed}), which "
         f"changes {varying}."
     )
-    if fixed := [column for column in used_columns(problem) if column not in resampler.columns]:
+    if fixed := [column for column in used_columns(problem) if column not in bootstrap.columns]:
         text += f" The figures for {listed(fixed)} stay as they are, so the true spread is wider."
     notes.append(Note(text))
     if typed := [column for column in fixed if label_key(column) in _RETURNS]:

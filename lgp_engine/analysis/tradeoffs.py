@@ -6,15 +6,15 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from lgp_engine.checks.numbers import whole_number
 from lgp_engine.errors import InputError, Subject
 from lgp_engine.goal import Goal
 from lgp_engine.goals.ranges import higher_is_better
 from lgp_engine.labels import label_key, listed
+from lgp_engine.measures import Quadratic
 from lgp_engine.notes import Note
-from lgp_engine.objective import Average, Quadratic
+from lgp_engine.numbers import whole_number
 from lgp_engine.problem import Problem
-from lgp_engine.risk import MEASURES
+from lgp_engine.risk import BUILT_IN_OBJECTIVES
 from lgp_engine.solver.solve import solve
 
 MOST_CURVES = 10
@@ -46,11 +46,11 @@ def trade_off(
 
     The limits hold, and so do the levels above the more important of the two.
     """
-    known = (*problem.assets.columns, *MEASURES, *problem.objectives)
+    known = (*problem.assets.columns, *BUILT_IN_OBJECTIVES, *problem.objectives)
     spelt = {label_key(name): name for name in known}
     first, second = (spelt.get(label_key(name), name) for name in (first, second))
     for name, setting in ((first, "trade_off_from"), (second, "trade_off_to")):
-        problem._catalogue.find(name, Subject("settings", setting))
+        problem.model.entry(name, Subject("settings", setting))
     if label_key(first) == label_key(second):
         raise InputError(
             f"A trade-off needs two objectives, but both are {first}. Change one.",
@@ -75,7 +75,9 @@ def trade_offs(
         curve = _traced(problem, ranked[higher], ranked[lower], points, solution.weights)
         if len(curve.curve) > 1:
             found.append(curve)
-        if len(found) == (MOST_SLOW_CURVES if problem._mandate.counts_holdings else MOST_CURVES):
+        if len(found) == (
+            MOST_SLOW_CURVES if problem.model.mandate.counts_holdings else MOST_CURVES
+        ):
             break
     return tuple(found)
 
@@ -85,6 +87,8 @@ def _traced(problem: Problem, first: str, second: str, points: int, chosen: pd.S
     level = min(_priority(problem, first), _priority(problem, second))
     held = [replace(goal, priority=_rank(goal)) for goal in problem.goals if _rank(goal) < level]
     notes = [note for name in (first, second) for note in _direction_notes(problem, name)]
+    for name in sorted({first, second} - set(problem.objectives)):
+        notes += problem.model.entry(name).notes(problem.model.data, Subject("assets", None, name))
     proved = []
 
     def reach(one: str, value: float | None, other: str) -> list[float]:
@@ -94,12 +98,12 @@ def _traced(problem: Problem, first: str, second: str, points: int, chosen: pd.S
         proved.append(solution.proved)
         return [problem.value(name, solution.weights) for name in (first, second)]
 
-    sizes = np.array([problem._catalogue.find(name).size for name in (first, second)])
+    sizes = np.array([problem.model.measure(name).size for name in (first, second)])
     start, end = reach(second, None, first), reach(first, None, second)
     rows = [start]
     if (np.abs(np.subtract(start, end)) > SAME * sizes).all():
         # Stepping along a linear objective and minimising the risk is the cheaper way round.
-        axis = int(isinstance(problem._catalogue.find(first), Quadratic))
+        axis = int(isinstance(problem.model.measure(first), Quadratic))
         stepped, other = ((first, second), (second, first))[axis]
         steps = np.linspace(start[axis], end[axis], points)[1:-1]
         for row in [*(reach(stepped, float(value), other) for value in steps), end]:
@@ -110,7 +114,8 @@ def _traced(problem: Problem, first: str, second: str, points: int, chosen: pd.S
         notes.append(Note(f"{first} and {second} do not conflict {why}: one portfolio is best."))
     names = tuple(dict.fromkeys(goal.objective for goal in sorted(held, key=_rank)))
     if names:
-        notes.append(Note(f"Held between {first} and {second}: {listed(names, 15)}."))
+        text = f"Held between {first} and {second}: {listed(names, 15)}."
+        notes.append(Note(text, subject=Subject("goals", None, "priority")))
     if not all(proved):
         text = f"Some points of {first} against {second} are not proved to be the best possible."
         notes.append(Note(text, warning=True))
@@ -139,12 +144,7 @@ def _direction_notes(problem: Problem, name: str) -> list[Note]:
 
 def _wish(problem: Problem, name: str, value: float | None, priority: int) -> Goal:
     """Return a goal on the objective's good side. Without a value it is beyond all reach."""
-    objective = problem._catalogue.find(name)
-    lower = not (isinstance(objective, Average) and higher_is_better(problem, name))
-    if value is None and isinstance(objective, Average):
-        value = float(objective.of_assets.min() if lower else objective.of_assets.max())
-    elif value is None:
-        # Only CVaR can fall below 0, and never below the gain of the best period.
-        returns = getattr(objective, "returns", np.zeros(1))
-        value = min(0.0, -float(returns.max()))
+    lower = not (problem.describe(name).is_column and higher_is_better(problem, name))
+    if value is None:
+        value = problem.model.measure(name).span[not lower]
     return Goal(name, "at most" if lower else "at least", value, priority)

@@ -7,19 +7,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from lgp_engine.analysis.hindsight import Past
+from lgp_engine.analysis.point_in_time import PointInTime
 from lgp_engine.analysis.sensitivity import SHARE_OF_TIME, Progress
-from lgp_engine.checks.mandate import percent
-from lgp_engine.checks.numbers import whole_number
 from lgp_engine.errors import InputError, LGPError, Subject
 from lgp_engine.goal import Goal
 from lgp_engine.goals.ranking import rank
 from lgp_engine.labels import listed
 from lgp_engine.market import History, criteria
-from lgp_engine.market.omissions import omissions
-from lgp_engine.market.performance import PRICE_RETURNS, TOTAL_RETURNS, YEARS
+from lgp_engine.market.dividends import omissions, total_values
+from lgp_engine.market.performance import PRICE_RETURNS, TOTAL_RETURNS
 from lgp_engine.market.periods import PRICE_WINDOW
-from lgp_engine.market.reinvestment import total_values
 from lgp_engine.market.risk import SHORT_OVERLAP
 from lgp_engine.market.spacing import (
     YEAR,
@@ -33,12 +30,14 @@ from lgp_engine.market.spacing import (
 )
 from lgp_engine.method import allocate
 from lgp_engine.notes import Note
+from lgp_engine.numbers import whole_number
 from lgp_engine.options import DEFAULTS, Options
 from lgp_engine.problem import Problem
-from lgp_engine.risk import built_in
+from lgp_engine.risk.drawdown import MaxDrawdown
+from lgp_engine.risk.turnover import TURNOVER
 from lgp_engine.solution import Solution
 from lgp_engine.solver.solve import solve
-from lgp_engine.solver.tolerances import FINAL
+from lgp_engine.units import PERCENT
 
 OWN, EQUAL, SAFEST, WEIGHTED = STRATEGIES = (
     "Your priorities",
@@ -66,7 +65,7 @@ class Backtest:
 
 
 @dataclass(eq=False)
-class _Account:
+class _Strategy:
     """One strategy's holdings, in units of each asset's total value, and its record."""
 
     units: np.ndarray
@@ -112,7 +111,7 @@ def backtest(
             Subject("settings", "trading_cost"),
         )
     ranked = rank(problem, comparisons, options).problem
-    past = Past.of(replace(problem, time_limit=problem.time_limit * SHARE_OF_TIME), history)
+    past = PointInTime.of(replace(problem, time_limit=problem.time_limit * SHARE_OF_TIME), history)
     table = past.history._without_benchmark(total_values(past.history))
     values, rows = (
         table.ffill().fillna(0.0).to_numpy(),
@@ -123,7 +122,7 @@ def backtest(
         SAFEST: lambda posed: solve(posed.with_goals([Goal("Variance", "at most", 0.0, 1)])),
         WEIGHTED: lambda posed: allocate(posed, comparisons, replace(options, method="weighted")),
     }
-    accounts = {name: _Account(np.zeros(table.shape[1])) for name in STRATEGIES}
+    accounts = {name: _Strategy(np.zeros(table.shape[1])) for name in STRATEGIES}
     dates: list[pd.Timestamp] = []
     planned, unproved, failure = [], 0, None
     for done, (row, end) in enumerate(zip(rows, [*rows[1:], len(table) - 1], strict=True), 1):
@@ -158,13 +157,13 @@ def backtest(
     )
 
 
-def _rebalancing_rows(past: Past, dates: pd.Index, months: int) -> list[int]:
+def _rebalancing_rows(past: PointInTime, dates: pd.Index, months: int) -> list[int]:
     """Return the rows on which to trade: from the first that has enough history behind it."""
     history, days = past.history, days_of(dates)
     risky = days_of(history._tables()[history.source].index)
     longest = history.risk_window or (PRICE_WINDOW if history.source == "prices" else np.inf)
     for_risk = min(longest, max(1.0, SHORT_OVERLAP / conventional_rate(risky)))
-    for_goals = max((YEARS[name] for name in past.recomputed.values()), default=0)
+    for_goals = max((own.years for own in past.recomputed.values()), default=0)
 
     def is_ready(row: int) -> bool:
         return all(
@@ -188,7 +187,7 @@ def _rebalancing_rows(past: Past, dates: pd.Index, months: int) -> list[int]:
 
 
 def _decide(
-    past: Past,
+    past: PointInTime,
     date: pd.Timestamp,
     held: Mapping[str, pd.Series],
     choosers: Mapping[str, Callable[[Problem], Solution]],
@@ -212,18 +211,14 @@ def _decide(
     return targets, solutions, failures
 
 
-def _is_met(problem: Problem, goal: Goal, value: float) -> bool:
-    return goal.shortfall(value) <= FINAL * problem._catalogue.find(goal.objective).size
-
-
 def _met_on_paper(problem: Problem, solution: Solution | None) -> list[bool]:
     if solution is None:
         return [False] * len(problem.goals)
     achieved = solution.problem.evaluate(solution.weights)
-    return [_is_met(solution.problem, goal, achieved[goal.objective]) for goal in problem.goals]
+    return [solution.problem.meets(goal, achieved[goal.objective]) for goal in problem.goals]
 
 
-def _summary(growth: pd.DataFrame, accounts: Mapping[str, _Account]) -> pd.DataFrame:
+def _summary(growth: pd.DataFrame, accounts: Mapping[str, _Strategy]) -> pd.DataFrame:
     days = days_of(growth.index)
     years, returns = np.ptp(days) / YEAR, (growth / growth.shift() - 1).iloc[1:]
     return pd.DataFrame(
@@ -231,30 +226,34 @@ def _summary(growth: pd.DataFrame, accounts: Mapping[str, _Account]) -> pd.DataF
             "Growth": growth.iloc[-1],
             "Return": growth.iloc[-1] ** (1 / years) - 1,
             "Volatility": returns.std() * periods_per_year(days) ** 0.5,
-            "Max drawdown": (1 - growth / growth.cummax()).max(),
+            "Max drawdown": MaxDrawdown(returns.to_numpy()).of_assets,
             "Turnover": [sum(account.turnover[1:]) / years for account in accounts.values()],
             "Costs": [account.costs for account in accounts.values()],
+            "Fall from peak": (1 - growth / growth.cummax()).max(),
         }
     ).rename_axis("Strategy")
 
 
 def _goal_record(
-    past: Past, dates: pd.DatetimeIndex, accounts: Mapping[str, _Account], planned: np.ndarray
+    past: PointInTime,
+    dates: pd.DatetimeIndex,
+    accounts: Mapping[str, _Strategy],
+    planned: np.ndarray,
 ) -> pd.DataFrame:
     problem, outcomes = past.problem, []
     for turn, date in enumerate(dates):
         weights = [account.weights[turn] for account in accounts.values()]
         found = past.outcomes(date, pd.DataFrame(weights, list(accounts), problem.assets.index))
         for name in problem.objectives:
-            if turn and built_in(name) == "Turnover" and problem.current is not None:
+            if turn and problem.describe(name) is TURNOVER:
                 found[name] = np.array([account.turnover[turn] for account in accounts.values()])
         outcomes.append(found)
     rows = []
     for goal, on_paper in zip(problem.goals, planned.T, strict=True):
-        if built_in(goal.objective) == "Turnover" and len(on_paper) > 1:
+        if problem.describe(goal.objective) is TURNOVER and len(on_paper) > 1:
             on_paper = on_paper[1:]
         true = [
-            [_is_met(problem, goal, value) for value in found[goal.objective]]
+            [problem.meets(goal, value) for value in found[goal.objective]]
             for found in outcomes
             if goal.objective in found
         ]
@@ -265,10 +264,10 @@ def _goal_record(
 
 
 def _notes(
-    past: Past,
+    past: PointInTime,
     dates: pd.DatetimeIndex,
     growth: pd.DataFrame,
-    accounts: Mapping[str, _Account],
+    accounts: Mapping[str, _Strategy],
     months: int,
     unproved: int,
     options: Options,
@@ -306,7 +305,11 @@ def _notes(
             )
     if unproved:
         yield Note(f"{unproved} of the portfolios are the best found, and not proved optimal.")
-    cost = f"{percent(problem.trading_cost)} of each trade" if problem.trading_cost else "nothing"
+    cost = (
+        f"{PERCENT.exact(problem.trading_cost, 6)} of each trade"
+        if problem.trading_cost
+        else "nothing"
+    )
     yield Note(
         f"Each strategy starts from cash on {dates[0]:%Y-%m-%d} and is rebalanced every "
         f"{'month' if months == 1 else f'{months} months'}, at the close, on the data up to that "
@@ -320,9 +323,9 @@ def _notes(
         yield Note("The goals are revised anew at each date, but judged as you set them.")
 
 
-def _dividend_warnings(past: Past, start: pd.Timestamp) -> list[Note]:
+def _dividend_warnings(past: PointInTime, start: pd.Timestamp) -> list[Note]:
     """Growth rests on the dividends whatever the goals, and on older ones than a solve does."""
-    spans = [YEARS[name] for name in past.recomputed.values() if name not in PRICE_RETURNS]
+    spans = [own.years for own in past.recomputed.values() if own.name not in PRICE_RETURNS]
     since = day_of(start - pd.DateOffset(years=max(spans, default=0)))
     notes = [*criteria(past.history).notes_for(TOTAL_RETURNS[:1]), *omissions(past.history, since)]
     return [note for note in dict.fromkeys(notes) if note.warning]

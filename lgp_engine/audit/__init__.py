@@ -1,1 +1,1 @@
-"""Ways to check the solver without trusting it: a second model, and the model as files."""
+"""The independent check. It shares the checked data with the solver, and nothing else."""

@@ -10,52 +10,93 @@ import numpy as np
 
 from lgp_engine.arrays import Floats
 from lgp_engine.goal import Goal
-from lgp_engine.objective import Average, Objective, Quadratic
+from lgp_engine.labels import label_key
+from lgp_engine.measures import Average, Measure, Quadratic
 from lgp_engine.problem import Problem
+
+_FAR = 1e6  # of an objective's size
+
+
+@dataclass(frozen=True)
+class Least:
+    """The least cost, how much of it the slacks bought, and their greatest multiplier."""
+
+    cost: float
+    bought: float
+    steepness: float
 
 
 @dataclass(frozen=True)
 class Hold:
-    """An earlier level, whose cost may be `least` and `slack` more."""
+    """A cost that may be `least` and `slack` more."""
 
     cost: Any
     least: float
-    slack: float
+    slack: float = 0.0
 
 
 class PlainModel:
-    """The weights, the limits on them, and each objective as an expression."""
+    """The weights, the limits on them, and each objective as an expression.
+
+    The limits are stated again from the tables and settings, and not taken from the mandate.
+    """
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, mandate = problem, problem._mandate
+        self.problem, assets = problem, problem.model.data.assets
+        self._stated: dict[Measure, Any] = {}
+        count = len(assets.names)
+        self.most = problem.max_holdings or count
+        self.counts_holdings = self.most < count or problem.min_position > 0
         # For HiGHS, cvxpy 1.9 works out bounds, and gets them wrong if the weights have none.
-        bounds = [-100, 100] if mandate.counts_holdings else None
-        self.weights = x = cp.Variable(len(mandate.minimum), bounds=bounds)
-        self.limits = [cp.sum(x) == 1, x >= mandate.minimum, x <= mandate.upper]
-        self._stated: dict[Objective, Any] = {}
-        for rule in mandate.rules:
-            excess = (self._state(rule.objective) - rule.bound) / rule.objective.size
-            self.limits.append(excess >= 0 if rule.side == "min" else excess <= 0)
+        self.weights = x = cp.Variable(count, bounds=[-100, 100] if self.counts_holdings else None)
+        upper = assets.bounds("Max", 1.0).clip(max=problem.max_weight)
+        self.limits = [cp.sum(x) == 1, x >= assets.bounds("Min", 0.0), x <= upper]
+        for limit in problem.limits:
+            cells = problem.assets[assets.header(limit.column)]
+            if limit.group is not None:
+                cells = cells.notna() & (cells.map(label_key) == label_key(limit.group))
+            average = Average(cells.to_numpy(float))
+            for sign, bound in ((-1, limit.min), (1, limit.max)):
+                if bound is not None:
+                    self.limits.append(sign * (self.state(average) - bound) / average.size <= 0)
+        if problem.max_turnover is not None:
+            self.limits.append(
+                self.state(problem.model.measure("Turnover")) <= problem.max_turnover
+            )
         self.switches = []
-        if mandate.counts_holdings:
-            held = cp.Variable(x.size, boolean=True)
-            self.switches = [
-                x <= cp.multiply(mandate.upper, held),
-                x >= mandate.min_position * held,
-                cp.sum(held) <= (mandate.max_holdings or x.size),
-            ]
+        if self.counts_holdings:
+            held = cp.Variable(count, boolean=True)
+            least, most = problem.min_position * held, cp.multiply(upper, held)
+            self.switches = [x >= least, x <= most, cp.sum(held) <= self.most]
 
-    def cost(
-        self, goals: Sequence[Goal], prices: Sequence[float], largest: bool, tolerant: bool
-    ) -> Any:
-        """The sum, or the largest, of the priced deviations beyond any tolerance."""
-        terms = []
-        for goal, price in zip(goals, prices, strict=True):
-            excess = self._state(self.problem._catalogue.find(goal.objective)) - goal.value
-            sides = {"at least": [-excess], "at most": [excess], "exactly": [-excess, excess]}
-            free = goal.tolerance if tolerant else 0.0
-            terms.append(sum(cp.pos(price * (side - free)) for side in sides[goal.type]))
-        return cp.max(cp.hstack(terms)) if largest else sum(terms)
+    def deviation(self, goal: Goal, free: float = 0.0) -> Any:
+        """The unwanted deviation beyond `free`, in its objective's size."""
+        measure = self.problem.model.measure(goal.objective)
+        stated, signs = self.state(measure), {"at least": [-1], "at most": [1], "exactly": [-1, 1]}
+        # A goal far beyond every portfolio adds a constant, which would drown the rest.
+        near = np.clip(goal.value, *np.add(measure.span, [-measure.size, measure.size]))
+        if abs(near - goal.value) < _FAR * measure.size:
+            near = goal.value
+        return sum(
+            cp.pos((sign * (stated - near) - free) / measure.size) for sign in signs[goal.type]
+        )
+
+    def span(self, name: str) -> float | None:
+        """Return an objective's highest value less its lowest; None if that is not convex."""
+        measure = self.problem.model.measure(name)
+        scaled = self.state(measure) / measure.size
+        if self.switches and isinstance(measure, Quadratic):
+            return None
+        lowest, alone = (
+            self.least(scaled),
+            np.arange(self.weights.size) == measure.of_assets.argmax(),
+        )
+        if scaled.is_concave():
+            highest = self.least(-scaled)
+            return -(highest.cost + lowest.cost) * measure.size if lowest and highest else None
+        if lowest is None or self.breach(alone.astype(float)) > 0:
+            return None
+        return measure.span[1] - lowest.cost * measure.size
 
     def value(self, expression: Any, weights: Floats) -> float:
         self.weights.value = weights
@@ -63,22 +104,21 @@ class PlainModel:
 
     def breach(self, weights: Floats) -> float:
         """Return how far the weights are outside the limits."""
-        mandate, held = self.problem._mandate, weights[weights != 0]
-        self.weights.value = weights
+        held, self.weights.value = weights[weights != 0], weights
         return max(
             *(float(np.max(limit.violation())) for limit in self.limits),
-            mandate.min_position - float(held.min(initial=1.0)),
-            len(held) - (mandate.max_holdings or len(held)),
+            self.problem.min_position - float(held.min(initial=1.0)),
+            len(held) - self.most,
         )
 
-    def least(self, cost: Any, holds: Sequence[Hold]) -> tuple[float, float, float] | None:
-        """Return the least cost, what the slacks bought, and their top price; None if unsolved.
+    def least(self, cost: Any, holds: Sequence[Hold] = (), strict: bool = False) -> Least | None:
+        """Minimise a cost, with the least slack on the holds that gives an accurate answer.
 
         Near the least variance a slack buys its own square root, which is twice the slack times
-        its dual value. Three times leaves room for an inexact dual.
+        its multiplier. Three times leaves room for an inexact multiplier.
         """
         self.weights.value = None  # or cvxpy would start from the portfolio being checked
-        for slack in (1e-9,) if self.switches else (1e-8, 1e-7, 1e-6):
+        for slack in (1e-9,) if self.switches else (1e-11, 1e-10) if strict else (1e-8, 1e-7, 1e-6):
             kept = [hold.cost <= hold.least + hold.slack + slack for hold in holds]
             model = cp.Problem(cp.Minimize(cost), [*self.limits, *self.switches, *kept])
             if not self._solved(model, slack / 10):
@@ -88,7 +128,7 @@ class PlainModel:
             for hold, dual in zip(holds, duals, strict=False):
                 given = max(hold.slack + slack, float(hold.cost.value) - hold.least)
                 bought += 3 * given * dual
-            return max(float(model.value), 0.0), bought, max(duals, default=0.0)
+            return Least(float(model.value), bought, max(duals, default=0.0))
         return None
 
     def _solved(self, model: Any, accuracy: float) -> bool:
@@ -104,17 +144,19 @@ class PlainModel:
             return False
         return bool(model.status == cp.OPTIMAL)
 
-    def _state(self, objective: Objective) -> Any:
-        if objective not in self._stated:
-            self._stated[objective] = self._statement(objective)
-        return self._stated[objective]
+    def state(self, measure: Measure) -> Any:
+        if measure not in self._stated:
+            self._stated[measure] = self._statement(measure)
+        return self._stated[measure]
 
-    def _statement(self, objective: Objective) -> Any:
-        if isinstance(objective, Average):
-            return (objective.of_assets - objective.origin) @ self.weights + objective.origin
-        if not isinstance(objective, Quadratic):
-            return objective.statement(self.weights)
-        values, vectors = np.linalg.eigh(objective.matrix / objective.typical_variance)
+    def _statement(self, measure: Measure) -> Any:
+        if isinstance(measure, Average):
+            return (measure.of_assets - measure.origin) @ self.weights + measure.origin
+        if not isinstance(measure, Quadratic):
+            return measure.statement(self.weights)
+        values, vectors = np.linalg.eigh(
+            measure.covariance.rows(slice(None)) / measure.typical_variance
+        )
         kept = values >= 1e-14 * values[-1]
         spread = (vectors[:, kept] * np.sqrt(values[kept])).T @ self.weights
-        return objective.size * (cp.norm(spread) if objective.root else cp.sum_squares(spread))
+        return measure.size * (cp.norm(spread) if measure.root else cp.sum_squares(spread))

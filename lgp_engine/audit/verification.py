@@ -2,23 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from lgp_engine.errors import Subject
+from lgp_engine.errors import InputError, Subject
 from lgp_engine.goal import Goal
-from lgp_engine.labels import keyword
-from lgp_engine.objective import Quadratic
-from lgp_engine.options import METHODS
+from lgp_engine.measures import Quadratic
 from lgp_engine.problem import Problem
-from lgp_engine.solver.plan import levels_of, price_of
-from lgp_engine.solver.solve import solve
+
+if TYPE_CHECKING:
+    from lgp_engine.audit.plain_model import Hold, PlainModel
 
 # Of a level's size: about a hundred times what the plain model's solver is asked for.
 _AGREEMENT = 2e-7
 # Where a unit of slack buys more than this, as among near copies of one fund, its dual value no
 # longer tells how much all of it bought.
 _STEEP = 100
+_TIER = 100  # goals that count so many times less than another are also checked by themselves
 _NO_ANSWER = "The independent solver gave no accurate answer."
 _TOO_STEEP = "The independent model gains here by giving up a trace of an earlier level."
 _COLUMNS = ["Priority", "Objectives", "Cost", "Independent", "Margin", "Verdict", "Reason"]
@@ -41,54 +42,135 @@ class Verification:
         return self.keeps_limits and not (self.table["Verdict"] == "better found").any()
 
 
-def verify(
-    problem: Problem, method: str = "lexicographic", weights: pd.Series | None = None
-) -> Verification:
-    """Check the problem's solution, or the given `weights`, against a model stated in cvxpy."""
+class _Unchecked(Exception):
+    """The message says why a level cannot be checked."""
+
+
+def audit(problem: Problem, method: str, weights: pd.Series) -> Verification:
+    """Look, level by level, for a portfolio that does better than these weights."""
     from lgp_engine.audit.plain_model import Hold, PlainModel
 
-    method = keyword(method, METHODS, "Method", Subject("settings", "method"))
-    ours = problem._in_order(solve(problem, method).weights if weights is None else weights)
-    model, levels = PlainModel(problem), levels_of(problem.goals, method)
+    ours, model = problem.model.in_order(weights), PlainModel(problem)
+    ordered = method == "lexicographic"
+    for row, goal in enumerate(problem.goals):
+        if ordered and goal.priority is None and len(problem.goals) > 1:
+            text = f"The goal for {goal.objective} has no priority. Give it one."
+            raise InputError(text, Subject("goals", row, "priority"))
+    ranks = [(goal.priority or 1) if ordered else 1 for goal in problem.goals]
     holds: list[Hold] = []
     rows: list[tuple[object, ...]] = []
     reason = ""
-    for priority, goals in levels.items():
-        alone = len(goals) == 1 and method == "lexicographic"
-        prices = [1.0 if alone else price_of(problem, goal) for goal in goals]
-        sizes = [problem._catalogue.find(goal.objective).size for goal in goals]
-        size = max(price * size for price, size in zip(prices, sizes, strict=True))
-        scaled = [price / size for price in prices]
-        strict = model.cost(goals, scaled, method == "minmax", tolerant=False)
-        tolerant = priority != max(levels) and any(goal.tolerance for goal in goals)
-        kept = model.cost(goals, scaled, False, tolerant=True) if tolerant else strict
+    for priority in sorted(set(ranks)):
+        goals = [goal for goal, rank in zip(problem.goals, ranks, strict=True) if rank == priority]
+        tolerant = priority != max(ranks) and any(goal.tolerance for goal in goals)
         names = ", ".join(dict.fromkeys(str(goal.objective) for goal in goals))
-        cost, kept_cost = model.value(strict, ours), model.value(kept, ours)
-
-        reason = reason or _why_not(problem, goals)
-        found = None if reason else model.least(strict, holds)
-        least, bought, steepness = found or (cost, 0.0, 0.0)
-        margin = bought + _AGREEMENT * max(1.0, cost)
-        better = least < kept_cost - margin
-        if found is None or (better and steepness > _STEEP):
-            why = reason or (_NO_ANSWER if found is None else _TOO_STEEP)
-            rows.append((priority, names, cost * size, None, None, "not checked", why))
-            holds.append(Hold(kept, kept_cost, 0.0))
-            continue
-        verdict = "better found" if better else "agrees"
-        remark = "Later levels may use the tolerance." if tolerant else ""
-        rows.append((priority, names, cost * size, least * size, margin * size, verdict, remark))
-        holds.append(Hold(kept, max(least, kept_cost) if tolerant else cost, tolerant * margin))
+        level = _Level(model, goals, ours, method, tolerant)
+        reason = reason or _why_not(model, goals)
+        try:
+            if reason or level.unpriced:
+                raise _Unchecked(reason or level.unpriced)
+            least, margin, better = level.checked(holds)
+        except _Unchecked as why:
+            rows.append((priority, names, level.cost, None, None, "not checked", str(why)))
+        else:
+            remark = "Later levels may use the tolerance." if tolerant else ""
+            verdict = "better found" if better else "agrees"
+            rows.append((priority, names, level.cost, least, margin, verdict, remark))
+        holds += level.holds
     table = pd.DataFrame(rows, columns=_COLUMNS, dtype=object)
     return Verification(table.astype({"Priority": int, "Cost": float}), model.breach(ours) < 1e-8)
 
 
-def _why_not(problem: Problem, goals: Sequence[Goal]) -> str:
+class _Level:
+    """One level's goals, dearest first, with what a miss of its objective's size costs of each."""
+
+    def __init__(
+        self, model: "PlainModel", goals: Sequence[Goal], ours: Any, method: str, tolerant: bool
+    ) -> None:
+        from lgp_engine.audit.plain_model import Hold
+
+        self.model, self.ours, self.tolerant, self.unpriced = model, ours, tolerant, ""
+        self.largest = method == "minmax"
+        alone = len(goals) == 1 and method == "lexicographic"
+        priced = sorted(((self._price(g, alone), g) for g in goals), key=lambda pair: -pair[0])
+        self.prices, self.goals = [price for price, _ in priced], [goal for _, goal in priced]
+        problem, self.terms = model.problem, []
+        for price, goal in priced:
+            value, size = (
+                problem.value(goal.objective, ours),
+                problem.model.measure(goal.objective).size,
+            )
+            self.terms.append(
+                0.0 if problem.meets(goal, value) else price * goal.shortfall(value) / size
+            )
+        self.cost = max(self.terms) if self.largest else sum(self.terms)
+        self.starts = [0]  # of the tiers, in each of which no price hides another
+        for place, price in enumerate(self.prices):
+            if price * _TIER < self.prices[self.starts[-1]]:
+                self.starts.append(place)
+        kept = [self._tail(start, tolerant) for start in self.starts]
+        self.holds = [Hold(cost, model.value(cost, ours)) for cost in kept]
+
+    def checked(self, earlier: list["Hold"]) -> tuple[float, float, bool]:
+        """Return the least cost found, the margin, and whether that is better than ours.
+
+        After the whole level, each lighter tier is checked with the dearer goals held.
+        """
+        from lgp_engine.audit.plain_model import Hold
+
+        model, results = self.model, []
+        for tier, start in enumerate(self.starts):
+            if self.largest and start and max(self.terms[:start]) >= max(self.terms[start:]):
+                break
+            dearer = [model.deviation(g, g.tolerance * self.tolerant) for g in self.goals[:start]]
+            holds = [*earlier, *(Hold(cost, model.value(cost, self.ours)) for cost in dearer)]
+            strict, kept = self._tail(start, False), self.holds[tier]
+            cost, found = model.value(strict, self.ours), model.least(strict, holds)
+            if found is None:
+                raise _Unchecked(_NO_ANSWER)
+            least, margin = max(found.cost, 0.0), found.bought + _AGREEMENT * max(1.0, cost)
+            if (better := least < kept.least - margin) and holds:
+                # A gain that the slack bought, as between share classes, goes with the slack.
+                again = model.least(strict, holds, strict=True)
+                if found.steepness > _STEEP or (again and again.steepness > _STEEP):
+                    raise _Unchecked(_TOO_STEEP)
+                if again is not None:
+                    least = max(again.cost, 0.0)
+                    better = least < kept.least - margin - again.bought
+            if self.tolerant:
+                self.holds[tier] = Hold(kept.cost, max(least, kept.least), margin)
+            price = self.prices[start]
+            results.append((max(self.cost - price * (cost - least), 0.0), price * margin, better))
+        return next((result for result in results if result[2]), results[0])
+
+    def _tail(self, start: int, tolerant: bool) -> Any:
+        """The cost of the goals from `start` on, in that one's size."""
+        import cvxpy as cp
+
+        terms = [
+            price / self.prices[start] * self.model.deviation(goal, goal.tolerance * tolerant)
+            for price, goal in zip(self.prices[start:], self.goals[start:], strict=True)
+        ]
+        return cp.max(cp.hstack(terms)) if self.largest else sum(terms)
+
+    def _price(self, goal: Goal, alone: bool) -> float:
+        """Equation 24: a miss counts as a share of its goal or, if that is 0, of the range."""
+        size = self.model.problem.model.measure(goal.objective).size
+        if alone or goal.value:
+            return size if alone else min(max(goal.weight * size / abs(goal.value), 1e-200), 1e200)
+        if (span := self.model.span(goal.objective)) is None:
+            self.unpriced = (
+                f"A goal of 0 counts by the range of {goal.objective}, which is not convex."
+            )
+        return goal.weight * (size / span if span and span > _AGREEMENT * size else 1.0)
+
+
+def _why_not(model: "PlainModel", goals: Sequence[Goal]) -> str:
     """Say what takes this level, and so all after it, beyond the plain model."""
     for goal in goals:
-        if isinstance(problem._catalogue.find(goal.objective), Quadratic):
+        if isinstance(model.problem.model.measure(goal.objective), Quadratic):
             if goal.type != "at most":
                 return f'A goal of "{goal.type}" for {goal.objective} is not convex.'
-            if problem._mandate.counts_holdings:
+            if model.counts_holdings:
                 return f"{goal.objective} under limits on holdings is not convex."
     return ""

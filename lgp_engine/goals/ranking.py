@@ -11,8 +11,9 @@ from lgp_engine.labels import did_you_mean, label_key
 from lgp_engine.notes import Note
 from lgp_engine.options import DEFAULTS, Options
 from lgp_engine.problem import Problem
-from lgp_engine.risk import is_variance
 from lgp_engine.solver.plan import levels_of
+
+PAPER_RISK = ("risk", "variance", "volatility")  # the keys of three names that compare as one
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,8 +93,8 @@ def _matched(problem: Problem, compared: list[Any]) -> dict[str, Any]:
     spare = {label_key(label): label for label in compared}
     labels = {n: spare.pop(label_key(n)) for n in problem.objectives if label_key(n) in spare}
     for name in problem.objectives:
-        if name not in labels and is_variance(name):
-            for key in [key for key in ("risk", "variance", "volatility") if key in spare][:1]:
+        if name not in labels and label_key(name) in PAPER_RISK:
+            for key in [key for key in PAPER_RISK if key in spare][:1]:
                 labels[name] = spare.pop(key)
     for row, goal in enumerate(problem.goals):
         if goal.objective not in labels:

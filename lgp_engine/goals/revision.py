@@ -13,10 +13,10 @@ from lgp_engine.goal import Goal
 from lgp_engine.labels import label_key
 from lgp_engine.notes import Note
 from lgp_engine.risk import built_in
+from lgp_engine.solver.convex.quadratic import solve_quadratic
 from lgp_engine.solver.plan import levels_of
 from lgp_engine.solver.polytope import Polytope
-from lgp_engine.solver.quadratic import solve_quadratic
-from lgp_engine.solver.tolerances import ROUNDING, TIE
+from lgp_engine.tolerances import ROUNDING, TIE
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,11 +122,11 @@ def _least_change(start: Floats, prices: Floats, order: list[tuple[int, int]]) -
 
 
 def _loosened_risk(goal: Goal, value: float, row: int) -> list[Note]:
-    if not built_in(goal.objective) or value <= goal.value:
+    if (own := built_in(goal.objective)) is None or value <= goal.value:
         return []
-    style = ".4g" if built_in(goal.objective) == "Variance" else ".2%"
+    style = ".2%" if own.unit.percent else ".4g"
     text = (
-        f"The revised goal for {goal.objective} allows more risk than you asked for: "
-        f"{value:{style}} instead of {goal.value:{style}}."
+        f"The revised goal for {goal.objective} allows more {'risk ' * own.is_risk}than you asked "
+        f"for: {value:{style}} instead of {goal.value:{style}}."
     )
     return [Note(text, warning=True, subject=Subject("goals", row, "value"))]

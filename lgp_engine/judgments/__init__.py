@@ -1,12 +1,11 @@
 """From an investor's pairwise comparisons to consistency, weights and priorities."""
 
-from lgp_engine.judgments.answers import from_answers
-from lgp_engine.judgments.consistency import Consistency
+from lgp_engine.judgments.ahp import Consistency
+from lgp_engine.judgments.answers import from_answers, in_words
 from lgp_engine.judgments.matrix import comparison_faults
 from lgp_engine.judgments.panel import Panel, combine
 from lgp_engine.judgments.repair import Repair, repairs, require_consistent
 from lgp_engine.judgments.weighing import Weighing, rank_order_centroid, weigh
-from lgp_engine.judgments.words import in_words
 
 __all__ = [
     "Consistency",

@@ -1,4 +1,4 @@
-"""A comparison matrix from answers to "Which matters more, and how much?"."""
+"""Judgments in words: from answers to "Which matters more, and how much?", and back."""
 
 from collections.abc import Hashable, Iterable
 from math import isclose
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lgp_engine.errors import InputError, Subject
-from lgp_engine.judgments.matrix import LARGEST_JUDGMENT
+from lgp_engine.judgments.matrix import LARGEST_JUDGMENT, checked
 from lgp_engine.judgments.scale import unrounded, written
 from lgp_engine.labels import did_you_mean, label_key
 
@@ -53,3 +53,19 @@ def from_answers(
             )
         values[i, j], values[j, i] = value, 1 / value
     return pd.DataFrame(values, index=list(labels.values()), columns=list(labels.values()))
+
+
+def in_words(comparisons: pd.DataFrame) -> tuple[str, ...]:
+    """Return a sentence for each pair that was compared, the more important objective first."""
+    judgments = checked(comparisons)
+    sentences = []
+    for i, j in judgments.given:
+        if isclose(judgments.values[i, j], 1):
+            sentences.append(f"{judgments.rows[i]} and {judgments.rows[j]} matter equally")
+            continue
+        more, less = (i, j) if judgments.values[i, j] > 1 else (j, i)
+        times = round(judgments.values[more, less], 2)
+        sentences.append(
+            f"{judgments.rows[more]} matters {times:g} times as much as {judgments.rows[less]}"
+        )
+    return tuple(sentences)

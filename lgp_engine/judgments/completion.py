@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lgp_engine.judgments.consistency import principal
+from lgp_engine.judgments.ahp import principal
 
 SETTLED = 1e-11  # of a judgment's logarithm: well inside what tells two weights apart
 MOST_STEPS = 100  # Newton's method needs about five

@@ -6,10 +6,10 @@ from math import log
 
 import numpy as np
 
+from lgp_engine.judgments.ahp import WEIGHTING, priorities_of
 from lgp_engine.judgments.completion import completed
 from lgp_engine.judgments.matrix import Judgments, Pair
 from lgp_engine.judgments.scale import neighbours, written
-from lgp_engine.judgments.weights import WEIGHTING, levels
 from lgp_engine.notes import Note
 
 
@@ -26,7 +26,7 @@ def reorderings(judgments: Judgments, method: str, priorities: np.ndarray) -> It
     """Try each given judgment one step down and one step up."""
     for pair in judgments.given:
         for value in neighbours(judgments.values[pair]):
-            changed = levels(WEIGHTING[method](completed(judgments.changed(pair, value))))
+            changed = priorities_of(WEIGHTING[method](completed(judgments.changed(pair, value))))
             if (changed != priorities).any():
                 yield Reordering(pair, value, changed)
 

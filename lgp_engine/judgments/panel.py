@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from lgp_engine.errors import InputError, Subject
+from lgp_engine.judgments.ahp import consistency
 from lgp_engine.judgments.completion import completed
-from lgp_engine.judgments.consistency import consistency
 from lgp_engine.judgments.matrix import Judgments, checked, groups
 from lgp_engine.labels import did_you_mean, label_key
 from lgp_engine.notes import Note
@@ -49,8 +49,9 @@ def combine(
             text = f"{person} compares too few pairs to have a consistency ratio."
             notes.append(Note(text, subject=subject))
             continue
-        ratios[person] = consistency(completed(judgments.values), random_index).ratio
-        if ratios[person] > limit:
+        own = consistency(completed(judgments.values), random_index)
+        ratios[person] = own.ratio
+        if not own.is_within(limit):
             text = (
                 f"The judgments of {person} contradict each other: their consistency ratio is "
                 f"{ratios[person]:.3f}, above {limit:g}. They still count in the group's."

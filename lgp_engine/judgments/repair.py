@@ -8,15 +8,14 @@ import numpy as np
 import pandas as pd
 
 from lgp_engine.errors import InputError, Subject
+from lgp_engine.judgments.ahp import DIGITS, consistency, principal
 from lgp_engine.judgments.completion import completed
-from lgp_engine.judgments.consistency import consistency, principal
 from lgp_engine.judgments.matrix import Judgments, Pair, connected, groups
 from lgp_engine.judgments.scale import nearest_step, written
 from lgp_engine.judgments.weighing import Weighing
 from lgp_engine.labels import label_key
 
 OFFERED = 3
-DIGITS = 9  # disagreements and ratios that agree this far are the same
 
 
 @dataclass(frozen=True)
@@ -55,7 +54,7 @@ def repairs(comparisons: pd.DataFrame, random_index: int = 2005) -> tuple[Repair
 def require_consistent(weighing: Weighing, limit: float = 0.1) -> None:
     """Refuse judgments whose consistency ratio is above `limit`, and say what to change."""
     ratio = weighing.consistency.ratio
-    if round(ratio, DIGITS) <= limit:
+    if weighing.consistency.is_within(limit):
         return
     judgments = weighing._judgments
     found = _repairs(judgments, weighing._table)

@@ -8,15 +8,13 @@ import numpy as np
 import pandas as pd
 
 from lgp_engine.errors import InputError, Subject
+from lgp_engine.judgments.ahp import WEIGHTING, Consistency, consistency, priorities_of
 from lgp_engine.judgments.completion import completed
-from lgp_engine.judgments.consistency import Consistency, consistency
 from lgp_engine.judgments.matrix import Judgments, connected
 from lgp_engine.judgments.near_ties import near_tie_notes
 from lgp_engine.judgments.scale import written
-from lgp_engine.judgments.weights import WEIGHTING, levels
-from lgp_engine.labels import keyword
 from lgp_engine.notes import Note
-from lgp_engine.options import WEIGHTINGS
+from lgp_engine.options import option
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,14 +70,14 @@ def weigh(
     Labels may come in any order, one triangle is enough, and NaN marks a missing judgment.
     A high consistency ratio is reported, not refused: see `require_consistent`.
     """
-    method = keyword(method, WEIGHTINGS, "Weighting", Subject("settings", "weighting"))
+    method = option("weighting", method)
     judgments = connected(comparisons)
     matrix = completed(judgments.values)
     weights = WEIGHTING[method](matrix)
     objectives = comparisons.index.rename("Objective")
     return Weighing(
         pd.Series(weights, objectives, name="Weight"),
-        pd.Series(levels(weights), objectives, name="Priority"),
+        pd.Series(priorities_of(weights), objectives, name="Priority"),
         consistency(matrix, random_index),
         method,
         judgments,
@@ -91,7 +89,7 @@ def weigh(
 def rank_order_centroid(priorities: pd.Series) -> pd.Series:
     """Return weights for objectives of which only the order is known.
 
-    Place k of n weighs (1/k + … + 1/n)/n. Objectives of one level share their places evenly.
+    Place k of n weighs (1/k + … + 1/n)/n. Measures of one level share their places evenly.
     """
     ranks = pd.to_numeric(priorities, errors="coerce").to_numpy(dtype=float)
     if np.isnan(ranks).any():

@@ -12,11 +12,12 @@ import numpy as np
 import pandas as pd
 
 from lgp_engine.errors import InputError, Subject
-from lgp_engine.labels import did_you_mean, keyword, label_key, listed
+from lgp_engine.labels import did_you_mean, label_key, listed
 from lgp_engine.market.flaws import Flaws, find_flaws, flaw_notes
 from lgp_engine.market.spacing import days_of, usual_step
 from lgp_engine.market.tables import dated_table, dividend_table, plain_dates
 from lgp_engine.notes import Note
+from lgp_engine.settings import check_settings, setting
 
 COVARIANCE_METHODS = ("auto", "sample", "ledoit-wolf", "exponentially weighted")
 _SPELLINGS = {
@@ -42,12 +43,20 @@ class History:
     returns: pd.DataFrame | None = None
     highs: pd.DataFrame | None = None
     dividends: pd.DataFrame | None = None
-    as_of: date | str | None = None
-    risk_window: float | None = None
-    adjusted: bool | Collection[Hashable] = False
-    benchmark: Hashable | None = None
-    covariance_method: str = "auto"
-    half_life: float | None = None
+    # fmt: off
+    as_of: date | str | None = setting("As of", "date", None,
+        "The last date to use. Blank: the end of the history.")
+    risk_window: float | None = setting("Risk window", "years", None,
+        "The years that risk is measured over. Blank: 3 of Prices, or all of Returns.")
+    adjusted: bool | Collection[Hashable] = setting("Adjusted prices", "name", False,
+        "Yes if the prices already include dividends, or the assets for which they do.")
+    benchmark: Hashable | None = setting("Benchmark", "name", None,
+        "For Tracking error: a column of the history that is not an asset.")
+    covariance_method: str = setting("Covariance method", COVARIANCE_METHODS, "auto",
+        "Auto is Sample with at least twice as many periods as assets, else Ledoit-Wolf.")
+    half_life: float | None = setting("Half-life", "years", None,
+        "Exponentially weighted: the years after which a return counts half.")
+    # fmt: on
     _tidying: tuple[Note, ...] = field(default=(), init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -184,10 +193,8 @@ class History:
 
     def _check_settings(self) -> None:
         given = _SPELLINGS.get(label_key(self.covariance_method), self.covariance_method)
-        subject = Subject("settings", "covariance_method")
-        self._set(
-            covariance_method=keyword(given, COVARIANCE_METHODS, "Covariance method", subject)
-        )
+        self._set(covariance_method=given)
+        check_settings(self)
         for name, title in (("risk_window", "Risk window"), ("half_life", "Half-life")):
             years = getattr(self, name)
             if years is not None and not (isinstance(years, Real) and 0.01 <= float(years) <= 200):

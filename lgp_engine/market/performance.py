@@ -8,9 +8,8 @@ import pandas as pd
 
 from lgp_engine.errors import InputError, Subject
 from lgp_engine.labels import keyword, label_key, listed
+from lgp_engine.market.dividends import NO_PAYMENTS, omissions, payments, reinvested
 from lgp_engine.market.history import History
-from lgp_engine.market.omissions import omissions
-from lgp_engine.market.reinvestment import NO_PAYMENTS, payments, reinvested
 from lgp_engine.market.spacing import (
     TRADING_DAYS,
     conventional_rate,
@@ -22,7 +21,14 @@ from lgp_engine.market.spacing import (
 )
 from lgp_engine.notes import Note
 
-CRITERIA = ("Return 1Y", "Return 3Y", "Dividend", "Total return 1Y", "Total return 3Y pa")
+MEANINGS = {
+    "Return 1Y": "The price return over the last year, without dividends.",
+    "Return 3Y": "The price return over the last three years, cumulative.",
+    "Dividend": "The last year's dividends over that year's highest price.",
+    "Total return 1Y": "The return over the last year, with distributions reinvested.",
+    "Total return 3Y pa": "The total return over the last three years, as a yearly rate.",
+}
+CRITERIA = tuple(MEANINGS)
 YEARS = dict(zip(CRITERIA, (1, 3, 1, 1, 3), strict=True))
 PRICE_RETURNS, DIVIDEND, TOTAL_RETURNS = CRITERIA[:2], CRITERIA[2:3], CRITERIA[3:]
 

@@ -6,12 +6,18 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from lgp_engine.errors import Subject
+from lgp_engine.errors import InputError, Subject
 from lgp_engine.labels import listed
-from lgp_engine.market.correlation import FEWEST_PAIRS, Correlation, correlation, standardised
+from lgp_engine.market.correlation import (
+    FEWEST_PAIRS,
+    Correlation,
+    correlation,
+    intensity,
+    mean_correlation,
+    standardised,
+)
 from lgp_engine.market.history import History
 from lgp_engine.market.periods import PRICE_WINDOW, Periods, periods_of, shared_returns, window
-from lgp_engine.market.shrinkage import intensity, mean_correlation
 from lgp_engine.market.spacing import YEAR, described, shown
 from lgp_engine.notes import Note
 
@@ -40,6 +46,8 @@ class Risk:
 
     def sample_volatility(self, weights: pd.Series) -> float:
         """Return a portfolio's volatility under the plain sample covariance."""
+        if len(unknown := weights.index[weights != 0].difference(self.covariance.index)):
+            raise InputError(f"The weights hold {listed(unknown)}, which the history does not.")
         held = weights.reindex(self.covariance.index, fill_value=0.0).to_numpy(dtype=float)
         return float(np.sqrt(max(0.0, held @ self._sample @ held)))
 

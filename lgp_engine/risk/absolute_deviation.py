@@ -5,14 +5,11 @@ from typing import Any
 import numpy as np
 
 from lgp_engine.arrays import Floats
-from lgp_engine.objective import Epigraph
-from lgp_engine.risk.evidence import Evidence, HistoricalRisk
+from lgp_engine.measures import Epigraph, HistoricalRisk
+from lgp_engine.objective import Objective
 
 
 class MeanAbsoluteDeviation(HistoricalRisk):
-    def __init__(self, evidence: Evidence) -> None:
-        self.returns = evidence.returns - evidence.returns.mean(axis=0)
-
     def of_returns(self, returns: Floats) -> Floats:
         return np.abs(returns).mean(axis=0)
 
@@ -36,3 +33,10 @@ class MeanAbsoluteDeviation(HistoricalRisk):
         import cvxpy as cp
 
         return cp.norm1(self.returns @ weights) / len(self.returns)
+
+
+MEAN_ABSOLUTE_DEVIATION = Objective(
+    "Mean absolute deviation",
+    "The mean distance of one period's return from the average return.",
+    lambda data: MeanAbsoluteDeviation(data.returns - data.returns.mean(axis=0)),
+)

@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 
 from lgp_engine.arrays import Floats
-from lgp_engine.objective import Epigraph
-from lgp_engine.risk.evidence import Evidence, HistoricalRisk
+from lgp_engine.measures import Epigraph, HistoricalRisk
+from lgp_engine.objective import Objective
 
 
 class CVaR(HistoricalRisk):
-    def __init__(self, evidence: Evidence) -> None:
-        super().__init__(evidence)
-        periods = len(self.returns)
-        self.tail = (1 - evidence.cvar_level) * periods
+    def __init__(self, returns: Floats, level: float) -> None:
+        super().__init__(returns)
+        periods, self.least = len(returns), min(0.0, -float(returns.max()))
+        self.tail = (1 - level) * periods
         # What each period counts for, worst first. The tail's last one counts in part.
         self.shares = np.clip(self.tail - np.arange(periods), 0, 1) / self.tail
 
@@ -40,3 +40,10 @@ class CVaR(HistoricalRisk):
         import cvxpy as cp
 
         return cp.dotsort(-self.returns @ weights, self.shares[self.shares > 0])
+
+
+CVAR = Objective(
+    "CVaR",
+    "The mean loss in the history's worst periods (see CVaR level), for one period.",
+    lambda data: CVaR(data.returns, data.cvar_level),
+)

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from lgp_engine.arrays import Floats
-from lgp_engine.objective import Epigraph
-from lgp_engine.risk.evidence import HistoricalRisk
+from lgp_engine.measures import Epigraph, HistoricalRisk
+from lgp_engine.objective import Objective
 
 
 def _summed(returns: Floats) -> Floats:
@@ -43,3 +43,10 @@ class MaxDrawdown(HistoricalRisk):
 
         path = _summed(self.returns) @ weights
         return cp.max(cp.cummax(path) - path)
+
+
+MAX_DRAWDOWN = Objective(
+    "Max drawdown",
+    "The deepest fall from a peak, with the periods' returns summed and not compounded.",
+    lambda data: MaxDrawdown(data.returns),
+)

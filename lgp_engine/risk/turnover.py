@@ -4,20 +4,20 @@ from typing import Any
 
 import numpy as np
 
-from lgp_engine.arrays import Floats
-from lgp_engine.objective import Epigraph, Piecewise
-from lgp_engine.risk.evidence import Evidence, Lacking
+from lgp_engine.arrays import Floats, cash_left
+from lgp_engine.data.dataset import Dataset
+from lgp_engine.measures import Epigraph, Piecewise
+from lgp_engine.objective import Objective
 
 
 class Turnover(Piecewise):
-    def __init__(self, evidence: Evidence) -> None:
-        if evidence.current is None:
-            raise Lacking("a Current column among the assets, with today's holdings")
-        self.current = evidence.current
-        self.cash = max(1 - float(self.current.sum()), 0.0)
+    def __init__(self, data: Dataset) -> None:
+        assert data.current is not None
+        self.current, self.cash = data.current, max(cash_left(data.current), 0.0)
 
     def values(self, portfolios: Floats) -> Floats:
-        return (np.abs(portfolios - self.current).sum(axis=1) + self.cash) / 2
+        changes = portfolios - self.current  # what they add up to comes out of the cash
+        return (np.abs(changes).sum(axis=1) + np.abs(changes.sum(axis=1))) / 2
 
     def slope(self, weights: Floats) -> Floats:
         return (weights >= self.current).astype(float)
@@ -44,3 +44,13 @@ class Turnover(Piecewise):
         import cvxpy as cp
 
         return (cp.norm1(weights - self.current) + self.cash) / 2
+
+
+TURNOVER = Objective(
+    "Turnover",
+    "The share of the portfolio that changes from today's holdings, cash included.",
+    Turnover,
+    needs=("current",),
+    looks="now",
+    is_risk=False,
+)

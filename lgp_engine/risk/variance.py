@@ -1,23 +1,60 @@
 """Variance and volatility, of the portfolio's return or of its distance from a benchmark."""
 
-from lgp_engine.objective import Quadratic
-from lgp_engine.risk.evidence import Evidence, Lacking
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lgp_engine.arrays import Floats, cash_left
+from lgp_engine.data.dataset import Dataset
+from lgp_engine.goal import GOAL_TYPES
+from lgp_engine.measures import Covariance, Quadratic
+from lgp_engine.objective import Objective
+from lgp_engine.tolerances import FINAL
+from lgp_engine.units import NUMBER
 
 
-def variance(evidence: Evidence, root: bool = False) -> Quadratic:
-    if evidence.covariance is None:
-        raise Lacking("a Covariance table, or a history of Prices or Returns to estimate one from")
-    return Quadratic(evidence.covariance, root)
+@dataclass(frozen=True, eq=False)
+class TrackingError(Quadratic):
+    """Fully invested, a portfolio's excess return is the average of its assets'.
+
+    Cash trails the benchmark too, so `with_cash` has it as a last asset.
+    """
+
+    with_cash: Covariance
+
+    def value(self, weights: Floats) -> float:
+        if abs(cash := cash_left(weights)) < FINAL:
+            return super().value(weights)
+        return self.with_cash.variance(np.append(weights, cash)) ** 0.5
 
 
-def volatility(evidence: Evidence) -> Quadratic:
-    return variance(evidence, root=True)
+def _tracking_error(data: Dataset) -> TrackingError:
+    assert data.periods_per_year is not None
+    returns = data.returns_and_benchmark
+    excess = np.column_stack([returns[:, :-1], np.zeros(len(returns))]) - returns[:, -1:]
+    excess -= excess.mean(axis=0)
+    matrix = excess.T @ excess * (data.periods_per_year / (len(excess) - 1))
+    return TrackingError(Covariance(matrix[:-1, :-1]), True, Covariance(matrix))
 
 
-def tracking_error(evidence: Evidence) -> Quadratic:
-    """Weights add up to 1, so the portfolio's excess return is the average of its assets'."""
-    excess = evidence.excess_returns
-    if evidence.periods_per_year is None:
-        raise Lacking("periods_per_year, to annualise it")
-    centred = excess - excess.mean(axis=0)
-    return Quadratic(centred.T @ centred * (evidence.periods_per_year / (len(excess) - 1)), True)
+def _variance(data: Dataset, root: bool = False) -> Quadratic:
+    assert data.covariance is not None
+    return Quadratic(data.covariance, root)
+
+
+VOLATILITY = Objective(
+    "Volatility",
+    "The yearly standard deviation of the portfolio's return.",
+    lambda data: _variance(data, root=True),
+    needs=("covariance",),
+    goal_types=GOAL_TYPES,
+)
+VARIANCE = replace(
+    VOLATILITY, name="Variance", meaning="The square of volatility.", measure=_variance, unit=NUMBER
+)
+TRACKING_ERROR = Objective(
+    "Tracking error",
+    "The yearly standard deviation of the portfolio's return less the benchmark's.",
+    _tracking_error,
+    needs=("history", "benchmark", "periods_per_year"),
+)

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lgp_engine.arrays import Floats
-from lgp_engine.objective import Average, Objective, Piecewise, Quadratic
-from lgp_engine.solver.convex import minimise, mix, safest, tied_variables
+from lgp_engine.measures import Average, Measure, Piecewise, Quadratic
+from lgp_engine.solver.convex.caps import minimise, mix, safest, tied_variables
+from lgp_engine.solver.convex.column_generation import LeastVariance
 from lgp_engine.solver.linear import optimal_face
-from lgp_engine.solver.nonconvex import EFFORT, minimise_above_floors, pin_corner
+from lgp_engine.solver.nonconvex.floors import EFFORT, minimise_above_floors, pin_corner
+from lgp_engine.solver.nonconvex.riskiest import riskiest
 from lgp_engine.solver.region import Region, RiskBound
-from lgp_engine.solver.riskiest import riskiest
-from lgp_engine.solver.tolerances import ROUNDING, TIE
-from lgp_engine.solver.working_set import LeastVariance
+from lgp_engine.tolerances import ROUNDING, TIE, leeway
 
 INFINITY = math.inf
 
@@ -25,24 +25,35 @@ class Target:
     With both ends at plus or at minus infinity, it should be as high or as low as it can.
     """
 
-    objective: Objective
+    measure: Measure
     low: float
     high: float
     weight: float = 1.0
     tolerance: float = 0.0
 
     @classmethod
-    def extreme(cls, objective: Objective, side: float) -> "Target":
-        return cls(objective, side * INFINITY, side * INFINITY)
+    def extreme(cls, measure: Measure, side: float) -> "Target":
+        return cls(measure, side * INFINITY, side * INFINITY)
+
+    @property
+    def size(self) -> float:
+        return self.weight * self.measure.size
+
+    def is_met(self, weights: Floats) -> bool:
+        value = self.measure.value(weights)
+        nearest = min(max(value, self.low), self.high)
+        return abs(value - nearest) <= leeway(self.measure.size, nearest)
 
     def cost(self, weights: Floats) -> float:
-        value = self.objective.value(weights)
+        return self.cost_at(self.measure.value(weights))
+
+    def cost_at(self, value: float) -> float:
         if self.low == INFINITY or self.high == -INFINITY:
             return -value if self.low == INFINITY else value
         return self.weight * max(self.low - value, value - self.high, 0.0)
 
     def widened(self, by: float) -> "Target":
-        return Target(self.objective, self.low - by, self.high + by, self.weight)
+        return Target(self.measure, self.low - by, self.high + by, self.weight)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -64,11 +75,11 @@ class Stage:
     @property
     def size(self) -> float:
         """A typical cost, against which small ones are judged."""
-        return max(target.weight * target.objective.size for target in self.targets)
+        return max(target.size for target in self.targets)
 
     @property
     def is_linear(self) -> bool:
-        return not any(isinstance(target.objective, Quadratic) for target in self.targets)
+        return not any(isinstance(target.measure, Quadratic) for target in self.targets)
 
     @property
     def strict(self) -> "Stage":
@@ -80,7 +91,7 @@ class Stage:
         cost, target = self.cost(weights), self.targets[0]
         if target.low == INFINITY or target.high == -INFINITY:
             band = (-cost, INFINITY) if target.low > 0 else (-INFINITY, cost)
-            return Stage((Target(target.objective, *band),))
+            return Stage((Target(target.measure, *band),))
         if len(self.targets) == 1:
             return Stage((target.widened(cost / target.weight + target.tolerance),))
         targets = tuple(target.widened(target.tolerance) for target in self.targets)
@@ -94,14 +105,14 @@ def pursue(region: Region, stage: Stage) -> list[Region]:
         return [region]
     target = stage.targets[0]
     if len(stage.targets) == 1 and not stage.allowance:
-        objective = target.objective
-        if isinstance(objective, Quadratic):
-            if region.is_pinned(objective):
+        measure = target.measure
+        if isinstance(measure, Quadratic):
+            if region.is_pinned(measure):
                 return [region]
             bounds = (*region.caps, *region.floors)
-            if all(b.risk.matrix is objective.matrix and b.column is None for b in bounds):
-                return _pursue_risk(region, objective, target)
-        elif not region.floors and (narrowed := _pursue_linear(region, objective, target)):
+            if all(b.risk.covariance is measure.covariance and b.column is None for b in bounds):
+                return _pursue_risk(region, measure, target)
+        elif not region.floors and (narrowed := _pursue_linear(region, measure, target)):
             return [narrowed]
     region, cost = with_deviations(region, stage)
     pieces = minimise_above_floors(region, cost) if region.floors else [minimise(region, cost)]
@@ -109,11 +120,11 @@ def pursue(region: Region, stage: Stage) -> list[Region]:
     return [_uncoupled(piece, stage) for piece in pieces] if stage.minmax else pieces
 
 
-def _pursue_linear(region: Region, objective: Average | Piecewise, target: Target) -> Region | None:
+def _pursue_linear(region: Region, measure: Average | Piecewise, target: Target) -> Region | None:
     """Push towards the goal, and stop there. None if that takes the general stage."""
-    value = objective.value(region.weights)
-    region, row, origin = region.expression(objective)
-    floor, ceiling = ((end - origin) / objective.size for end in (target.low, target.high))
+    value = measure.value(region.weights)
+    region, row, origin = region.expression(measure)
+    floor, ceiling = ((end - origin) / measure.size for end in (target.low, target.high))
     polytope, point = region.polytope, region.weights
     if not target.low <= value <= target.high:
         side, goal = (-1, floor) if value < target.low else (1, ceiling)
@@ -127,7 +138,7 @@ def _pursue_linear(region: Region, objective: Average | Piecewise, target: Targe
                 beyond = polytope.with_row(side * row, -INFINITY, side * goal)
                 vertex, variance = safest(beyond, cap, vertex)
                 if variance <= cap.variance * (1 + ROUNDING):
-                    point = _towards(region, objective, target, vertex)
+                    point = _towards(region, measure, target, vertex)
                     return region.moved(polytope.with_row(row, floor, ceiling), point)
                 reachable = False
             if not reachable:
@@ -136,16 +147,16 @@ def _pursue_linear(region: Region, objective: Average | Piecewise, target: Targe
             return None
         if side * (row @ pushed.point - goal) >= -TIE / 100:
             return pushed
-        point = _towards(region, objective, target, pushed.point)
+        point = _towards(region, measure, target, pushed.point)
     return region.moved(polytope.with_row(row, floor, ceiling), point)
 
 
-def _towards(region: Region, objective: Objective, target: Target, beyond: Floats) -> Floats:
+def _towards(region: Region, measure: Measure, target: Target, beyond: Floats) -> Floats:
     """Return a point that meets the target, given one that has reached it or gone past it."""
     near, far = region.weights, beyond[: region.polytope.assets]
-    start, end = objective.value(near), objective.value(far)
+    start, end = measure.value(near), measure.value(far)
     goal = min(max(end, target.low), target.high)
-    if goal == end or not isinstance(objective, Average):
+    if goal == end or not isinstance(measure, Average):
         return far
     return near + (far - near) * min((goal - start) / (end - start), 1.0)
 
@@ -157,14 +168,14 @@ def _pursue_risk(region: Region, risk: Quadratic, target: Target) -> list[Region
     low, high = (min(max(risk.to_variance(end), floor), cap) for end in (target.low, target.high))
     polytope, weights = region.polytope, region.weights
     variance = risk.variance(weights)
-    plain = Quadratic(risk.matrix, False)
+    plain = Quadratic(risk.covariance, False)
     if variance >= high * (1 - ROUNDING):
         search = LeastVariance(polytope, risk, weights)
         point, least = search.solve(enough=0.999 * high)
         if least >= high * (1 - ROUNDING):
             return [region.pin(point, [risk], tied_variables(polytope, point, search.reduced))]
-        calm = point[: polytope.assets]
-        weights = calm if least >= low else mix(risk.matrix, calm, weights, low)
+        safe = point[: polytope.assets]
+        weights = safe if least >= low else mix(risk.covariance, safe, weights, low)
     elif variance < low:
         peak = riskiest(polytope, plain, EFFORT, enough=low * (1 + TIE))
         if peak.value <= low * (1 + TIE):
@@ -172,7 +183,7 @@ def _pursue_risk(region: Region, risk: Quadratic, target: Target) -> list[Region
             region = replace(region, gap=max(gap, 0.0) * target.weight)
             corner = RiskBound(risk, -1, target.low)
             return [piece for point in peak.points for piece in pin_corner(region, point, corner)]
-        weights = mix(risk.matrix, weights, peak.points[0][: polytope.assets], low)
+        weights = mix(risk.covariance, weights, peak.points[0][: polytope.assets], low)
     caps = (RiskBound(plain, 1, high),) if high < INFINITY else ()
     floors = (RiskBound(plain, -1, low),) if low > 0 else ()
     return [replace(region, point=weights, caps=caps, floors=floors)]
@@ -182,22 +193,22 @@ def with_deviations(region: Region, stage: Stage) -> tuple[Region, Floats]:
     """Give each unwanted deviation a variable. Return their cost, in the stage's size."""
     prices: dict[int, float] = {}
     for target in stage.targets:
-        objective, row, origin = target.objective, np.zeros(0), 0.0
-        if not isinstance(objective, Quadratic):
-            region, row, origin = region.expression(objective)
+        measure, row, origin = target.measure, np.zeros(0), 0.0
+        if not isinstance(measure, Quadratic):
+            region, row, origin = region.expression(measure)
         low, high = target.low, target.high
         if low == INFINITY or high == -INFINITY:
-            if not isinstance(objective, Quadratic):
+            if not isinstance(measure, Quadratic):
                 return region, -row if low == INFINITY else row
-            low, high = (objective.of_assets.max(), INFINITY) if low > 0 else (-INFINITY, 0.0)
+            low, high = (measure.of_assets.max(), INFINITY) if low > 0 else (-INFINITY, 0.0)
         sides = [(side, end) for side, end in ((-1, low), (1, high)) if math.isfinite(end)]
         first = region.polytope.size
         polytope = region.polytope.with_variables(np.zeros(len(sides)))
         caps, floors = region.caps, region.floors
-        if isinstance(objective, Quadratic):
+        if isinstance(measure, Quadratic):
             for column, (side, end) in enumerate(sides, first):
-                bound = RiskBound(objective, side, end, column)
-                if region.is_pinned(objective):
+                bound = RiskBound(measure, side, end, column)
+                if region.is_pinned(measure):
                     polytope.lower[column] = max(bound.excess(polytope.padded(region.weights)), 0)
                 elif side == 1:
                     caps = (*caps, bound)
@@ -205,10 +216,10 @@ def with_deviations(region: Region, stage: Stage) -> tuple[Region, Floats]:
                     floors = (*floors, bound)
         else:
             row = np.concatenate([row, [-side for side, _ in sides]])
-            ends = ((end - origin) / objective.size for end in (low, high))
+            ends = ((end - origin) / measure.size for end in (low, high))
             polytope = polytope.with_row(row, *ends)
         region = replace(region, polytope=polytope, caps=caps, floors=floors)
-        price = target.weight * objective.size / stage.size
+        price = target.weight * measure.size / stage.size
         prices.update(dict.fromkeys(range(first, polytope.size), price))
 
     polytope = region.polytope
@@ -235,7 +246,7 @@ def _uncoupled(region: Region, stage: Stage) -> Region:
         weights = [
             target.weight
             for target in stage.targets
-            if target.objective is bound.risk and bound.value in (target.low, target.high)
+            if target.measure is bound.risk and bound.value in (target.low, target.high)
         ]
         if bound.column is None:
             return bound

@@ -9,13 +9,13 @@ import numpy as np
 from lgp_engine.arrays import Floats
 from lgp_engine.errors import SolverError
 from lgp_engine.solver.polytope import Polytope
-from lgp_engine.solver.tolerances import SIMPLEX, TIE
+from lgp_engine.tolerances import SIMPLEX, TIE
 
 _kept = threading.local()  # starting HiGHS costs as much as a small solve
 _STATUS = highspy.HighsModelStatus
 
 
-class Empty(SolverError):
+class EmptyRegion(SolverError):
     """A polytope has no point. Callers who can expect that catch it."""
 
 
@@ -46,9 +46,9 @@ def _fill_cheapest(polytope: Polytope, cost: Floats) -> tuple[Floats, Floats]:
     """With the budget as the only row, buy the cheapest assets up to their bounds."""
     order = cost.argsort(kind="stable")
     room = (polytope.upper - polytope.lower)[order]
-    spent, budget = room.cumsum(), polytope.floor[0] - polytope.lower.sum()
+    spent, budget = room.cumsum(), polytope.unspent
     if not -SIMPLEX <= budget <= spent[-1] + SIMPLEX or room.min() < 0:
-        raise Empty("The bounds do not allow weights that add up to 100%.")
+        raise EmptyRegion("The bounds do not allow weights that add up to 100%.")
     count = min(int(spent.searchsorted(budget - 1e-15)), len(order) - 1)
     point = polytope.lower.copy()
     point[order[:count]] = polytope.upper[order[:count]]
@@ -60,7 +60,7 @@ def _simplex(polytope: Polytope, cost: Floats) -> tuple[Floats, Floats]:
     """Pass HiGHS the variables that can move. Of many assets, pass the promising ones first."""
     lower, upper = polytope.lower, polytope.upper
     if (lower > upper).any():
-        raise Empty("A lower bound is above its upper bound.")
+        raise EmptyRegion("A lower bound is above its upper bound.")
     movable = lower < upper
     movable[0] = True  # HiGHS does not look at the rows of a model without variables
     chosen = _promising(polytope, cost) & movable if movable.sum() > 250 else movable
@@ -82,7 +82,7 @@ def _simplex(polytope: Polytope, cost: Floats) -> tuple[Floats, Floats]:
             chosen = movable
             continue
         if status == _STATUS.kInfeasible:
-            raise Empty("No portfolio keeps all the limits.")
+            raise EmptyRegion("No portfolio keeps all the limits.")
         if status != _STATUS.kOptimal:
             raise SolverError(f"A linear stage failed: {highs.modelStatusToString(status)}.")
         solution = highs.getSolution()
@@ -147,8 +147,8 @@ def new_highs(**options: object) -> Any:
     return highs
 
 
-def load(highs: Any, polytope: Polytope, cost: Floats, whole: int = 0) -> None:
-    """Hand a model to HiGHS. Its last `whole` variables are whole numbers."""
+def load(highs: Any, polytope: Polytope, cost: Floats, integers: int = 0) -> None:
+    """Hand a model to HiGHS. Its last `integers` variables are whole numbers."""
     height, width = polytope.rows.shape
     if isinstance(polytope.rows, np.ndarray):
         columns, rows = polytope.rows.T.nonzero()
@@ -157,7 +157,7 @@ def load(highs: Any, polytope: Polytope, cost: Floats, whole: int = 0) -> None:
         matrix = polytope.rows.tocsc()
         starts, rows, values = matrix.indptr[:-1], matrix.indices, matrix.data
     kinds = np.zeros(width, np.int32)
-    kinds[width - whole :] = 1
+    kinds[width - integers :] = 1
     by_column, minimise = 1, 1
     status = highs.passModel(
         *(width, height, len(values), by_column, minimise, 0.0, cost),

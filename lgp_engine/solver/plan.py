@@ -1,12 +1,32 @@
 """From goals to stages: the levels of each method, and the rule for ties."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from lgp_engine.errors import InputError, Subject
 from lgp_engine.goal import Goal
-from lgp_engine.objective import Quadratic
+from lgp_engine.measures import Quadratic
+from lgp_engine.numbers import LARGEST
 from lgp_engine.problem import Problem
+from lgp_engine.solver.extremes import ends
 from lgp_engine.solver.levels import Stage, Target
+from lgp_engine.solver.optimise import optimise
+from lgp_engine.tolerances import EXTREME_PRICES, MODERATE_PRICES, TIE
+
+
+@dataclass(frozen=True)
+class Step:
+    """How one level is solved: as `tiers`, in turn, which later levels must keep as `held`.
+
+    The two differ if it has tolerances. `gap` is how much lower its cost might be, as far as
+    planning it showed.
+    """
+
+    tiers: list[Stage]
+    held: list[Stage]
+    gap: float
 
 
 def levels_of(goals: Sequence[Goal], method: str) -> dict[int, list[Goal]]:
@@ -27,13 +47,12 @@ def levels_of(goals: Sequence[Goal], method: str) -> dict[int, list[Goal]]:
 
 def price_of(problem: Problem, goal: Goal) -> float:
     """Return what a unit of deviation costs beside other goals' (equations 24 and 35)."""
+    size = problem.model.measure(goal.objective).size
     if goal.value:
-        return goal.weight / abs(goal.value)
-    from lgp_engine.goals.ranges import ends
-
+        return min(goal.weight / abs(goal.value), LARGEST**2 / max(size, 1.0))
     lowest, highest = ends(problem, goal.objective)
-    span, size = highest.value - lowest.value, problem._catalogue.find(goal.objective).size
-    return goal.weight / (span if span > 1e-9 * size else size)
+    span = highest.value - lowest.value
+    return goal.weight / (span if span > TIE * size else size)
 
 
 def stage_of(problem: Problem, goals: Sequence[Goal], method: str = "lexicographic") -> Stage:
@@ -41,7 +60,7 @@ def stage_of(problem: Problem, goals: Sequence[Goal], method: str = "lexicograph
     alone = len(goals) == 1 and method == "lexicographic"
     targets = tuple(
         Target(
-            problem._catalogue.find(goal.objective),
+            problem.model.measure(goal.objective),
             *goal.band,
             1.0 if alone else price_of(problem, goal),
             goal.tolerance if method == "lexicographic" else 0.0,
@@ -51,16 +70,117 @@ def stage_of(problem: Problem, goals: Sequence[Goal], method: str = "lexicograph
     return Stage(targets, minmax=method == "minmax" and len(goals) > 1)
 
 
+def planned(problem: Problem, levels: Sequence[Stage], seconds: float) -> list[Step]:
+    """Find out, level by level, what the solver must be given and what each must keep."""
+    steps: list[Step] = []
+    earlier: list[Stage] = []
+    for level in levels:
+        tiers, gap = _tiers(problem, earlier, _within_reach(level), seconds)
+        held = tiers
+        if any(target.tolerance for target in level.targets):
+            tiers = [tier.strict for tier in tiers]
+            optimum = optimise(problem, [*earlier, *tiers], seconds)
+            held = [tier.held_at(optimum.weights) for tier in held]
+            gap += sum(optimum.gaps[len(earlier) :])
+        steps.append(Step(tiers, held, gap))
+        earlier += held
+    return steps
+
+
+def _within_reach(stage: Stage) -> Stage:
+    """Bring a goal far beyond all portfolios near to them: a sum changes by a constant only."""
+
+    def nearer(target: Target) -> Target:
+        (low, high), size = target.measure.span, target.measure.size
+        goal = target.high if target.low == -np.inf else target.low
+        if abs(goal - low) < MODERATE_PRICES * size + high - low or (
+            stage.minmax and target.cost_at(low)
+        ):
+            return target
+        near = low - size if goal < low else high + size
+        return replace(
+            target,
+            low=near if target.low == goal else target.low,
+            high=near if target.high == goal else target.high,
+        )
+
+    return Stage(tuple(map(nearer, stage.targets)), stage.minmax)
+
+
+def _least_size(stage: Stage) -> float:
+    """Return the size of the lightest goal on which portfolios differ."""
+    sizes = [t.size for t in stage.targets if t.measure.span[0] < t.measure.span[1]]
+    return min(sizes, default=stage.size)
+
+
+def _tiers(
+    problem: Problem, earlier: list[Stage], stage: Stage, seconds: float
+) -> tuple[list[Stage], float]:
+    """Split a level whose greatest prices would hide its least. Return what that may cost, too.
+
+    If the dear goals are met even at a moderate price, a higher one changes nothing, and putting
+    them first is exact. If not, putting them first can lose no more than the others can vary.
+    """
+    if len(stage.targets) == 1 or stage.size <= (cap := MODERATE_PRICES * _least_size(stage)):
+        return [stage], 0.0
+
+    def part(targets: Sequence[Target]) -> Stage:
+        return Stage(tuple(targets), stage.minmax and len(targets) > 1)
+
+    cheap = [target for target in stage.targets if target.size <= cap]
+    dear = [replace(t, weight=cap / t.measure.size) for t in stage.targets if t.size > cap]
+    if not stage.minmax or _all_near(stage):
+        trial = optimise(problem, [*earlier, part([*dear, *cheap]).strict], seconds)
+        if not trial.gaps[-1] and all(t.is_met(trial.weights) for t in dear):
+            return [part(dear), part(cheap)], 0.0
+    if stage.size <= EXTREME_PRICES * _least_size(stage):
+        return [stage], 0.0
+    order = sorted(stage.targets, key=lambda target: -target.size)
+    if stage.minmax:
+        raise _incomparable(problem, stage, order[0], order[-1])
+    cut = int(np.diff(np.log([max(target.size, LARGEST**-3) for target in order])).argmin()) + 1
+    first, gap = _tiers(problem, earlier, part(order[:cut]), seconds)
+    later, more = _tiers(
+        problem, [*earlier, *(t.strict for t in first)], part(order[cut:]), seconds
+    )
+    weights = optimise(problem, [*earlier, *(t.strict for t in first + later)], seconds).weights
+    return first + later, gap + more + part(order[cut:]).cost(weights)
+
+
+def _all_near(stage: Stage) -> bool:
+    return all(t.cost_at(t.measure.span[0]) < EXTREME_PRICES * t.size for t in stage.targets)
+
+
+def _incomparable(problem: Problem, stage: Stage, dearest: Target, cheapest: Target) -> InputError:
+    rows = [stage.targets.index(target) for target in (dearest, cheapest)]  # minmax has one level
+    dear, cheap = (problem.goals[row] for row in rows)
+    cells = [
+        Subject("goals", r, "value" if problem.goals[r].weight == 1 else "weight") for r in rows
+    ]
+    return InputError(
+        f"Minmax divides each miss by its goal, so {dear.objective} (goal {dear.value:g}, Weight "
+        f"{dear.weight:g}) counts over a million times as much as {cheap.objective} (goal "
+        f"{cheap.value:g}, Weight {cheap.weight:g}), and hides it. Bring these figures nearer "
+        "together, or use priorities.",
+        *cells,
+    )
+
+
 def tie_stages(problem: Problem) -> list[Stage]:
     """Spend any room to spare on safety, then on each one-sided objective in order of priority."""
-    covariance = problem._catalogue.evidence.covariance
-    ties = [] if covariance is None else [Target.extreme(problem._catalogue.find("Variance"), -1)]
+    covariance = problem.model.data.covariance
+    ties = [] if covariance is None else [Target.extreme(problem.model.measure("Variance"), -1)]
     sides: dict[str, set[str]] = {}
-    for goal in sorted(problem.goals, key=lambda goal: (goal.priority or 0, goal.objective)):
+
+    def order(goal: Goal) -> tuple[int, str]:
+        own = problem.model.entry(goal.objective).own
+        return goal.priority or 0, own.name if own else goal.objective
+
+    for goal in sorted(problem.goals, key=order):
         sides.setdefault(goal.objective, set()).add(goal.type)
     for name, types in sides.items():
-        objective = problem._catalogue.find(name)
-        done = isinstance(objective, Quadratic) and objective.matrix is covariance
+        objective = problem.model.measure(name)
+        done = isinstance(objective, Quadratic) and objective.covariance is covariance
         if types in ({"at least"}, {"at most"}) and not done:
             ties.append(Target.extreme(objective, 1 if types == {"at least"} else -1))
     return [Stage((target,)) for target in ties]
@@ -68,7 +188,7 @@ def tie_stages(problem: Problem) -> list[Stage]:
 
 def is_convex(problem: Problem) -> bool:
     """Whether every level has one connected set of optima that a local search must find."""
-    return not problem._mandate.counts_holdings and not any(
-        goal.type != "at most" and isinstance(problem._catalogue.find(goal.objective), Quadratic)
+    return not problem.model.mandate.counts_holdings and not any(
+        goal.type != "at most" and isinstance(problem.model.measure(goal.objective), Quadratic)
         for goal in problem.goals
     )

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from lgp_engine.arrays import Floats
-from lgp_engine.objective import Epigraph
+from lgp_engine.arrays import BUDGET, Floats
+from lgp_engine.measures import Epigraph
 
 
 def dense(matrix: Any) -> Floats:
@@ -30,12 +30,18 @@ class Polytope:
 
     @classmethod
     def of_budget(cls, lower: Floats, upper: Floats) -> "Polytope":
-        """The weights within these bounds that add up to 1. That row always comes first."""
-        return cls(len(lower), lower, upper, np.ones((1, len(lower))), np.ones(1), np.ones(1))
+        """The weights within these bounds that spend the budget. That row always comes first."""
+        budget = np.array([BUDGET])
+        return cls(len(lower), lower, upper, np.ones((1, len(lower))), budget, budget.copy())
 
     @property
     def size(self) -> int:
         return len(self.lower)
+
+    @property
+    def unspent(self) -> float:
+        """What the lower bounds leave of the budget."""
+        return float(self.floor[0] - self.lower[: self.assets].sum())
 
     def padded(self, vector: Floats) -> Floats:
         """Return the vector with a zero for each variable that was added after it was made."""

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from lgp_engine.arrays import Flags, Floats
-from lgp_engine.objective import Average, Piecewise, Quadratic
+from lgp_engine.measures import Average, Covariance, Piecewise, Quadratic
 from lgp_engine.solver.polytope import Polytope
-from lgp_engine.solver.tolerances import RANK, ROUNDING, TIE
+from lgp_engine.tolerances import RANK, ROUNDING, TIE
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -28,7 +28,7 @@ class RiskBound:
 
     def excess(self, point: Floats) -> float:
         """Return how far the point is on the wrong side, in the risk's size."""
-        beyond = self.side * (self.risk.value(point[: len(self.risk.matrix)]) - self.value)
+        beyond = self.side * (self.risk.value(point[: len(self.risk.covariance)]) - self.value)
         return beyond / self.risk.size - (0.0 if self.column is None else point[self.column])
 
     def holds(self, point: Floats) -> bool:
@@ -44,7 +44,7 @@ class Region:
     """A polytope cut by bounds on risk, and one of its points.
 
     The weights in `point` keep every constraint; its other variables are those of the last solve.
-    `settled` says that no other weights do. `pinned` lists the matrices whose variance is the
+    `settled` says that no other weights do. `pinned` lists the covariances whose variance is the
     same all over the region. `gap` is how much better the last level's cost might have been.
     """
 
@@ -53,7 +53,7 @@ class Region:
     caps: tuple[RiskBound, ...] = ()
     floors: tuple[RiskBound, ...] = ()
     settled: bool = False
-    pinned: tuple[Floats, ...] = ()
+    pinned: tuple[Covariance, ...] = ()
     gap: float = 0.0
     lifted: dict[Piecewise, tuple[Floats, float]] = field(default_factory=dict)
 
@@ -62,7 +62,7 @@ class Region:
         return self.point[: self.polytope.assets]
 
     def is_pinned(self, risk: Quadratic) -> bool:
-        return any(matrix is risk.matrix for matrix in self.pinned)
+        return risk.covariance in self.pinned
 
     def moved(self, polytope: Polytope, point: Floats, settled: bool = False) -> "Region":
         return Region(
@@ -83,18 +83,18 @@ class Region:
         caps, floors = tuple(map(plain, self.caps)), tuple(map(plain, self.floors))
         return replace(region, caps=caps, floors=floors)
 
-    def expression(self, objective: Average | Piecewise) -> tuple["Region", Floats, float]:
+    def expression(self, measure: Average | Piecewise) -> tuple["Region", Floats, float]:
         """Return a row and an origin such that the objective is `origin + size * row @ z`."""
-        if isinstance(objective, Average):
-            row = (objective.of_assets - objective.origin) / objective.size
-            return self, self.polytope.padded(row), objective.origin
+        if isinstance(measure, Average):
+            row = (measure.of_assets - measure.origin) / measure.size
+            return self, self.polytope.padded(row), measure.origin
         region = self
-        if objective not in self.lifted:
-            epigraph = objective.epigraph(objective.size)
+        if measure not in self.lifted:
+            epigraph = measure.epigraph(measure.size)
             row = np.concatenate([np.zeros(self.polytope.size), epigraph.cost])
-            lifted = {**self.lifted, objective: (row, epigraph.constant * objective.size)}
+            lifted = {**self.lifted, measure: (row, epigraph.constant * measure.size)}
             region = replace(self, polytope=self.polytope.with_epigraph(epigraph), lifted=lifted)
-        row, origin = region.lifted[objective]
+        row, origin = region.lifted[measure]
         return region, region.polytope.padded(row), origin
 
     def pin(self, point: Floats, risks: list[Quadratic], tied: Flags) -> "Region":
@@ -109,7 +109,7 @@ class Region:
             return self.moved(polytope, point, settled=True)
         curvature = np.full((len(assets), len(assets)), 1 / len(assets))  # the budget
         for risk in risks:
-            curvature += risk.matrix[assets[:, None], assets] / risk.typical_variance
+            curvature += risk.covariance.block(assets) / risk.typical_variance
         if _is_definite(curvature):
             return self.moved(polytope, point, settled=True)
         spread, axes = np.linalg.eigh(curvature)
@@ -128,7 +128,7 @@ class Region:
         rows[:, assets[loose]] = across.T
 
         def stays(bound: RiskBound) -> bool:
-            if all(bound.risk.matrix is not risk.matrix for risk in risks):
+            if all(bound.risk.covariance is not risk.covariance for risk in risks):
                 return True
             if (column := bound.column) is not None:
                 needed = bound.excess(point) + point[column]
@@ -137,7 +137,7 @@ class Region:
 
         caps, floors = tuple(filter(stays, self.caps)), tuple(filter(stays, self.floors))
         polytope = polytope.with_bounds(lower, upper).with_rows(rows, rows @ point, rows @ point)
-        pinned = (*self.pinned, *(risk.matrix for risk in risks))
+        pinned = (*self.pinned, *(risk.covariance for risk in risks))
         return Region(
             polytope.around(point), point, caps, floors, False, pinned, self.gap, self.lifted
         )

@@ -6,50 +6,46 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lgp_engine.arrays import Floats
-from lgp_engine.checks.mandate import Rule
-from lgp_engine.objective import Average
+from lgp_engine.measures import Average
+from lgp_engine.problem.mandate import Mandate
+from lgp_engine.solver.convex.column_generation import WorkingSet
+from lgp_engine.solver.convex.quadratic import solve_quadratic
 from lgp_engine.solver.levels import Stage, Target, pursue
 from lgp_engine.solver.linear import optimal_face
+from lgp_engine.solver.nonconvex.riskiest import MOST_TIES
 from lgp_engine.solver.polytope import Polytope
-from lgp_engine.solver.quadratic import solve_quadratic
 from lgp_engine.solver.region import Region
-from lgp_engine.solver.riskiest import MOST_TIES
-from lgp_engine.solver.tolerances import DUST, TIE
-from lgp_engine.solver.working_set import WorkingSet
+from lgp_engine.tolerances import DUST, TIE
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Optimum:
     """Weights, and for each stage how much lower its cost might be: zero where it is proved."""
 
     weights: Floats
     gaps: tuple[float, ...]
 
 
-def limited(lower: Floats, upper: Floats, rules: Sequence[Rule]) -> Region:
-    """Return the region that keeps the rules. Its point is not yet one of its own."""
-    region = Region(Polytope.of_budget(lower, upper), lower)
-    bands: dict[object, tuple[Rule, float, float]] = {}
-    for rule in rules:  # the two sides of one limit share a row
-        _, low, high = bands.get(rule.objective, (rule, -np.inf, np.inf))
-        bands[rule.objective] = rule, max(low, rule.band[0]), min(high, rule.band[1])
-    for rule, low, high in bands.values():
-        region, row, origin = region.expression(rule.objective)
-        floor, ceiling = ((end - origin) / rule.objective.size for end in (low, high))
-        region = region.moved(region.polytope.with_row(row, floor, ceiling), lower)
+def limited(mandate: Mandate) -> Region:
+    """Return the region of all limits but those on holdings. Its point is not in it."""
+    region = Region(Polytope.of_budget(mandate.lower.copy(), mandate.upper.copy()), mandate.lower)
+    for measure, band in mandate.bands.items():
+        region, row, origin = region.expression(measure)
+        floor, ceiling = ((end - origin) / measure.size for end in band)
+        region = region.moved(region.polytope.with_row(row, floor, ceiling), mandate.lower)
     return region
 
 
 def entered(region: Region, stages: Sequence[Stage]) -> Region:
-    """Find a point of the region, one that is good for the first goal. Raise Empty if none."""
+    """Find a point of the region, one that is good for the first goal, or raise EmptyRegion."""
     polytope = region.polytope
     cost = np.zeros(polytope.size)
-    if stages and isinstance((target := stages[0].targets[0]).objective, Average):
-        cost = region.expression(target.objective)[1] * (-1 if target.low > -np.inf else 1)
+    if stages and isinstance((target := stages[0].targets[0]).measure, Average):
+        cost = region.expression(target.measure)[1] * (-1 if target.low > -np.inf else 1)
     return region.moved(polytope, optimal_face(polytope, cost)[0], polytope.has_one_portfolio())
 
 
-def run(region: Region, stages: Sequence[Stage], break_ties: bool = True) -> Outcome:
+def run(region: Region, stages: Sequence[Stage], break_ties: bool = True) -> Optimum:
     """Pursue each stage in turn, from a region that `limited` gave."""
     pieces, gaps = [entered(region, stages)], []
     for stage in stages:
@@ -59,11 +55,11 @@ def run(region: Region, stages: Sequence[Stage], break_ties: bool = True) -> Out
         if gaps[-1]:
             pieces = [replace(piece, gap=0.0) for piece in pieces]
     if not break_ties:
-        return Outcome(pieces[0].weights, tuple(gaps))
+        return Optimum(pieces[0].weights, tuple(gaps))
     finished = [_last_tie(piece) for piece in pieces]
     if len(finished) > 1:  # corners that tie go by asset name
         finished.sort(key=lambda weights: tuple(-weights.round(9)))
-    return Outcome(finished[0], tuple(gaps))
+    return Optimum(finished[0], tuple(gaps))
 
 
 def _best(pieces: list[Region], stage: Stage) -> list[Region]:

@@ -1,19 +1,21 @@
 """Goal programming: lexicographic (equation 25), weighted (equation 35) and minmax."""
 
+from itertools import islice
+
 import pandas as pd
 
-from lgp_engine.errors import Subject
-from lgp_engine.labels import keyword
-from lgp_engine.options import METHODS
+from lgp_engine.options import option
 from lgp_engine.problem import Problem
+from lgp_engine.problem.problem import by_name
 from lgp_engine.solution import Level, Solution
-from lgp_engine.solver.optimise import by_name, optimise, with_tolerances
-from lgp_engine.solver.plan import is_convex, levels_of, stage_of, tie_stages
-from lgp_engine.solver.tolerances import FINAL, TIE
+from lgp_engine.solver.levels import Stage
+from lgp_engine.solver.optimise import optimise
+from lgp_engine.solver.plan import is_convex, levels_of, planned, stage_of, tie_stages
+from lgp_engine.tolerances import FINAL, TIE
 
 
 def solve(problem: Problem, method: str = "lexicographic") -> Solution:
-    """Return the portfolio that comes nearest to the goals, by one of three methods.
+    """Return the portfolio that comes nearest to the goals of `problem`, by one `method` of three.
 
     "lexicographic" takes the priorities in turn. "weighted" minimises the sum of the deviations,
     each divided by its goal, and "minmax" the largest of them.
@@ -22,32 +24,33 @@ def solve(problem: Problem, method: str = "lexicographic") -> Solution:
 
 
 def solve_within(problem: Problem, method: str, seconds: float) -> Solution:
-    if method not in METHODS:
-        method = keyword(method, METHODS, "Method", Subject("settings", "method"))
+    method = option("method", method)
     posed = problem if is_convex(problem) else by_name(problem)
     levels = levels_of(posed.goals, method)
     stages = [stage_of(posed, goals, method) for goals in levels.values()]
     # Only later levels can use a tolerance, and what they leave of it is given back.
-    held, early_gaps = with_tolerances(posed, stages[:-1], seconds)
-    given_back = [
-        stage.strict for stage, kept in zip(stages, held, strict=False) if kept is not stage
-    ]
-    plan = [*held, stages[-1].strict, *given_back, *tie_stages(posed)]
-    outcome = optimise(posed, plan, seconds, break_ties=True)
+    steps = planned(posed, [*stages[:-1], stages[-1].strict], seconds)
+    plan = [stage for step in steps for stage in step.held]
+    plan += [tier for step in steps if step.held is not step.tiers for tier in step.tiers]
+    plan += tie_stages(posed)
+    optimum = optimise(posed, plan, seconds, break_ties=True)
 
-    results, doubted = [], False
-    for priority, stage, gap, early in zip(
-        levels, stages, outcome.gaps, [*early_gaps, 0.0], strict=False
-    ):
-        cost, gap = stage.cost(outcome.weights), max(gap, early)
-        cost = cost if cost > TIE * stage.size else 0.0
+    results, doubted, gaps = [], False, iter(optimum.gaps)
+    for priority, stage, step in zip(levels, stages, steps, strict=True):
+        gap = max(sum(islice(gaps, len(step.held))), step.gap)
+        cost, size = stage.cost(optimum.weights), stage.size
+        if len(step.tiers) > 1:  # a huge price would magnify the rounding of a goal that is met
+            missed = tuple(t for t in stage.targets if not t.is_met(optimum.weights))
+            cost = Stage(missed, stage.minmax).cost(optimum.weights) if missed else 0.0
+            size = min(size, max(cost, step.tiers[-1].size))
+        cost = cost if cost > TIE * size else 0.0
         # After a level that is not proved, nothing is known of what the next could have had.
         bound = 0.0 if doubted else max(cost - gap, 0.0)
-        proved = cost - bound <= FINAL * stage.size
+        proved = cost - bound <= FINAL * size
         results.append(Level(priority, cost, proved, cost if proved else bound))
         doubted = doubted or not proved
-    weights = pd.Series(outcome.weights, posed.assets.index, name="Weight", copy=False)
+    weights = pd.Series(optimum.weights, posed.assets.index, name="Weight", copy=False)
     if posed is not problem:
         weights = weights.reindex(problem.assets.index)
-    ties_proved = all(gap <= FINAL * s.size for gap, s in zip(outcome.gaps, plan, strict=True))
+    ties_proved = all(gap <= FINAL * s.size for gap, s in zip(optimum.gaps, plan, strict=True))
     return Solution(problem, method, weights, tuple(results), ties_proved)

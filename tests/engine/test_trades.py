@@ -65,7 +65,7 @@ def test_holdings_in_money_are_the_capital_and_an_odd_lot_is_not_sold():
     found = trades(columns, [0, 1], max_holdings=1)
     assert found.table["Shares"].tolist() == [-20, 20]
     assert "Less than one lot of A is left over" in warnings(found)
-    assert "breaks Max holdings 1" in warnings(found)
+    assert 'breaks "Max holdings 1"' in warnings(found)
 
 
 def test_a_value_typed_in_cents_still_sells_every_share():

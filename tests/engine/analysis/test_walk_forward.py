@@ -69,11 +69,14 @@ def test_growth_agrees_with_a_ledger_of_shares_dividends_and_costs(stocks, from_
             shares = target * worth / price
     ledger, years = pd.Series(ledger), (prices.index[-1] - targets.index[0]).days / 365.25
     assert found.growth["Your priorities"].tolist() == approx(ledger.tolist())
+    summed = ledger.pct_change().fillna(0).cumsum()
+    fall = found.summary.loc["Your priorities", "Fall from peak"]
+    assert fall == approx((1 - ledger / ledger.cummax()).max())
     assert found.summary.loc["Your priorities"].tolist()[1:5] == approx(
         [
             ledger.iloc[-1] ** (1 / years) - 1,
             ledger.pct_change().std() * 252**0.5,
-            (1 - ledger / ledger.cummax()).max(),
+            (summed.cummax() - summed).max(),
             sum(turnover[1:]) / years,
         ]
     )

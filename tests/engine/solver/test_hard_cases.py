@@ -8,7 +8,7 @@ import pytest
 
 from lgp_engine import Goal, Limit, Problem, SolverError, attainable_ranges, solve, verify
 from lgp_engine.solver import optimise
-from lgp_engine.solver.sequence import Outcome
+from lgp_engine.solver.sequence import Optimum
 from tests.engine.problems import costs, market, random_problem, small
 
 
@@ -96,7 +96,7 @@ def test_weights_keep_their_bounds_exactly_and_add_up_to_one():
 
 @pytest.mark.parametrize("wrong", [[0.7, 0.3], [0.2, 0.7], [-0.1, 1.1], [np.nan, 1]])
 def test_a_result_that_breaks_a_limit_is_withheld(monkeypatch, wrong):
-    monkeypatch.setattr(optimise, "run", lambda *_: Outcome(np.array(wrong), (0.0, 0.0)))
+    monkeypatch.setattr(optimise, "run", lambda *_: Optimum(np.array(wrong), (0.0, 0.0)))
     columns, limits = {"R": [1, 2], "Kind": ["x", "y"]}, [Limit("Kind", "x", max=0.5)]
     with pytest.raises(SolverError, match="final check"):
         solve(small(columns, [Goal("R", "at least", 1)], limits=limits))

@@ -109,5 +109,5 @@ def test_limits_that_conflict_are_named_and_no_others(settings, named):
 
 def test_bounds_of_single_assets_that_conflict_are_named():
     columns = {"R": [1, 2, 3, 4], "Min": [0.1, 0.7, 0.1, 0.4]}
-    with pytest.raises(InfeasibleError, match=r"hold: Min 70% for B; Min 40% for D\. Loosen"):
+    with pytest.raises(InfeasibleError, match=r"hold: B at least 70%; D at least 40%\. Loosen"):
         solve(small(columns, [Goal("R", "at least", 1)]))

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from lgp_engine import Goal, Problem, attainable_ranges, solve
-from lgp_engine.solver import edges, nonconvex
+from lgp_engine.solver.nonconvex import edges, floors
 from tests.engine.problems import costs, market, small
 
 
@@ -105,7 +105,7 @@ def test_a_search_that_is_cut_short_says_so_and_its_bound_holds(monkeypatch):
     problem = Problem(assets, goals, pd.DataFrame(cov, assets.index, assets.index), max_weight=0.2)
     exact = solve(problem)
     monkeypatch.setattr(edges, "_AFFORDABLE", 0)
-    monkeypatch.setattr(nonconvex, "EFFORT", 1)
+    monkeypatch.setattr(floors, "EFFORT", 1)
     hasty = solve(replace(problem))
     assert exact.proved
     assert not hasty.proved

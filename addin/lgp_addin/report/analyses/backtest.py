@@ -37,10 +37,11 @@ _SUMMARY = {
     "Max drawdown": Column("Max drawdown", PERCENT),
     "Turnover": Column("Turnover pa", SHARE),
     "Costs": Column("Costs", dashed(PERCENT)),
+    "Fall from peak": Column("Fall from peak", PERCENT),
 }
 _DRAWDOWN = (
-    "Max drawdown here is the deepest fall in value from a peak, with returns compounded. The "
-    "objective of that name adds each period's return instead, so the two differ."
+    "Max drawdown adds each period's return, as a goal for it does. Fall from peak is the deepest "
+    "fall in the portfolio's value, with returns compounded."
 )
 _GOALS = (
     "Checked is the number of times that enough history followed to tell. Planned is how often "

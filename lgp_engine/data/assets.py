@@ -1,0 +1,159 @@
+"""The asset table: names, columns, bounds and present holdings."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lgp_engine.arrays import Floats, Indices
+from lgp_engine.errors import InputError, Subject
+from lgp_engine.labels import did_you_mean, label_key
+from lgp_engine.notes import Note
+from lgp_engine.numbers import LARGEST, number, share
+
+# Weights typed to a tenth of a percent can add up to a little over 100%.
+ROUNDED_TOTAL = 1.005
+
+
+class AssetTable:
+    """A table of assets whose rows and columns are found whatever their case and spacing."""
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        if not isinstance(frame, pd.DataFrame) or not len(frame.index):
+            raise InputError(
+                "There are no assets. Give a table with one row for each.", Subject("assets")
+            )
+        self.frame = frame
+        self.names: list[Any] = frame.index.tolist()
+        self.keys = [label_key(name) for name in self.names]
+        if len(set(self.keys)) < len(self.keys):
+            twice = self.names[_first_repeat(self.keys)]
+            raise InputError(
+                f"The asset {twice} is listed twice. Remove or rename one.",
+                Subject("assets", twice),
+            )
+        headers = frame.columns.tolist()
+        keys = [label_key(header) for header in headers]
+        self.headers: dict[str, Any] = dict(zip(keys, headers, strict=True))
+        if len(self.headers) < len(headers):
+            twice = headers[_first_repeat(keys)]
+            raise InputError(
+                f"Two columns of the assets are called {twice}. Rename one.",
+                Subject("assets", None, twice),
+            )
+
+    def header(self, name: object) -> Hashable | None:
+        """Return the table's own spelling of a column, or None if it has no such column."""
+        return self.headers.get(label_key(name))
+
+    def numbers(self, header: Hashable, *, blanks: bool = False) -> Floats:
+        """Return a numeric column. Blanks, where they are allowed, become NaN."""
+        cells = self.frame[header].to_numpy()
+        if cells.dtype.kind in "fiub":
+            values = cells.astype(float)
+            if np.abs(values).max() < LARGEST:
+                return values
+        values = np.full(len(cells), np.nan)
+        for row, (name, cell) in enumerate(zip(self.names, cells.tolist(), strict=True)):
+            what, subject = f"{header} of {name}", Subject("assets", name, header)
+            if not pd.isna(cell):
+                values[row] = number(cell, what, subject)
+                if abs(values[row]) >= LARGEST:
+                    raise InputError(f"{what} is {cell:g}, which is too large to use.", subject)
+            elif not blanks:
+                raise InputError(f"{what} is blank. Enter it, or remove the asset.", subject)
+        return values
+
+    def members(self, header: Hashable, group: object, subject: Subject) -> Floats:
+        """Return 1 for each asset of a group, and 0 for the others."""
+        cells = self.frame[header].tolist()
+        wanted = label_key(group)
+        known = {cell for cell in set(cells) if not pd.isna(cell)}
+        spellings = {cell for cell in known if label_key(cell) == wanted}
+        if not spellings:
+            hint = did_you_mean(group, known) or " Correct the name, or remove the limit."
+            raise InputError(f'No asset has "{group}" as its {header}.{hint}', subject)
+        return np.array([cell in spellings for cell in cells], float)
+
+    def bounds(self, name: str, default: float) -> Floats:
+        """Return the Min or the Max of each asset."""
+        header = self.header(name)
+        if header is None:
+            return np.full(len(self.names), default)
+        values = self.numbers(header, blanks=True)
+        for row in np.flatnonzero((values < 0) | (values > 1)):
+            asset = self.names[row]
+            share(values[row], f"{header} of {asset}", Subject("assets", asset, header))
+        return np.where(np.isnan(values), default, values)
+
+    def current(self, capital: float | None, notes: list[Note]) -> Floats | None:
+        """Return today's weights. What they leave of 100% is cash."""
+        header = self.header("Current")
+        if header is None:
+            return None
+        held = self.numbers(header, blanks=True)
+        if np.isnan(held).all():
+            return None
+        held = np.nan_to_num(held)
+        if held.min() < 0:
+            name = self.names[held.argmin()]
+            raise InputError(
+                f"{header} of {name} is {held.min():g}. Short positions are not supported.",
+                Subject("assets", name, header),
+            )
+        total, column = held.sum(), Subject("assets", None, header)
+        if total <= ROUNDED_TOTAL:
+            if total > 1 + 1e-9:
+                text = f"{header} adds up to {total:.2%}, and was scaled to 100%."
+                notes.append(Note(text, subject=column))
+            return held / max(total, 1.0)
+        if capital is None:
+            if total < 2:
+                text = (
+                    f"{header} adds up to {total:.1%}, and was scaled to 100%. Check its weights."
+                )
+                notes.append(Note(text, warning=True, subject=column))
+            return held / total
+        if total > capital * (1 + 1e-9):
+            raise InputError(
+                f"{header} adds up to {total:,.2f}, which is more than the Capital of "
+                f"{capital:,.2f}. Capital is the holdings plus the cash: raise it.",
+                Subject("settings", "capital"),
+                column,
+            )
+        if total <= 100 * ROUNDED_TOTAL < capital / 10:
+            text = (
+                f"{header} adds up to {total:g}, so it is read as money and nearly all of the "
+                "Capital as cash. If these are weights, enter them as percentages of 100% in all."
+            )
+            notes.append(Note(text, warning=True, subject=column))
+        return held / max(capital, total)
+
+    def positions(self, labels: pd.Index, part: str) -> Indices | None:
+        """Return where each asset stands among `labels`; None if they are the same list."""
+        given = labels.tolist()
+        if given == self.names:
+            return None
+        keys = [label_key(label) for label in given]
+        found = {key: position for position, key in enumerate(keys)}
+        if len(found) < len(keys):
+            twice = given[_first_repeat(keys)]
+            raise InputError(
+                f"{twice} is listed twice in the {part}. Remove one.", Subject(part, None, twice)
+            )
+        missing = [n for n, key in zip(self.names, self.keys, strict=True) if key not in found]
+        if missing:
+            ours = set(self.keys)
+            spare = [label for label, key in zip(given, keys, strict=True) if key not in ours]
+            others = f" (nor {len(missing) - 1} more)" if len(missing) > 1 else ""
+            hint = did_you_mean(missing[0], spare) or " Add it there, or remove the asset."
+            raise InputError(
+                f"The {part} table does not have {missing[0]}{others}.{hint}",
+                *(Subject("assets", name) for name in missing[:10]),
+            )
+        return np.array([found[key] for key in self.keys])
+
+
+def _first_repeat(keys: list[str]) -> int:
+    return int(pd.Index(keys).duplicated().argmax())

@@ -1,0 +1,194 @@
+"""Measures: functions of the weights. Their three shapes decide how they are solved.
+
+What the weights leave of the budget is cash, which earns nothing and has no risk.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lgp_engine.arrays import Floats, Indices
+
+_NO_RISK = 1e-12  # a smaller risk is what rounding leaves of none
+
+
+@dataclass(frozen=True, eq=False)
+class Average:
+    """The portfolio's average of a figure that each asset has (equations 2, 3, 6 and 9)."""
+
+    of_assets: Floats
+
+    def value(self, weights: Floats) -> float:
+        return float(self.of_assets @ weights)
+
+    @cached_property
+    def origin(self) -> float:
+        """The least value that any asset has."""
+        return float(self.of_assets.min())
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        """Two values that every fully invested portfolio lies between."""
+        return self.origin, float(self.of_assets.max())
+
+    @cached_property
+    def size(self) -> float:
+        """A typical difference between portfolios, against which small ones are judged."""
+        return max(self.span[1] - self.origin, 1e-6 * abs(self.origin)) or 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Covariance:
+    """All that the solver may ask of a covariance. A factor model could answer without a matrix."""
+
+    _matrix: Floats
+
+    def __len__(self) -> int:
+        return len(self._matrix)
+
+    def diagonal(self) -> Floats:
+        return self._matrix.diagonal()
+
+    def times(self, weights: Floats) -> Floats:
+        """Return each asset's covariance with a portfolio, or with each row of portfolios."""
+        return weights @ self._matrix
+
+    def rows(self, assets: Indices | slice) -> Floats:
+        return self._matrix[assets]
+
+    def block(self, assets: Indices) -> Floats:
+        return self._matrix[assets[:, None], assets]
+
+    def variance(self, weights: Floats) -> float:
+        held = weights.nonzero()[0]
+        if len(weights) < 150 or 4 * len(held) > len(weights):
+            return max(float(weights @ self._matrix @ weights), 0.0)
+        return max(float(weights[held] @ self.block(held) @ weights[held]), 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Quadratic:
+    """The variance x'Σx (equation 8) or, with `root`, its square root."""
+
+    covariance: Covariance
+    root: bool
+
+    def variance(self, weights: Floats) -> float:
+        return self.covariance.variance(weights)
+
+    def value(self, weights: Floats) -> float:
+        return self.from_variance(self.variance(weights))
+
+    def values(self, portfolios: Floats) -> Floats:
+        """Return the value of each row of weights."""
+        variances = np.einsum("ij,ij->i", self.covariance.times(portfolios), portfolios).clip(0)
+        return np.sqrt(variances) if self.root else variances
+
+    def slope(self, weights: Floats) -> Floats:
+        """Return a vector that points where the value rises fastest."""
+        held = weights.nonzero()[0]
+        return weights[held] @ self.covariance.rows(held)
+
+    def from_variance(self, variance: float) -> float:
+        return variance**0.5 if self.root else variance
+
+    def to_variance(self, value: float) -> float:
+        """A value below zero stays below zero, and so out of reach."""
+        return value * abs(value) if self.root else value
+
+    @cached_property
+    def of_assets(self) -> Floats:
+        return np.sqrt(self.covariance.diagonal()) if self.root else self.covariance.diagonal()
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        return 0.0, float(self.of_assets.max())
+
+    @cached_property
+    def typical_variance(self) -> float:
+        typical = float(self.covariance.diagonal().sum()) / len(self.covariance)
+        return typical if typical > _NO_RISK**2 else 1.0
+
+    @property
+    def size(self) -> float:
+        return self.from_variance(self.typical_variance)
+
+
+@dataclass(frozen=True)
+class Epigraph:
+    """A risk as a linear programme in the weights x and variables y of its own.
+
+    The risk is the least `cost @ y + constant` with `on_weights @ x + on_own @ y >= floor` and
+    `y >= lower`. The two matrices may be dense or sparse.
+    """
+
+    on_weights: Any
+    on_own: Any
+    floor: Floats
+    lower: Floats
+    cost: Floats
+    constant: float = 0.0
+
+
+class Piecewise(ABC):
+    """A convex risk that is made of linear pieces. No portfolio's is below `least`."""
+
+    least = 0.0
+
+    @abstractmethod
+    def values(self, portfolios: Floats) -> Floats:
+        """Return the value of each row of weights."""
+
+    @abstractmethod
+    def slope(self, weights: Floats) -> Floats:
+        """Return the gradient of the piece that these weights lie on."""
+
+    @abstractmethod
+    def epigraph(self, unit: float) -> Epigraph:
+        """State the risk, divided by `unit`, for the solver."""
+
+    @abstractmethod
+    def statement(self, weights: Any) -> Any:
+        """State the risk in cvxpy, for the independent check."""
+
+    @property
+    @abstractmethod
+    def of_assets(self) -> Floats:
+        """The value of each asset, held alone."""
+
+    def value(self, weights: Floats) -> float:
+        return float(self.values(weights[None])[0])
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        return self.least, float(self.of_assets.max())
+
+    @cached_property
+    def size(self) -> float:
+        typical = float(np.abs(self.of_assets).mean())
+        return typical if typical > _NO_RISK else 1.0
+
+
+class HistoricalRisk(Piecewise):
+    """A risk that depends only on the portfolio's return in each period."""
+
+    def __init__(self, returns: Floats) -> None:
+        self.returns = returns
+
+    @abstractmethod
+    def of_returns(self, returns: Floats) -> Floats:
+        """Return the risk of each column of periodic returns."""
+
+    def values(self, portfolios: Floats) -> Floats:
+        held = np.flatnonzero(portfolios.any(axis=0))
+        return self.of_returns(self.returns[:, held] @ portfolios[:, held].T)
+
+    @cached_property
+    def of_assets(self) -> Floats:
+        return self.of_returns(self.returns)
+
+
+Measure = Average | Quadratic | Piecewise

@@ -1,0 +1,160 @@
+"""A portfolio problem: assets, goals and limits, frozen and checked once."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+
+from lgp_engine.arrays import Floats
+from lgp_engine.data.assets import AssetTable
+from lgp_engine.data.covariance import checked_covariance
+from lgp_engine.data.dataset import Dataset
+from lgp_engine.errors import InputError, Subject
+from lgp_engine.goal import Goal
+from lgp_engine.labels import label_key
+from lgp_engine.measures import Covariance
+from lgp_engine.notes import Note
+from lgp_engine.numbers import positive
+from lgp_engine.objective import Objective
+from lgp_engine.problem.limits import KINDS, Limit
+from lgp_engine.problem.mandate import Mandate
+from lgp_engine.problem.model import Model
+from lgp_engine.settings import check_settings, setting
+from lgp_engine.tolerances import leeway
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What to choose from, what is wanted, and what must hold.
+
+    `assets` has one row an asset. Its numeric columns can be the objectives of `goals`, and its
+    text columns the groups of `limits`; Min and Max bound each weight, and Current holds today's
+    portfolio. `covariance` is annual. `returns` (one row a period, `periods_per_year` of them a
+    year), `benchmark` and `cvar_level` serve the other risks. Tables are matched by label.
+
+    `max_weight`, `min_position`, `max_turnover` and `trading_cost` are fractions, `max_holdings`
+    is a count, `capital` is money, and `time_limit`, in seconds, ends a search among holdings.
+    """
+
+    assets: pd.DataFrame
+    goals: Sequence[Goal]
+    covariance: pd.DataFrame | None = None
+    limits: Sequence[Limit] = ()
+    # fmt: off
+    max_weight: float = setting("Max weight", "share", 1.0, "The most that any one asset may hold.")
+    max_holdings: int | None = setting("Max holdings", "count", None,
+        "The most assets to hold at once.")
+    min_position: float = setting("Min position", "share", 0.0,
+        "Hold at least this much of an asset, or none of it.")
+    max_turnover: float | None = setting("Max turnover", "share", None,
+        "The most of the portfolio that may change, from the Current column of Assets.")
+    returns: pd.DataFrame | None = None
+    benchmark: pd.Series | None = None
+    periods_per_year: float | None = None
+    cvar_level: float = setting("CVaR level", "share", 0.95,
+        "At 95%, CVaR is the mean loss in the worst 5% of periods.")
+    capital: float | None = setting("Capital", "money", None,
+        "The money to invest. Amounts then stand beside the weights.")
+    trading_cost: float = setting("Trading cost", "share", 0.0,
+        "A share of the value bought and sold, paid from Capital.")
+    time_limit: float = setting("Time limit", "number", 10.0,
+        "Seconds of search where a limit on holdings makes the problem hard.")
+    # fmt: on
+    model: Model = field(init=False, repr=False)  # for the rest of the engine, and not a promise
+
+    def __post_init__(self) -> None:
+        check_settings(self)
+        if (rate := self.periods_per_year) is not None:
+            rate = positive(rate, "Periods per year", Subject("settings", "periods_per_year"))
+        if self.cvar_level == 1:
+            text = "CVaR level must be below 100%; 95% is usual."
+            raise InputError(text, Subject("settings", "cvar_level"))
+        self._put("limits", tuple(self.limits))
+        notes: list[Note] = []
+        table, given = AssetTable(self.assets), self.covariance
+        covariance = None if given is None else Covariance(checked_covariance(given, table, notes))
+        current = table.current(self.capital, notes)
+        data = Dataset(
+            table, covariance, current, self.returns, self.benchmark, rate, self.cvar_level
+        )
+        constraints = [each for kind in KINDS for each in kind.read(self, data, notes)]
+        self._put("model", Model(data, Mandate(len(table.names), constraints), tuple(notes)))
+        self._put("goals", self.model.checked(self.goals))
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What was assumed, or looks doubtful, in the input."""
+        return tuple(dict.fromkeys([*self.model.notes, *self.model.notes_on(self.goals)]))
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        """The objectives that have a goal, each once."""
+        return tuple(dict.fromkeys(goal.objective for goal in self.goals))
+
+    @property
+    def current(self) -> pd.Series | None:
+        """Today's weights, if they are given. What they leave of 1 is cash."""
+        weights = self.model.data.current
+        return None if weights is None else pd.Series(weights, self.assets.index, name="Current")
+
+    def with_goals(self, goals: Sequence[Goal]) -> "Problem":
+        """Return the same problem with other `goals`. The data is not checked again."""
+        changed = copy.copy(self)
+        changed._put("goals", self.model.checked(goals))
+        return changed
+
+    def with_priorities(self, priorities: "Mapping[Any, int] | pd.Series") -> "Problem":
+        """Return the same problem with these `priorities`, by objective, on its goals."""
+        ranks = {label_key(name): rank for name, rank in priorities.items()}
+        return self.with_goals(
+            [
+                replace(goal, priority=ranks.get(label_key(goal.objective), goal.priority))
+                for goal in self.goals
+            ]
+        )
+
+    def describe(self, objective: str) -> Objective:
+        """Return what `objective` stands for here, however it is spelt. It need not have a goal."""
+        return self.model.entry(objective).objective
+
+    def meets(self, goal: Goal, achieved: float) -> bool:
+        """Tell whether the value `achieved` meets `goal`, to the solver's accuracy."""
+        size = self.model.measure(goal.objective).size
+        return bool(goal.shortfall(achieved) <= leeway(size, goal.value))
+
+    def value(self, objective: str, weights: "pd.Series | Floats") -> float:
+        """Return what `weights` achieve on one `objective`, which need not have a goal."""
+        return self.model.measure(objective).value(self.model.in_order(weights))
+
+    def evaluate(self, weights: "pd.Series | Floats") -> pd.Series:
+        """Return what `weights` achieve on each objective. What they leave of 1 is cash."""
+        ordered = self.model.in_order(weights)
+        return pd.Series(
+            {name: self.model.measure(name).value(ordered) for name in self.objectives}
+        )
+
+    def statistics(self) -> pd.DataFrame:
+        """Return each objective's value for each asset, held alone."""
+        columns = {name: self.model.measure(name).of_assets for name in self.objectives}
+        return pd.DataFrame(columns, self.assets.index)
+
+    def _put(self, name: str, value: object) -> None:
+        object.__setattr__(self, name, value)
+
+
+def loosened(problem: Problem, bounds: Mapping[Subject, float | None]) -> Problem:
+    """Return the problem to solve if these limits had other bounds or, for None, were lifted."""
+    changed = copy.copy(problem)
+    changed._put("model", problem.model.loosened(bounds) if bounds else problem.model)
+    return changed
+
+
+def by_name(problem: Problem) -> Problem:
+    """Sort the assets, so that a search which is not convex cannot depend on their order."""
+    keys = problem.model.data.assets.keys
+    order = sorted(range(len(keys)), key=keys.__getitem__)
+    if order == list(range(len(keys))):
+        return problem
+    return loosened(replace(problem, assets=problem.assets.iloc[order]), problem.model.conceded)

@@ -1,0 +1,1 @@
+"""Cardinality constraints: Max holdings and Min position."""

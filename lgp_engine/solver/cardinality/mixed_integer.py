@@ -1,0 +1,81 @@
+"""Linear stages under limits on holdings, as mixed-integer programmes for HiGHS."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+
+from lgp_engine.arrays import Flags, Floats, is_held
+from lgp_engine.problem.mandate import Mandate
+from lgp_engine.solver.levels import Stage, with_deviations
+from lgp_engine.solver.linear import EmptyRegion, load, new_highs
+from lgp_engine.solver.polytope import Polytope
+from lgp_engine.solver.region import Region
+from lgp_engine.tolerances import TIE
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The assets to hold, if any were found in time, and how much less others might cost."""
+
+    held: Flags | None
+    gap: float
+
+
+def linear_model(
+    region: Region, met: Sequence[Stage], stage: Stage | None
+) -> tuple[Polytope, Floats]:
+    """Return the constraints that keep earlier stages at no cost, and this stage's cost."""
+    for earlier in met:
+        region, cost = with_deviations(region, earlier)
+        polytope = region.polytope
+        upper = np.where(cost > 0, TIE / 10, polytope.upper)
+        region = region.moved(polytope.with_bounds(polytope.lower, upper), region.point)
+    if stage is None:
+        return region.polytope, np.zeros(region.polytope.size)
+    region, cost = with_deviations(region, stage)
+    return region.polytope, cost
+
+
+def with_switches(polytope: Polytope, mandate: Mandate) -> Polytope:
+    """Add a last variable for each asset, to be 1 if it is held and 0 if not."""
+    from scipy import sparse
+
+    count, first = polytope.assets, polytope.size
+    wider = polytope.with_variables(np.zeros(count))
+    wider.upper[first:] = 1.0
+    weights, zero, never = sparse.eye_array(count, first), np.zeros(count), np.full(count, np.inf)
+    most = sparse.hstack([weights, sparse.diags_array(-polytope.upper[:count])])
+    wider = wider.with_rows(most, -never, zero)
+    if mandate.min_position:
+        least = sparse.hstack([weights, -mandate.min_position * sparse.eye_array(count)])
+        wider = wider.with_rows(least, zero, never)
+    if mandate.max_holdings is not None:
+        wider = wider.with_row(np.r_[np.zeros(first), zero + 1], -math.inf, mandate.max_holdings)
+    return wider
+
+
+def choose(polytope: Polytope, cost: Floats, mandate: Mandate, seconds: float) -> Choice:
+    """Find the holdings that cost least. Raise EmptyRegion if there are none."""
+    count, model = polytope.assets, with_switches(polytope, mandate)
+    highs = new_highs(
+        mip_rel_gap=0.0,
+        mip_abs_gap=TIE / 10,
+        mip_feasibility_tolerance=TIE,
+        primal_feasibility_tolerance=TIE,
+        dual_feasibility_tolerance=TIE,
+        time_limit=max(seconds, 0.05),
+    )
+    load(highs, model, model.padded(cost), integers=count)
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status == highspy.HighsModelStatus.kInfeasible:
+        raise EmptyRegion("No choice of holdings keeps all the limits.")
+    if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+        return Choice(None, math.inf)
+    point = np.array(highs.getSolution().col_value)
+    finished = status == highspy.HighsModelStatus.kOptimal
+    gap = 0.0 if finished else info.objective_function_value - info.mip_dual_bound
+    return Choice((point[-count:] > 0.5) & is_held(point[:count]), gap)

@@ -1,0 +1,1 @@
+"""Convex stages: quadratic and second-order cone programmes, under caps on risk."""

@@ -1,0 +1,1 @@
+"""Stages that ask for more risk: floors on it, and its greatest value."""
