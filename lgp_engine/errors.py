@@ -19,7 +19,7 @@ class Subject:
 
 
 class LGPError(Exception):
-    """The root of every error that LGP raises on purpose."""
+    """The root of every error that LGP raises on purpose: a `message` about its `subjects`."""
 
     def __init__(self, message: str, *subjects: Subject) -> None:
         super().__init__(message)
@@ -27,12 +27,12 @@ class LGPError(Exception):
 
 
 class InputError(LGPError, ValueError):
-    """The input cannot be used. The message gives the cause and the remedy."""
+    """The input in `subjects` cannot be used. The `message` gives the cause and the remedy."""
 
 
 class InfeasibleError(LGPError):
-    """No portfolio keeps all the limits. `subjects` is a smallest set that conflicts."""
+    """No portfolio keeps all the limits. `subjects` and `message` name a smallest conflict."""
 
 
 class SolverError(LGPError):
-    """A solver failed, or its answer did not pass the final check. No result is given."""
+    """A solver or the final check failed, as `message` says. There are seldom `subjects`."""

@@ -13,9 +13,9 @@ _SIGNS = {">=": "at least", "≥": "at least", "<=": "at most", "≤": "at most"
 
 @dataclass(frozen=True)
 class Goal:
-    """`objective` should be "at least", "at most" or "exactly" `value`.
+    """`objective` should be "at least", "at most" or "exactly" (the `type`) `value`.
 
-    Priority 1 comes first, and goals of one priority share a level, in which each counts by its
+    `priority` 1 comes first, and goals of one priority share a level, in which each counts by its
     `weight` (equation 24). Later levels may raise the unwanted deviation by `tolerance`, in the
     goal's own unit. `better` ("higher" or "lower") tells best from worst for an exact goal.
     """
@@ -59,6 +59,6 @@ class Goal:
         )
 
     def shortfall(self, achieved: float) -> float:
-        """Return the unwanted deviation of a portfolio that achieves this value."""
+        """Return the unwanted deviation of the value `achieved`."""
         low, high = self.band
         return max(low - achieved, achieved - high, 0.0)

@@ -23,7 +23,7 @@ _SHARE_OF_TIME = 0.25  # of the time limit, for a portfolio that is shown only t
 def advise(
     problem: Problem, comparisons: pd.DataFrame | None = None, options: Options = DEFAULTS
 ) -> "Advice":
-    """Run the whole method."""
+    """Run the whole method on `problem`, ranking its goals by `comparisons`, with `options`."""
     ranking = rank(problem, comparisons, options)  # equations 12 to 21
     mine = ranking.problem
     ranges = attainable_ranges(mine)
@@ -40,7 +40,7 @@ def advise(
 def allocate(
     problem: Problem, comparisons: pd.DataFrame | None = None, options: Options = DEFAULTS
 ) -> Solution:
-    """Return the portfolio that `advise` recommends, and work out nothing else."""
+    """Return only the portfolio that `advise` gives for `problem`, `comparisons` and `options`."""
     ranking = rank(problem, comparisons, options)
     chosen = ranking.problem
     if options.use_goals == "revised":
@@ -59,10 +59,10 @@ def verify(
 
 @dataclass(frozen=True, eq=False)
 class Advice:
-    """Each step's result. `solution` is the portfolio for the chosen method and goals.
+    """Each step's result: `ranking`, `ranges`, `revision`, and the `solution` for `options`.
 
-    `portfolios` is keyed by method and by "mine" or "revised". There is no `frontier` without
-    a covariance and a column to set against it.
+    `portfolios` is keyed by method and by "mine" or "revised". There is no `frontier` without a
+    covariance and a column, the `frontier_objective`, to set against it.
     """
 
     ranking: Ranking

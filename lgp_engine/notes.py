@@ -7,7 +7,7 @@ from lgp_engine.errors import Subject
 
 @dataclass(frozen=True)
 class Note:
-    """A sentence for the analyst. A warning may change their mind; other notes inform."""
+    """A `text` for the analyst, about a `subject`. A `warning` may change their mind."""
 
     text: str
     warning: bool = False

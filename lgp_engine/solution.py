@@ -16,10 +16,10 @@ _LARGE_HOLDING = 0.25
 
 @dataclass(frozen=True)
 class Level:
-    """The unwanted deviation of one priority. No portfolio's is below `bound`.
+    """The `cost`, or unwanted deviation, of one `priority`. No portfolio's is below `bound`.
 
-    That is so among those which do as well on the earlier priorities; `proved` says that the
-    cost is the least possible.
+    That is so among those which do as well on the earlier priorities; `proved` says that the cost
+    is the least possible.
     """
 
     priority: int
@@ -30,7 +30,7 @@ class Level:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The weights that `method` gives for `problem`, indexed by asset."""
+    """The `weights`, by asset, that `method` gives for `problem`, and how its `levels` fare."""
 
     problem: Problem = field(repr=False)
     method: str

@@ -25,10 +25,10 @@ OUT_OF_REACH = "Out of reach"
 
 @dataclass(frozen=True)
 class Concession:
-    """A goal or limit in the way, and the figure for it that would let the missed goal be met.
+    """A `blocker` (the goal or limit `subject`), its figure `now`, and the one `needed`.
 
-    `subject` says which goal, limit or setting it is. If even doing without it is not
-    `enough`, or it must go altogether, `needed` is NaN.
+    `advice` says so in words. If even doing without it is not `enough`, or it must go altogether,
+    `needed` is NaN.
     """
 
     blocker: str
@@ -41,10 +41,10 @@ class Concession:
 
 @dataclass(frozen=True)
 class Miss:
-    """One missed goal.
+    """One missed `goal`, the value `achieved`, what it is `blocked_by`, and the `reason` in words.
 
-    `open_range` is what the limits and higher goals still allowed when its turn came. Each of
-    `concessions` is made alone. If none is enough, those in `together` meet the goal jointly.
+    It is `out_of_reach` if it is missed even alone. `open_range` is what was still allowed when its
+    turn came. Each of `concessions` is made alone; those in `together` meet the goal jointly.
     """
 
     goal: Goal
@@ -59,7 +59,7 @@ class Miss:
 
 @dataclass(frozen=True, eq=False)
 class Explanation:
-    """The missed goals, highest priority first."""
+    """The `misses`, highest priority first, and `notes` on the search."""
 
     misses: tuple[Miss, ...]
     notes: tuple[Note, ...]
@@ -107,7 +107,7 @@ class _Findings:
 
 
 def explain(problem: Problem, method: str = "lexicographic", seconds: float = 60.0) -> Explanation:
-    """Explain each goal that `solve(problem, method)` misses.
+    """Explain each goal of `problem` that is missed when it is solved by `method`.
 
     Every concession is checked by solving the whole problem again with the printed figure. After
     `seconds` no further solve is started, and the explanation says that it is incomplete.

@@ -36,7 +36,7 @@ _RETURNS = frozenset(map(label_key, PRICE_RETURNS + TOTAL_RETURNS))
 
 @dataclass(frozen=True, eq=False)
 class Firmness:
-    """What would change the portfolio, and by how much.
+    """What would change the portfolio, and by how much, with `notes` on the method.
 
     `steps` has a row for each one-step change of a judgment that reorders the priorities.
     `weights` and `goals` give the 5th and 95th percentiles over `samples` resampled histories,
@@ -71,7 +71,11 @@ def firmness(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Firmness:
-    """Test the portfolio of `allocate`. One seed always gives the same result."""
+    """Test the portfolio that `allocate` gives for `problem`, `comparisons` and `options`.
+
+    `history` is resampled `samples` times, and one `seed` always gives the same result. `progress`
+    is called with the number done and the total.
+    """
     samples = whole_number(samples, "The number of samples", Subject("settings", "samples"))
     seed = int(number(seed, "The seed", Subject("settings", "seed"), least=0))
     solution = allocate(problem, comparisons, options)

@@ -28,7 +28,7 @@ class TradeOff:
 
     `curve` has a column for each, from the best `second` to the best `first`. It is one point if
     the two do not conflict. `chosen` is where the method's portfolio stands, and `held`
-    lists the objectives of the higher levels.
+    lists the objectives of the higher levels. `notes` has the assumptions.
     """
 
     first: str
@@ -42,9 +42,10 @@ class TradeOff:
 def trade_off(
     problem: Problem, first: str, second: str, points: int = 21, method: str = "lexicographic"
 ) -> TradeOff:
-    """Trace the curve between two objectives, which need not have goals.
+    """Trace `points` of the curve between `first` and `second`, which need not have goals.
 
-    The limits hold, and so do the levels above the more important of the two.
+    The limits of `problem` hold, and so do the levels above the more important of the two. `method`
+    gives the portfolio that is marked as chosen.
     """
     known = (*problem.assets.columns, *BUILT_IN_OBJECTIVES, *problem.objectives)
     spelt = {label_key(name): name for name in known}
@@ -62,7 +63,10 @@ def trade_off(
 def trade_offs(
     problem: Problem, points: int = 21, method: str = "lexicographic"
 ) -> tuple[TradeOff, ...]:
-    """Trace the pairs of objectives that conflict: those with a missed goal first."""
+    """Run `trade_off` on `problem`, with `points` and `method`, for the pairs that conflict.
+
+    Those with a missed goal come first.
+    """
     solution = solve(problem, method)
     missed = set(solution.deviations["Objective"][~solution.deviations["Met"]])
     ranked = sorted(problem.objectives, key=lambda name: (_priority(problem, name), str(name)))

@@ -54,7 +54,8 @@ class Backtest:
     `growth` is the value of 1 by date and strategy, and `weights` what each strategy held after
     each rebalancing. In `goals`, Planned is how often the investor's portfolio met the goal on
     the data of its day; each strategy's column is how often the goal then came true, out of the
-    Checked times that enough history followed to tell.
+    Checked times that enough history followed to tell. `summary` has a row for each strategy, and
+    `notes` the assumptions.
     """
 
     growth: pd.DataFrame
@@ -98,11 +99,12 @@ def backtest(
     months: int = 3,
     progress: Progress | None = None,
 ) -> Backtest:
-    """Walk forward through the history, rebalancing every `months`.
+    """Walk forward through `history`, rebalancing `problem` every `months`.
 
-    The walk starts from cash, as soon as there is enough history for the goals. The criteria and
-    the risk are computed anew at each date. Holdings drift in between, dividends are reinvested,
-    and the problem's trading cost is paid.
+    The walk starts from cash, as soon as there is enough history for the goals. At each date the
+    criteria and the risk are computed anew, for `allocate` with `comparisons` and `options`.
+    Holdings drift in between, dividends are reinvested, and the problem's trading cost is paid.
+    `progress` is called with the number of dates done and the total.
     """
     months = whole_number(months, "The months between rebalancings", Subject("settings", "months"))
     if problem.trading_cost > 0.5:

@@ -27,10 +27,10 @@ _COLUMNS = ["Priority", "Objectives", "Cost", "Independent", "Margin", "Verdict"
 
 @dataclass(frozen=True, eq=False)
 class Verification:
-    """One row a level: its Cost, the Independent model's, and the Margin that is no difference.
+    """Whether the portfolio `keeps_limits`, and a `table` with one row a level.
 
-    The Verdict is "agrees", "better found" or "not checked". The last has a Reason, and None
-    for Independent and Margin.
+    That has its Cost, the Independent model's, and the Margin that is no difference. The Verdict is
+    "agrees", "better found" or "not checked", which has a Reason and no Independent or Margin.
     """
 
     table: pd.DataFrame

@@ -14,7 +14,7 @@ from lgp_engine.solver.sequence import limited, run
 
 
 def attainable_ranges(problem: Problem) -> pd.DataFrame:
-    """Return the Best and the Worst of each objective, each taken on its own.
+    """Return the Best and the Worst of each objective of `problem`, each taken on its own.
 
     Where a search could not be finished, Proved is false and Bound gives the value that no
     portfolio goes beyond: on the best side if that is in doubt, else on the worst.
@@ -41,7 +41,7 @@ def higher_is_better(problem: Problem, objective: str) -> bool:
 
 
 def open_range(problem: Problem, objective: str, before: int) -> tuple[float, float]:
-    """Return the lowest and highest value that is left when priority `before` has its turn."""
+    """Return the range of `objective` that is left in `problem` for priority `before`."""
     posed = problem if is_convex(problem) else by_name(problem)
     levels = levels_of(posed.goals, "lexicographic")
     earlier = [stage_of(posed, goals) for priority, goals in levels.items() if priority < before]
@@ -53,10 +53,10 @@ def open_range(problem: Problem, objective: str, before: int) -> tuple[float, fl
 
 
 def frontier(problem: Problem, objective: str, points: int = 25) -> pd.DataFrame:
-    """Return Markowitz's frontier (equation 1): the least risk for each value of an objective.
+    """Return `points` of Markowitz's frontier (equation 1) between risk and `objective`.
 
-    It runs from the safest portfolio to the objective's best, within all limits but those on
-    holdings.
+    It runs from the safest portfolio to the objective's best, within all limits of `problem` but
+    those on holdings.
     """
     reward, risk = (problem.model.measure(name) for name in (objective, "Variance"))
     if not problem.describe(objective).is_column:

@@ -18,7 +18,7 @@ PAPER_RISK = ("risk", "variance", "volatility")  # the keys of three names that 
 
 @dataclass(frozen=True, eq=False)
 class Ranking:
-    """The problem with a priority on every goal. `weighing` is None without comparisons."""
+    """The `problem` with a priority on every goal. `weighing` is None without comparisons."""
 
     problem: Problem
     weighing: Weighing | None
@@ -70,7 +70,10 @@ class Ranking:
 def rank(
     problem: Problem, comparisons: pd.DataFrame | None = None, options: Options = DEFAULTS
 ) -> Ranking:
-    """Order the goals by descending weight. A goal's own priority overrides that order."""
+    """Order the goals of `problem` by the weights that `comparisons` and `options` give.
+
+    A goal's own priority overrides that order.
+    """
     if comparisons is None:
         if options.method != "lexicographic" or len(problem.goals) == 1:
             goals = [replace(goal, priority=goal.priority or 1) for goal in problem.goals]

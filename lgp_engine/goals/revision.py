@@ -21,10 +21,10 @@ from lgp_engine.tolerances import ROUNDING, TIE
 
 @dataclass(frozen=True, eq=False)
 class Revision:
-    """The revised goals, in the order given, and the weighted change of degree that they cost.
+    """The revised `goals`, in the order given, and their `cost`: the weighted change of degree.
 
     `degrees` has the degree of optimality (0 at the worst, 1 at the best) of each Goal that took
-    part, and of its Revised value.
+    part, and of its Revised value. `notes` warns of loosened risks.
     """
 
     goals: tuple[Goal, ...]
@@ -36,7 +36,10 @@ class Revision:
 def revise(
     goals: Sequence[Goal], ranges: pd.DataFrame, weights: "pd.Series | Mapping[str, float]"
 ) -> Revision:
-    """Return the nearest goals whose degree of optimality never rises with rank (equation 31)."""
+    """Return the nearest `goals` whose degree of optimality never rises with rank (equation 31).
+
+    `ranges` is the table of `attainable_ranges`, and `weights` prices a change of each objective.
+    """
     levels_of(goals, "lexicographic")  # refuses a goal without a priority
     weight_of = {label_key(name): float(weight) for name, weight in weights.items()}
     ends = {label_key(name): pair for name, *pair in ranges[["Best", "Worst"]].itertuples()}

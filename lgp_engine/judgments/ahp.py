@@ -19,7 +19,7 @@ ROUNDING = 1e-11  # an eigenvalue this close to the number of objectives is perf
 
 @dataclass(frozen=True)
 class Consistency:
-    """How well the judgments agree. `ratio` is `index` over `random_index`, the table's value."""
+    """The consistency `index` from `lambda_max`, and its `ratio` to the table's `random_index`."""
 
     lambda_max: float
     index: float

@@ -16,7 +16,7 @@ from lgp_engine.labels import did_you_mean, label_key
 def from_answers(
     answers: Iterable[tuple[Hashable, Hashable, float | None]], objectives: Iterable[Hashable] = ()
 ) -> pd.DataFrame:
-    """Return the matrix for answers of the form (matters more, matters less, how many times).
+    """Return the matrix for `answers` of the form (matters more, matters less, how many times).
 
     None or NaN leaves a question open. `objectives`, if given, fixes the names and their order.
     """
@@ -56,7 +56,7 @@ def from_answers(
 
 
 def in_words(comparisons: pd.DataFrame) -> tuple[str, ...]:
-    """Return a sentence for each pair that was compared, the more important objective first."""
+    """Return a sentence for each pair in `comparisons`, the more important objective first."""
     judgments = checked(comparisons)
     sentences = []
     for i, j in judgments.given:

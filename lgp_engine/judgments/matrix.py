@@ -65,7 +65,7 @@ def connected(comparisons: pd.DataFrame) -> Judgments:
 
 
 def comparison_faults(comparisons: pd.DataFrame) -> list[InputError]:
-    """Return every fault that would make `weigh` refuse the table, so that all can be mended."""
+    """Return every fault that would make `weigh` refuse `comparisons`, not just the first."""
     faults: list[InputError] = []
     try:
         judgments = _read(comparisons, "comparisons", faults)

@@ -16,7 +16,7 @@ from lgp_engine.notes import Note
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """The group's matrix, ready for `weigh`, and each person's own consistency ratio."""
+    """The group's `matrix` for `weigh`, each person's own consistency `ratios`, and `notes`."""
 
     matrix: pd.DataFrame
     ratios: pd.Series
@@ -26,10 +26,10 @@ class Panel:
 def combine(
     people: Mapping[str, pd.DataFrame], random_index: int = 2005, limit: float = 0.1
 ) -> Panel:
-    """Take each judgment's geometric mean over the people who gave it.
+    """Take each judgment's geometric mean over the `people` (names and tables) who gave it.
 
-    The geometric mean keeps the matrix reciprocal. Someone whose own consistency ratio is above
-    `limit` still counts, with a warning: a mean can look consistent when nobody is.
+    That keeps the matrix reciprocal. Someone whose own consistency ratio, by `random_index`, is
+    above `limit` still counts, with a warning: a mean can look consistent when nobody is.
     """
     if not people:
         raise InputError("There are no comparisons to combine.", Subject("comparisons"))

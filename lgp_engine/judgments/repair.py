@@ -20,10 +20,10 @@ OFFERED = 3
 
 @dataclass(frozen=True)
 class Repair:
-    """One judgment to think over.
+    """One judgment to think over: `row` against `column` is `given`.
 
-    `suggested` is the value that the other judgments imply, and `ratio` the consistency ratio
-    after that one change. `on_scale` is the nearest step from 1/9 to 9, with its own ratio.
+    `suggested` is the value that the other judgments imply, and `ratio` the consistency ratio after
+    that one change. `on_scale` is the nearest step from 1/9 to 9, with its `on_scale_ratio`.
     """
 
     row: Hashable
@@ -47,12 +47,12 @@ class Repair:
 
 
 def repairs(comparisons: pd.DataFrame, random_index: int = 2005) -> tuple[Repair, ...]:
-    """Return the three judgments that disagree most, worst first; none if all agree exactly."""
+    """Return up to three `comparisons` that disagree most, with ratios by `random_index`."""
     return _repairs(connected(comparisons), random_index)
 
 
 def require_consistent(weighing: Weighing, limit: float = 0.1) -> None:
-    """Refuse judgments whose consistency ratio is above `limit`, and say what to change."""
+    """Refuse a `weighing` whose consistency ratio is above `limit`, and say what to change."""
     ratio = weighing.consistency.ratio
     if weighing.consistency.is_within(limit):
         return

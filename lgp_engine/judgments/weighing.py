@@ -19,7 +19,7 @@ from lgp_engine.options import option
 
 @dataclass(frozen=True, eq=False)
 class Weighing:
-    """What a set of comparisons says: weights that sum to 1, and priorities from 1 down."""
+    """The `weights` that `method` gives, `priorities` from 1 down, and their `consistency`."""
 
     weights: pd.Series
     priorities: pd.Series
@@ -65,10 +65,10 @@ class Weighing:
 def weigh(
     comparisons: pd.DataFrame, method: str = "least squares", random_index: int = 2005
 ) -> Weighing:
-    """Weigh the objectives. A cell says how many times its row matters as much as its column.
+    """Weigh `comparisons` by `method`, and measure them against the year's `random_index`.
 
-    Labels may come in any order, one triangle is enough, and NaN marks a missing judgment.
-    A high consistency ratio is reported, not refused: see `require_consistent`.
+    A cell says how many times its row matters as much as its column. One triangle is enough, and
+    NaN marks a missing judgment. A high consistency ratio is left to `require_consistent`.
     """
     method = option("weighting", method)
     judgments = connected(comparisons)
@@ -87,9 +87,9 @@ def weigh(
 
 
 def rank_order_centroid(priorities: pd.Series) -> pd.Series:
-    """Return weights for objectives of which only the order is known.
+    """Return weights for objectives of which only the `priorities` are known.
 
-    Place k of n weighs (1/k + … + 1/n)/n. Measures of one level share their places evenly.
+    Place k of n weighs (1/k + … + 1/n)/n. Objectives of one level share their places evenly.
     """
     ranks = pd.to_numeric(priorities, errors="coerce").to_numpy(dtype=float)
     if np.isnan(ranks).any():

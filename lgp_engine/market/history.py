@@ -37,6 +37,7 @@ class History:
     of `dividends` are asset, ex-date and amount. Rows after `as_of` are dropped. `risk_window`
     and `half_life` are in years. `adjusted` says that the prices already include distributions:
     all of them, or those of the assets listed. `benchmark` names a column that is not an asset.
+    `highs` serve the dividend criterion, and `covariance_method` is one of `COVARIANCE_METHODS`.
     """
 
     prices: pd.DataFrame | None = None
@@ -109,7 +110,7 @@ class History:
         return tuple(notes)
 
     def select(self, names: Iterable[Hashable]) -> "History":
-        """Keep these assets, in this order and spelling, and the benchmark."""
+        """Keep the assets `names`, in this order and spelling, and the benchmark."""
         names = list(names)
         benchmark = self.benchmark
         if benchmark is not None and label_key(benchmark) in map(label_key, names):
@@ -133,7 +134,7 @@ class History:
         return chosen
 
     def until(self, as_of: date | str) -> "History":
-        """Return the history as it was known on a date."""
+        """Return the history as it was known on the date `as_of`."""
         earlier = self._copy()
         earlier._cut(min(_as_of(as_of), self._end))
         return earlier

@@ -41,7 +41,7 @@ Remark = tuple[tuple[str, ...], Note]  # a note, and the criteria that it concer
 
 @dataclass(frozen=True, eq=False)
 class Criteria:
-    """Each asset's criteria, as far as the history supports them. NaN is "too short to tell"."""
+    """A `table` of the criteria that the history supports. NaN is "too short to tell"."""
 
     table: pd.DataFrame
     _remarks: tuple[Remark, ...] = field(repr=False)
@@ -53,12 +53,12 @@ class Criteria:
         return self.notes_for(self.table.columns)
 
     def notes_for(self, names: Iterable[object]) -> tuple[Note, ...]:
-        """Return the notes that concern these objectives."""
+        """Return the notes that concern the objectives `names`."""
         keys = set(map(label_key, names))
         return tuple(note for about, note in self._remarks if keys & set(map(label_key, about)))
 
     def require(self, names: Iterable[object]) -> pd.DataFrame:
-        """Return these criteria for every asset, or say what is missing."""
+        """Return the criteria `names` for every asset, or say what is missing."""
         wanted = [keyword(name, CRITERIA, "The criterion", Subject("goals")) for name in names]
         table = self.table.reindex(columns=wanted)
         for name in wanted:
@@ -80,7 +80,7 @@ class Criteria:
 
 
 def criteria(history: History) -> Criteria:
-    """Compute the criteria as of the history's date."""
+    """Compute the criteria as of the date of `history`."""
     if history.prices is None:
         part, needs = "returns", {"Dividend": "prices and dividends. Add them"}
         table, remarks = _from_returns(history)

@@ -9,7 +9,7 @@ from lgp_engine.market.spacing import date_of, shown
 
 
 def data_quality(history: History) -> pd.DataFrame:
-    """Return one row an asset, of the prices if there are any and else of the returns."""
+    """Return one row an asset of `history`: on its prices if it has any, else on its returns."""
     flaws = history._flaws["returns" if history.prices is None else "prices"]
     start = min(flaw.first for flaw in flaws if flaw.first is not None)
     rows = [

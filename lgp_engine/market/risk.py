@@ -28,7 +28,7 @@ SHORTEST_HALF_LIFE = 12  # periods: the default is a year, or this many if that 
 
 @dataclass(frozen=True, eq=False)
 class Risk:
-    """A covariance and how it was estimated.
+    """A `covariance`, the `method` that estimated it, and `notes`.
 
     `returns` and `benchmark` hold the periods that all assets share, for measures such as CVaR,
     and `periods_per_year` is their spacing. `shrinkage` is the share given to the target.
@@ -45,7 +45,7 @@ class Risk:
     _weights: np.ndarray = field(repr=False)
 
     def sample_volatility(self, weights: pd.Series) -> float:
-        """Return a portfolio's volatility under the plain sample covariance."""
+        """Return the volatility of `weights` under the plain sample covariance."""
         if len(unknown := weights.index[weights != 0].difference(self.covariance.index)):
             raise InputError(f"The weights hold {listed(unknown)}, which the history does not.")
         held = weights.reindex(self.covariance.index, fill_value=0.0).to_numpy(dtype=float)
@@ -59,7 +59,7 @@ class Risk:
 
 
 def estimate_risk(history: History) -> Risk:
-    """Estimate the covariance over the history's risk window."""
+    """Estimate the covariance over the risk window of `history`."""
     table = window(history)
     periods = periods_of(history._without_benchmark(table), history.source)
     count, rate = int(np.median(periods.counts)), float(np.median(periods.rates))

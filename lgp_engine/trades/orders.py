@@ -24,7 +24,7 @@ FAR = 0.05  # of the capital: with more than this astray, the orders are another
 
 @dataclass(frozen=True, eq=False)
 class Trades:
-    """The orders, and what they leave.
+    """The orders for `capital`, their `cost`, the `cash` left, and the `objectives` they reach.
 
     `table` has a row for each asset held or traded. Shares and Amount are negative for a sale.
     Weight is a share of all that is left after costs, cash included. If no list can be made the
@@ -40,7 +40,7 @@ class Trades:
 
 
 def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
-    """Round a portfolio to whole lots. Return None without a Price column or without capital.
+    """Round `weights` to whole lots. Return None if `problem` has no prices, or no capital.
 
     The list never overspends and never sells more than is held. Each order is its ideal size
     rounded up or down: so as to keep the limits if that is possible, and then to come closest.
