@@ -6,9 +6,9 @@ from pathlib import Path
 
 from lgp_addin.actions import ACTIONS
 from lgp_addin.functions import FUNCTIONS, Function
-from lgp_addin.reading import SETTINGS, Setting
+from lgp_addin.reading import SETTINGS, SettingRow
 from lgp_addin.report.formats import setting_format, show
-from lgp_addin.template.start import BUILT_IN
+from lgp_engine import OBJECTIVES, Objective
 
 OPENING = """\
 # Buttons and functions
@@ -49,6 +49,16 @@ Any column of numbers in `Assets` can be an objective: the portfolio's value is 
 of the column. These objectives are built in. Their names match whatever their case and spacing.
 """
 
+OBJECTIVES_CLOSING = """\
+The returns and `Dividend` are [computed for each asset](statistics.md), and then averaged like any
+column. If `Assets` has a column of the same name, that column is used instead. A total return from
+`Prices` also needs `Dividends`, unless the prices are adjusted.
+
+The others are the portfolio's own figures. A column of the same name is used only when the data for
+the built-in one is missing, and then with a warning, since an average of the assets' risks is not
+the portfolio's risk. [Mandates](mandates.md) says how to combine them.
+"""
+
 
 def pages() -> dict[Path, str]:
     """Return each page's path and text."""
@@ -65,7 +75,7 @@ def _settings() -> str:
     return "\n".join(parts)
 
 
-def _setting(setting: Setting) -> tuple[str, str, str]:
+def _setting(setting: SettingRow) -> tuple[str, str, str]:
     default = show(setting.default, setting_format(setting).replace(".00%", "%")) or "blank"
     choices = f"One of: {', '.join(setting.choices)}." if setting.choices else ""
     meaning = " ".join(filter(None, [setting.help, choices, setting.manual]))
@@ -73,8 +83,15 @@ def _setting(setting: Setting) -> tuple[str, str, str]:
 
 
 def _objectives() -> str:
-    rows = ((f"`{name}`", text) for name, text in BUILT_IN.items())
-    return "\n".join([OBJECTIVES_OPENING, _table(("Objective", "Meaning"), *rows)])
+    header = ("Objective", "Meaning", "It needs", "Better", "Goal types", "Shown as")
+    table = _table(header, *map(_objective, OBJECTIVES))
+    return "\n".join([OBJECTIVES_OPENING, table, OBJECTIVES_CLOSING])
+
+
+def _objective(one: Objective) -> tuple[str, ...]:
+    types = "any" if len(one.goal_types) == 3 else " or ".join(f"`{t}`" for t in one.goal_types)
+    unit = "percentage" if one.unit.percent else "number"
+    return f"`{one.name}`", one.meaning, one.requires, str(one.better), types, unit
 
 
 def _functions() -> str:

@@ -34,6 +34,23 @@ LAYERS = {
         cells
         diagnostics
     """,
+    "lgp_engine": """
+        analysis trades
+        method
+        goals audit
+        solver
+        solution
+        problem
+        risk market judgments
+        objective
+        data
+        measures goal options
+        settings
+        numbers
+        units arrays
+        labels notes
+        tolerances errors version
+    """,
 }
 
 
@@ -88,3 +105,12 @@ def test_no_layer_imports_one_above_or_beside_it(package):
 def test_the_engine_knows_nothing_of_the_add_in():
     used = set().union(*(imports(name) for name in modules() if name.startswith("lgp_engine")))
     assert {name.split(".")[0] for name in used} == {"lgp_engine"}
+
+
+def test_the_independent_check_shares_no_code_with_the_solver():
+    reached, waiting = set(), ["lgp_engine.audit.verification"]
+    while waiting:
+        fresh = imports(waiting.pop()) - reached
+        reached |= fresh
+        waiting += fresh
+    assert {part(name, "lgp_engine") for name in reached} & {"problem", "solver"} == {"problem"}

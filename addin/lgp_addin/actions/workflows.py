@@ -23,7 +23,7 @@ from lgp_addin.spreadsheet.host import Host
 from lgp_addin.spreadsheet.saving import keeping_copy, read_existing, write_atomically
 from lgp_engine import Advice, InputError, Note, Subject, analysis
 from lgp_engine.labels import label_key
-from lgp_engine.market import CRITERIA
+from lgp_engine.problem.catalogue import computed
 
 Found = TypeVar("Found", covariant=True)
 
@@ -154,13 +154,13 @@ def _explanation(inputs: Inputs, advice: Advice) -> analysis.Explanation:
 
 def _is_quick(problem: engine.Problem) -> bool:
     """Tell whether dozens of further solves are cheap: the problem is small, convex and plain."""
-    slow = any(
-        goal.objective in engine.BUILT_IN_OBJECTIVES
-        and (goal.objective not in ("Variance", "Volatility") or goal.type != "at most")
+    plain = all(
+        objective.is_column or ("covariance" in objective.needs and goal.type == "at most")
         for goal in problem.goals
+        for objective in [problem.describe(goal.objective)]
     )
     small = len(problem.assets) <= 200 and len(problem.goals) <= 8
-    return small and not (slow or problem.max_holdings or problem.min_position)
+    return small and plain and not problem.model.mandate.counts_holdings
 
 
 def _analyse(
@@ -215,7 +215,7 @@ def tradeoffs(
             return _curves(advice, *filter(None, (settings.trade_off_from, settings.trade_off_to)))
         read = set(map(label_key, inputs.problem.assets.columns))
         for name in pair:
-            if label_key(name) in map(label_key, CRITERIA) and label_key(name) not in read:
+            if computed(name) and label_key(name) not in read:
                 raise InputError(f"{name} is computed only for a goal or a limit. Give it a goal.")
         try:
             return _curves(advice, *pair)

@@ -283,7 +283,7 @@ def _by_objective(values: pd.Series, judgments: ComparisonInputs, weighing: Weig
 def _judgment_warnings(judgments: ComparisonInputs, weighing: Weighing) -> list[Fault]:
     warnings = _warnings(judgments, judgments.notes)
     ratio, limit = weighing.consistency.ratio, judgments.options.consistency_limit
-    if ratio > limit:
+    if not weighing.consistency.is_within(limit):
         text = (
             f"The comparisons contradict each other: CR is {ratio:.3f}, above {limit:g}. "
             "LGP_REPAIR shows which to change."

@@ -5,8 +5,6 @@ from lgp_addin.reading.ranges.names import FORMAT_VERSION, RANGES, input_grids
 from lgp_addin.reading.ranges.questions import ANSWERS
 from lgp_addin.reading.ranges.settings import setting_place
 from lgp_addin.reading.results import ComparisonInputs, Inputs, MarketInputs
-from lgp_addin.reading.settings import SETTINGS, Setting, Settings
-from lgp_engine.goal import GOAL_TYPES
-from lgp_engine.market import CRITERIA as HISTORY_OBJECTIVES
+from lgp_addin.reading.settings import SETTINGS, SettingRow, Settings
 
 __all__ = ["Inputs", "read_inputs"]

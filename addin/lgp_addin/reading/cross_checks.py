@@ -1,6 +1,6 @@
 """Checking the names by which one range refers to another: objectives, columns and groups."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,14 +12,12 @@ from lgp_addin.reading.ranges.judgments import ComparisonSource
 from lgp_addin.reading.ranges.limits import LimitRows
 from lgp_addin.reading.settings import SETTINGS, Settings
 from lgp_addin.spreadsheet.grid import Place
-from lgp_engine import BUILT_IN_OBJECTIVES
+from lgp_engine import OBJECTIVES, Objective
 from lgp_engine.errors import Subject
+from lgp_engine.goals.ranking import PAPER_RISK
 from lgp_engine.labels import did_you_mean, label_key
-from lgp_engine.market import CRITERIA
-
-_CRITERIA = {label_key(name): name for name in CRITERIA}
-_MEASURES = {label_key(name): name for name in BUILT_IN_OBJECTIVES}
-_WITHOUT_PERIODS = ("Variance", "Volatility", "Turnover")
+from lgp_engine.problem.catalogue import computed
+from lgp_engine.risk import built_in
 
 
 @dataclass(frozen=True)
@@ -29,11 +27,11 @@ class RequiredData:
     numeric: set[str] = field(default_factory=set)
     groups: set[str] = field(default_factory=set)
     to_compute: list[str] = field(default_factory=list)
-    measures: list[str] = field(default_factory=list)
+    measures: list[Objective] = field(default_factory=list)
 
     @property
     def periods(self) -> bool:
-        return any(name not in _WITHOUT_PERIODS for name in self.measures)
+        return any("history" in objective.needs for objective in self.measures)
 
 
 def required_data(
@@ -47,30 +45,30 @@ def required_data(
     needs = RequiredData()
     columns = [name for name in assets.headers[1:] if name]
 
-    def number(name: str, place: Place, built_in: Collection[str]) -> None:
-        key = label_key(name)
+    def number(name: str, place: Place, known: Sequence[Objective]) -> None:
+        key, criterion = label_key(name), computed(name)
         if key in assets.columns:
             needs.numeric.add(key)
-        elif key in _CRITERIA and {"Prices", "Returns"} & set(sources):
-            if _CRITERIA[key] not in needs.to_compute:
-                needs.to_compute.append(_CRITERIA[key])
-        elif key in _CRITERIA:
+        elif criterion and {"Prices", "Returns"} & set(sources):
+            if criterion.name not in needs.to_compute:
+                needs.to_compute.append(criterion.name)
+        elif criterion:
             log.refuse(
                 f"{name} is not a column of Assets, and there are no Prices to compute it from. "
                 f"Add either.{did_you_mean(name, columns)}",
                 place,
             )
-        elif key not in _MEASURES:  # the engine explains why a risk cannot be limited
-            hint = nearest(name, [*columns, *built_in, *CRITERIA], "Choose from")
+        elif not built_in(name):  # the engine explains why a risk cannot be limited
+            hint = nearest(name, [*columns, *(each.name for each in known)], "Choose from")
             log.refuse(
                 f'"{name}" is neither a column of Assets nor a built-in objective.{hint}', place
             )
 
     for row, name in enumerate(goals.objectives if goals else ()):
-        if label_key(name) in _MEASURES:
-            needs.measures.append(_MEASURES[label_key(name)])
+        if objective := built_in(name):
+            needs.measures.append(objective)
         elif goals and name:
-            number(name, goals.place(row), BUILT_IN_OBJECTIVES)
+            number(name, goals.place(row), OBJECTIVES)
     for row, limit in enumerate(limits.limits if limits else ()):
         assert limits is not None
         place, column = (
@@ -78,7 +76,7 @@ def required_data(
             assets.columns.get(label_key(limit.column)),
         )
         if limit.group is None:
-            number(limit.column, place, ())
+            number(limit.column, place, [each for each in OBJECTIVES if each.is_column])
         elif column is None:
             hint = nearest(limit.column, columns, "Its columns are")
             log.refuse(f'Assets has no column "{limit.column}".{hint}', place)
@@ -139,7 +137,7 @@ def check_order(
 
 def _compared_as(name: str) -> str:
     key = label_key(name)
-    return "risk" if key in ("variance", "volatility") else key
+    return PAPER_RISK[0] if key in PAPER_RISK else key
 
 
 def with_objectives(settings: Settings, objectives: list[str], log: Diagnostics) -> Settings:

@@ -4,10 +4,9 @@ import math
 from collections.abc import Iterable, Sequence
 from datetime import date
 
-from lgp_addin.reading import Setting
+from lgp_addin.reading import SettingRow
 from lgp_addin.spreadsheet.sheets import Formula
-from lgp_engine import Problem, labels
-from lgp_engine.labels import label_key
+from lgp_engine import Objective, Problem, labels
 from lgp_engine.units import holds_fractions
 
 PERCENT = "0.00%"
@@ -39,18 +38,23 @@ def number_format(typical: float) -> str:
     return "0." + "0" * (2 - math.floor(math.log10(typical)))
 
 
-def objective_format(problem: Problem, objective: str) -> str:
-    """Return the format for an objective's values, or for any numeric column of the assets."""
-    for column in problem.assets.columns:
-        if label_key(column) == label_key(objective) and problem.assets[column].dtype.kind in "fiu":
-            return column_format(str(column), problem.assets[column].astype(float).tolist())
-    if label_key(objective) != "variance":
+def objective_format(problem: Problem, name: str) -> str:
+    """Return the format for an objective's values, whether or not it has a goal."""
+    objective = problem.describe(name)
+    if objective.is_column:
+        return column_format(objective.name, problem.model.measure(name).of_assets.tolist())
+    goals = [goal for goal in problem.goals if problem.describe(goal.objective) is objective]
+    return built_in_format(objective, max((abs(goal.value) for goal in goals), default=0))
+
+
+def built_in_format(objective: Objective, largest: float = 0.0) -> str:
+    """Return the format for a built-in objective, whose goals are up to `largest`."""
+    if objective.unit.percent:
         return PERCENT
-    goals = [abs(goal.value) for goal in problem.goals if label_key(goal.objective) == "variance"]
-    return "0.000000" if 0 < max(goals, default=0) < 0.001 else RATIO
+    return "0.000000" if 0 < largest < 0.001 else RATIO
 
 
-def setting_format(setting: Setting) -> str:
+def setting_format(setting: SettingRow) -> str:
     """Return the format for a setting's value."""
     return {"share": PERCENT, "money": MONEY, "date": DATE}.get(setting.kind, "General")
 

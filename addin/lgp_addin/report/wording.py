@@ -4,35 +4,32 @@ from collections.abc import Iterable
 
 from lgp_addin.reading import Inputs
 from lgp_addin.report.document import Paragraph
-from lgp_engine import Note
+from lgp_engine import History, Note, Objective
+from lgp_engine.labels import label_key
+from lgp_engine.market.performance import PRICE_RETURNS
 
 GOAL_SETS = {"mine": "your goals", "revised": "revised goals"}
-
-_SPANS = {"Return 3Y": " over three years", "Total return 3Y pa": " as a yearly rate"}
-_MEANINGS = {
-    "Return 1Y": "Return 1Y is a price return, without dividends.",
-    "Return 3Y": "Return 3Y is a price return, cumulative over the three years.",
-    "Dividend": "Dividend is a year's dividends over the year's highest price.",
-    "Total return 1Y": "Total return 1Y has distributions reinvested.",
-    "Total return 3Y pa": "Total return 3Y pa is a yearly rate, with distributions reinvested.",
-}
-_ADJUSTED = {
-    "Return 1Y": "Return 1Y includes dividends where the prices are adjusted.",
-    "Return 3Y": "Return 3Y is cumulative, and includes dividends where the prices are adjusted.",
-}
 
 
 def meanings(inputs: Inputs) -> Paragraph:
     """Say what the objectives that came from the history measure."""
-    used = [name for name in inputs.computed if name in inputs.problem.objectives]
-    said = _MEANINGS | (_ADJUSTED if inputs.history and inputs.history.adjusted else {})
-    if inputs.history and inputs.history.prices is None:
-        said = {
-            name: f"{name} is compounded from Returns{_SPANS.get(name, '')}, and includes "
-            "distributions only if they do."
-            for name in used
-        }
-    return Paragraph(" ".join(said[name] for name in used if name in said), "quiet")
+    history, with_goals = inputs.history, set(map(label_key, inputs.problem.objectives))
+    used = [name for name in inputs.computed if label_key(name) in with_goals]
+    said = [_meaning(inputs.problem.describe(name), history) for name in used] if history else []
+    return Paragraph(" ".join(said), "quiet")
+
+
+def _meaning(objective: Objective, history: History) -> str:
+    name, of_prices = objective.name, objective.name in PRICE_RETURNS
+    span = f", cumulative over {objective.years} years" if of_prices else " as a yearly rate"
+    span *= objective.years > 1
+    if history.prices is None:
+        return (
+            f"{name} is compounded from Returns{span}, and includes distributions only if they do."
+        )
+    if of_prices and history.adjusted:
+        return f"{name} is the return{span}, with dividends where the prices are adjusted."
+    return f"{name} is {objective.meaning[0].lower()}{objective.meaning[1:]}"
 
 
 def portfolio_name(method: str, goals: str) -> str:

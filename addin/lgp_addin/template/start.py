@@ -9,7 +9,9 @@ from lgp_addin.report.tables import FormattedTable, column_widths, draw_table
 from lgp_addin.spreadsheet.grid import Area
 from lgp_addin.spreadsheet.sheets import Block, Formula, Sheet, Style
 from lgp_addin.template.contents import Contents
+from lgp_engine import OBJECTIVES
 from lgp_engine.labels import label_key
+from lgp_engine.risk import built_in
 
 STEPS = {
     "1. Assets": "List what may be held. Any column of numbers can be an objective, and any column "
@@ -22,21 +24,7 @@ STEPS = {
     "5. Solve": "Press Solve on the LGP tab or menu, or run lgp solve on this file. The results "
     "are new sheets whose names start with LGP.",
 }
-BUILT_IN = {
-    "Return 1Y": "Price return over a year, without dividends. From Prices.",
-    "Return 3Y": "Price return over three years, cumulative. From Prices.",
-    "Dividend": "A year's dividends over the year's highest price. From Prices and Dividends.",
-    "Total return 1Y": "Return over a year, with distributions reinvested. From the history.",
-    "Total return 3Y pa": "The same over three years, as a yearly rate.",
-    "Volatility": "The yearly standard deviation of the portfolio's return.",
-    "Variance": "The square of volatility.",
-    "CVaR": "The mean loss in the history's worst periods (see CVaR level), for one period.",
-    "Mean absolute deviation": "The mean distance of a period's return from the average one.",
-    "Max drawdown": "The deepest fall from a peak of the summed returns.",
-    "Tracking error": "The yearly standard deviation of the difference from the history's column "
-    "that the setting Benchmark names.",
-    "Turnover": "The share of the portfolio that changes. From the Current column of Assets.",
-}
+BUILT_IN = {each.name: f"{each.meaning} It needs {each.requires}." for each in OBJECTIVES}
 
 
 def start(contents: Contents) -> tuple[Sheet, Formula]:
@@ -45,7 +33,7 @@ def start(contents: Contents) -> tuple[Sheet, Formula]:
     own = {
         name: contents.meanings.get(name, "A column of Assets: its weighted average.")
         for name in contents.figures()
-        if label_key(name) not in reserved
+        if label_key(name) not in reserved and not built_in(name)
     }
     taken = set(map(label_key, own))
     objectives = own | {

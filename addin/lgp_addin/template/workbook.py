@@ -1,10 +1,10 @@
 """From a new workbook's contents to its sheets."""
 
-from lgp_addin.reading import GOAL_TYPES, SETTINGS
+from lgp_addin.reading import SETTINGS
 from lgp_addin.reading.ranges.assets import RESERVED
 from lgp_addin.reading.ranges.goals import STARTER
 from lgp_addin.report.canvas import LEFT, TONES
-from lgp_addin.report.formats import MONEY, PERCENT, RATIO, column_format, setting_format
+from lgp_addin.report.formats import MONEY, PERCENT, built_in_format, column_format, setting_format
 from lgp_addin.spreadsheet.grid import Area
 from lgp_addin.spreadsheet.sheets import Choices, Formula, Sheet
 from lgp_addin.template.contents import Contents
@@ -12,7 +12,9 @@ from lgp_addin.template.data import data_sheet
 from lgp_addin.template.forms import TOP, Field, form, formatted
 from lgp_addin.template.judgments import comparisons, questions
 from lgp_addin.template.start import start
+from lgp_engine.goal import GOAL_TYPES
 from lgp_engine.labels import label_key
+from lgp_engine.risk import built_in
 
 _ASSET_ROWS, _SPARE_ASSETS, _SPARE_COLUMNS, _GOAL_ROWS, _LIMIT_ROWS = 100, 20, 2, 15, 15
 _RESERVED_FORMATS = {"min": PERCENT, "max": PERCENT, "price": MONEY}
@@ -94,14 +96,12 @@ def _goals(contents: Contents, objectives: Formula) -> Sheet:
             " Starter is what equal weights achieve: a goal left at it counts as an example."
         )
     figures = contents.figures()
-    formats = [
-        column_format(name, figures[name])
-        if name in figures
-        else RATIO
-        if name == "Variance"
-        else PERCENT
-        for name in contents.objectives
-    ]
+    formats = []
+    for name in contents.objectives:
+        if name in figures and not (built_in(name) and contents.data):
+            formats.append(column_format(name, figures[name]))
+        else:
+            formats.append(built_in_format(own) if (own := built_in(name)) else PERCENT)
     canvas = form("Goals", guidance, fields, rows, _GOAL_ROWS)
     for at, field in enumerate(fields):
         if field.header in ("Goal", "Tolerance", STARTER):

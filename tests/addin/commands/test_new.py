@@ -27,7 +27,7 @@ def test_real_prices_give_a_workbook_that_solves_as_it_is(lgp, data):
     assert results.column("Result_Deviations", "Goal")["Return 1Y"] == pytest.approx(equal)
     assert max(results.column("Result_Allocations", "Weight").values()) <= 0.2
     assert len(results.rows("Result_Data_Quality")) == 49
-    assert "price return, cumulative" in results.text("LGP Portfolio")
+    assert "price return over the last three years, cumulative" in results.text("LGP Portfolio")
 
 
 @pytest.fixture

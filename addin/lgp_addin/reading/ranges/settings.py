@@ -12,7 +12,7 @@ from lgp_addin.reading.cells.numbers import read_number, share_fault
 from lgp_addin.reading.cells.spelling import Unreadable, is_number, parse_number, plain
 from lgp_addin.reading.cells.table import CellTable, compact, shown, whole_table
 from lgp_addin.reading.diagnostics import Diagnostics
-from lgp_addin.reading.settings import SETTINGS, Setting, Settings
+from lgp_addin.reading.settings import SETTINGS, SettingRow, Settings
 from lgp_addin.spreadsheet.grid import Grid, Place
 from lgp_engine.labels import did_you_mean, listed
 
@@ -49,7 +49,8 @@ def settings_in(grid: Grid | None, log: Diagnostics) -> Settings:
     for row, label in enumerate(table.column_labels(0)):
         setting, filled = _BY_WORD.get(word(label)), table.width > 1 and table.kinds[row, 1]
         if setting and table.width > 1 and (filled or word(label) not in places):
-            places[word(label)] = places[word(setting.field)] = table.place(row, 1)
+            argument = setting.goes_to[1] if setting.goes_to else setting.field
+            places[word(label)] = places[word(argument)] = table.place(row, 1)
         if not filled:
             continue
         if setting is None:
@@ -88,7 +89,7 @@ def _unknown(label: str) -> str:
     return f'There is no setting "{label}".{hint}'
 
 
-def _value(setting: Setting, table: CellTable, row: int, log: Diagnostics) -> Any:
+def _value(setting: SettingRow, table: CellTable, row: int, log: Diagnostics) -> Any:
     cell, label, place = table.cells[row, 1], table.label(row, 1), table.place(row, 1)
     if word(label) in _NOT_GIVEN:
         return None
@@ -118,7 +119,7 @@ def _value(setting: Setting, table: CellTable, row: int, log: Diagnostics) -> An
     return int(value) if setting.kind == "count" else value
 
 
-def _choice(setting: Setting, table: CellTable, row: int, log: Diagnostics) -> Any:
+def _choice(setting: SettingRow, table: CellTable, row: int, log: Diagnostics) -> Any:
     label = table.label(row, 1)
     given = f"{parse_number(label, '.'):g}" if is_number(label) else word(label)
     given = _OTHER_SPELLINGS.get(given, given)
@@ -136,7 +137,7 @@ def _choice(setting: Setting, table: CellTable, row: int, log: Diagnostics) -> A
     return setting.meaning(choice)
 
 
-def _in_own_unit(setting: Setting, text: str) -> float | None:
+def _in_own_unit(setting: SettingRow, text: str) -> float | None:
     """Read "18 months", "30 s" and "100,000", which make sense only for their own setting."""
     text = plain(text)
     try:
@@ -151,7 +152,7 @@ def _in_own_unit(setting: Setting, text: str) -> float | None:
     return None
 
 
-def _fault(setting: Setting, value: float) -> str | None:
+def _fault(setting: SettingRow, value: float) -> str | None:
     name = setting.name
     if setting.kind == "share":
         return share_fault(name, value)

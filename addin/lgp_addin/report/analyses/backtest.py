@@ -40,8 +40,8 @@ _SUMMARY = {
     "Fall from peak": Column("Fall from peak", PERCENT),
 }
 _DRAWDOWN = (
-    "Max drawdown adds each period's return, as a goal for it does. Fall from peak is the deepest "
-    "fall in the portfolio's value, with returns compounded."
+    "Max drawdown sums the returns, as a goal of that name does. Fall from peak compounds them: it "
+    "is the deepest fall in value that the investor would have seen."
 )
 _GOALS = (
     "Checked is the number of times that enough history followed to tell. Planned is how often "

@@ -18,9 +18,10 @@ from lgp_addin.report.document import (
 )
 from lgp_addin.report.formats import apart, axis_range, counted, listed, objective_format, show
 from lgp_addin.report.wording import assumptions, meanings, warnings
-from lgp_engine import Advice, Problem
+from lgp_engine import Advice, Problem, Subject
 from lgp_engine.analysis import TradeOff
 
+_HELD = Subject("goals", None, "priority")
 _HOW = (
     "Each point of a curve is a portfolio in which neither objective can do better without the "
     "other doing worse. Your portfolio lies off a curve where it serves a third goal as well. "
@@ -35,7 +36,7 @@ def tradeoff_document(inputs: Inputs, advice: Advice, curves: Sequence[TradeOff]
         text = "No two objectives conflict, once the higher goals are held."
         return Document("Trade-offs", "Trade-offs", [Paragraph(text, "lead")])
     # Each curve's own sentence says what is held.
-    notes = [note for each in curves for note in each.notes if not note.text.startswith("Held ")]
+    notes = [note for each in curves for note in each.notes if note.subject != _HELD]
     lead = _sentence(problem, curves[0])
     if len(curves) > 1:
         lead += f" The curves of {counted(len(curves) - 1, 'more pair')} follow."

@@ -8,11 +8,12 @@ from datetime import date
 from html import escape
 from typing import Any
 
-from lgp_addin.reading import SETTINGS, Inputs, Settings
+from lgp_addin.reading import SETTINGS, Inputs
 from lgp_addin.report.document import Column, Content, Document, Entry, Paragraph, Part, Table
 from lgp_addin.report.formats import PERCENT, counted, setting_format
 from lgp_addin.report.page.markup import render
 from lgp_engine import Advice
+from lgp_engine.risk.cvar import CVAR
 from lgp_engine.version import __version__
 
 _ORDER = (
@@ -94,12 +95,12 @@ def _settings(inputs: Inputs, advice: Advice) -> dict[str, Content]:
         "weighting": options.weighting if advice.ranking.weighing else None,
         "max_weight": problem.max_weight,
     }
-    if "CVaR" in problem.objectives:
+    if CVAR in map(problem.describe, problem.objectives):
         in_effect["cvar_level"] = problem.cvar_level
     shown: dict[str, Content] = {}
     for setting in SETTINGS:
         given = getattr(inputs.settings, setting.field)
-        changed = None if given == getattr(Settings, setting.field) else given
+        changed = None if given == setting.unset else given
         value = in_effect.get(setting.field, changed)
         if value is not None:
             unit = " (years)" * (setting.kind == "years" and value < math.inf)

@@ -20,14 +20,13 @@ from lgp_addin.report.document import (
 )
 from lgp_addin.report.formats import counted, listed, objective_format, show, sided
 from lgp_addin.report.wording import meanings
-from lgp_engine import BUILT_IN_OBJECTIVES, Goal, Problem, Revision
+from lgp_engine import Goal, Problem, Revision
 
 _WHY = (
     "Best and worst are what any portfolio within the limits can reach. A goal's ambition is its "
     "place between them. Revision finds the goals nearest to yours that can each be reached, and "
     "that ask no more of a lower priority than of a higher one."
 )
-_SLACK = 1e-7  # of an objective's range: the solver's own accuracy
 
 
 def revised_goals(
@@ -39,7 +38,7 @@ def revised_goals(
     for goal, revised in zip(problem.goals, revision.goals, strict=True):
         name, format = goal.objective, objective_format(problem, goal.objective)
         before, after = degree(ranges, name, goal.value), degree(ranges, name, revised.value)
-        changed = abs(after - before) > _SLACK
+        changed = revised != goal
         if changed:
             changes.append(
                 f"{name} from {show(goal.value, format)} to {show(revised.value, format)}"
@@ -53,7 +52,7 @@ def revised_goals(
                 Entry(goal.value, sided(format, goal.type)),
                 Entry(revised.value, sided(format, goal.type), "strong" if changed else None),
                 goal.priority,
-                _remark(goal, before, after, bool(ranges["Proved"][name])),
+                _remark(problem, goal, ranges, after - before if changed else 0.0),
             ]
         )
     text = "Your goals fit your priorities as they are: revision changes none."
@@ -80,21 +79,21 @@ def revised_goals(
     return Document("Goals", "Goals and their revision", parts)
 
 
-def _remark(goal: Goal, before: float, after: float, proved: bool) -> Entry:
-    if math.isnan(before):
+def _remark(problem: Problem, goal: Goal, ranges: pd.DataFrame, raised: float) -> Entry:
+    """Say whether a goal is within reach, and what revision did: it `raised` its ambition."""
+    name = goal.objective
+    if math.isnan(degree(ranges, name, goal.value)):
         return Entry("The same in every portfolio, so the goal is kept.", tone="quiet")
-    remarks, warn = [], False
-    too_good, too_poor = before > 1 + _SLACK, before < -_SLACK
-    if too_good or (too_poor and goal.type == "exactly"):
-        remarks.append("Your goal is out of reach, even on its own.")
-        warn = True
-    if after < before - _SLACK:
-        risky = goal.objective in BUILT_IN_OBJECTIVES and goal.objective != "Turnover"
+    nearest = sorted([ranges["Best"][name], goal.value, ranges["Worst"][name]])[1]
+    warn = not problem.meets(goal, nearest)
+    remarks = ["Your goal is out of reach, even on its own."] * warn
+    if raised < 0:
+        risky = problem.describe(name).is_risk
         remarks.append("Revision allows more risk than you asked." if risky else "Eased.")
         warn = warn or risky
-    elif after > before + _SLACK:
+    elif raised > 0:
         remarks.append("Made more demanding.")
-    if not proved:
+    if not ranges["Proved"][name]:
         remarks.append("The range is the widest found, and is not proved.")
     return Entry(" ".join(remarks) or "Kept.", tone="warning" if warn else "quiet")
 

@@ -24,6 +24,7 @@ from lgp_addin.report.formats import (
     PERCENT,
     SHARE,
     apart,
+    column_format,
     counted,
     dashed,
     listed,
@@ -35,7 +36,6 @@ from lgp_addin.report.results.goals import degree, degree_plot
 from lgp_addin.report.results.notes import warning_banner
 from lgp_addin.report.wording import GOAL_SETS, meanings
 from lgp_engine import Advice, Problem
-from lgp_engine.labels import label_key
 from lgp_engine.notes import Note
 
 _CHARTED, _LISTED, _NAMED_MISSES = 15, 30, 3
@@ -161,17 +161,22 @@ def _holdings(problem: Problem, held: pd.Series) -> Table:
 
 
 def _limits(problem: Problem, weights: pd.Series) -> Table:
-    columns = {label_key(name): name for name in problem.assets.columns}
+    # Both sides of a row limit the same figure, so either will do.
+    sides = {
+        c.subject.row: c for c in problem.model.mandate.constraints if c.subject.part == "limits"
+    }
     rows: list[list[Content]] = []
-    for limit in problem.limits:
-        name = columns[label_key(limit.column)]
-        values = problem.assets[name]
+    for row, limit in enumerate(problem.limits):
+        name, reached = (
+            problem.model.data.assets.header(limit.column),
+            sides[row].value(weights.to_numpy()),
+        )
+        what, format = f"{name}: {limit.group}", PERCENT
         if limit.group is None:
-            what, format = f"Average {name}", objective_format(problem, name)
-        else:
-            what, format = f"{name}: {limit.group}", PERCENT
-            values = values.map(label_key) == label_key(limit.group)
-        reached = float(values.astype(float) @ weights)
+            what, format = (
+                f"Average {name}",
+                column_format(str(name), problem.assets[name].astype(float).tolist()),
+            )
         bounds = [Entry(bound, format) for bound in (limit.min, limit.max)]
         rows.append([what, *bounds, Entry(reached, format, "strong")])
     return Table([Column(h) for h in ("Limit", "Min", "Max", "Achieved")], rows, "Result_Limits")

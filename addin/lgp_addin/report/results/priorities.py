@@ -18,6 +18,7 @@ from lgp_addin.report.document import (
 from lgp_addin.report.formats import PERCENT, RATIO, SHARE, listed, show
 from lgp_engine.errors import InputError
 from lgp_engine.judgments import Weighing, in_words, repairs, weigh
+from lgp_engine.judgments.ahp import Consistency
 
 
 def priorities(
@@ -37,7 +38,7 @@ def priorities(
         if isinstance(given, Inputs) and any(goal.priority for goal in given.problem.goals):
             source += " The Priority column overrides the order that they give."
         ratio = weighing.consistency.ratio
-        if ratio <= options.consistency_limit:
+        if weighing.consistency.is_within(options.consistency_limit):
             text += f" The judgments agree well enough with each other (CR {ratio:z.3f})."
         elif given.comparisons is not None:
             changes = repairs(given.comparisons, options.random_index)
@@ -83,7 +84,7 @@ def _consistency(given: Inputs | ComparisonInputs, weighing: Weighing | None) ->
             ["CI", found.index, "Consistency index: 0 if no two judgments conflict."],
             [
                 "CR",
-                _ratio(found.ratio, limit),
+                _ratio(found, limit),
                 f"Consistency ratio: CI over {show(found.random_index)}, that of random judgments "
                 f"({given.options.random_index} table). The limit is {limit:g}.",
             ],
@@ -92,8 +93,8 @@ def _consistency(given: Inputs | ComparisonInputs, weighing: Weighing | None) ->
     return Table(columns, rows, "Result_Consistency")
 
 
-def _ratio(ratio: float, limit: float) -> Entry:
-    return Entry(ratio, tone="good" if ratio <= limit else "bad")
+def _ratio(found: Consistency, limit: float) -> Entry:
+    return Entry(found.ratio, tone="good" if found.is_within(limit) else "bad")
 
 
 def _judges(given: Inputs | ComparisonInputs) -> Table:
@@ -106,6 +107,6 @@ def _judges(given: Inputs | ComparisonInputs) -> Table:
             rows.append([name, None, "Too few judgments for an order of their own."])
             continue
         order = ", ".join(map(str, own.priorities.sort_values(kind="stable").index))
-        rows.append([name, _ratio(own.consistency.ratio, options.consistency_limit), order])
+        rows.append([name, _ratio(own.consistency, options.consistency_limit), order])
     columns = [Column("Person"), Column("CR", RATIO), Column("Own order", prose=True)]
     return Table(columns, rows, "Result_Judges")
