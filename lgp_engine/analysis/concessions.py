@@ -6,7 +6,7 @@ from math import ceil, floor
 
 from lgp_engine.analysis.demands import Concessions, Demand, conceded
 from lgp_engine.arrays import Floats
-from lgp_engine.errors import SolverError
+from lgp_engine.errors import LGPError
 from lgp_engine.goal import Goal
 from lgp_engine.problem import Problem
 from lgp_engine.solver.solve import solve
@@ -46,7 +46,7 @@ class Inquiry:
             changed = conceded(self.problem, self._goals(concessions), concessions)
             try:
                 solution = solve(changed, self.method)
-            except SolverError as failure:
+            except LGPError as failure:
                 raise Unfinished("a solve failed") from failure
             self.proved &= solution.proved
             self._answers[key] = solution.weights.to_numpy()

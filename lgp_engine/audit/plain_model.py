@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -118,31 +119,33 @@ class PlainModel:
         its multiplier. Three times leaves room for an inexact multiplier.
         """
         self.weights.value = None  # or cvxpy would start from the portfolio being checked
-        for slack in (1e-9,) if self.switches else (1e-11, 1e-10) if strict else (1e-8, 1e-7, 1e-6):
+        slacks = (1e-11, 1e-10) if strict else (1e-8, 1e-7, 1e-6)
+        for slack in (1e-9,) if self.switches else slacks:
             kept = [hold.cost <= hold.least + hold.slack + slack for hold in holds]
             model = cp.Problem(cp.Minimize(cost), [*self.limits, *self.switches, *kept])
-            if not self._solved(model, slack / 10):
+            status = self._status(model, slack / 10, strict)
+            if strict and status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
+                # So tight a solve seldom ends cleanly. Its portfolio can speak for itself.
+                if max(np.max(each.violation()) for each in model.constraints) > 2e-10:
+                    continue
+            elif status != cp.OPTIMAL:
                 continue
             bought = 0.0 if slack < 1e-7 else slack  # what the looser accuracy may hide
             duals = [] if self.switches else [float(np.sum(held.dual_value)) for held in kept]
             for hold, dual in zip(holds, duals, strict=False):
-                given = max(hold.slack + slack, float(hold.cost.value) - hold.least)
-                bought += 3 * given * dual
+                bought += 3 * dual * max(hold.slack + slack, float(hold.cost.value) - hold.least)
             return Least(float(model.value), bought, max(duals, default=0.0))
         return None
 
-    def _solved(self, model: Any, accuracy: float) -> bool:
+    def _status(self, model: Any, accuracy: float, strict: bool) -> str | None:
         options = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), accuracy)
+        options["static_regularization_constant"] = 1e-12 if strict else 1e-8
         if self.switches:
             options = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-9, "mip_feasibility_tolerance": 1e-9}
             options["time_limit"] = self.problem.time_limit
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # the status says the same
-                model.solve(cp.HIGHS if self.switches else cp.CLARABEL, **options)
-        except cp.SolverError:
-            return False
-        return bool(model.status == cp.OPTIMAL)
+        with warnings.catch_warnings(action="ignore"), suppress(cp.SolverError):  # the status tells
+            model.solve(cp.HIGHS if self.switches else cp.CLARABEL, **options)
+        return model.status
 
     def state(self, measure: Measure) -> Any:
         if measure not in self._stated:

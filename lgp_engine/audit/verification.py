@@ -129,14 +129,13 @@ class _Level:
             if found is None:
                 raise _Unchecked(_NO_ANSWER)
             least, margin = max(found.cost, 0.0), found.bought + _AGREEMENT * max(1.0, cost)
-            if (better := least < kept.least - margin) and holds:
+            if (better := least < kept.least - margin) and holds and not model.switches:
                 # A gain that the slack bought, as between share classes, goes with the slack.
                 again = model.least(strict, holds, strict=True)
-                if found.steepness > _STEEP or (again and again.steepness > _STEEP):
+                if again is None or again.steepness > _STEEP:
                     raise _Unchecked(_TOO_STEEP)
-                if again is not None:
-                    least = max(again.cost, 0.0)
-                    better = least < kept.least - margin - again.bought
+                least = max(again.cost, 0.0)
+                better = least < kept.least - margin - again.bought
             if self.tolerant:
                 self.holds[tier] = Hold(kept.cost, max(least, kept.least), margin)
             price = self.prices[start]

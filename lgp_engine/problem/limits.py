@@ -232,6 +232,11 @@ class AssetBounds(_OnAssets):
 KINDS: list[Any] = [MeasureLimit, MaxTurnover, MaxWeight, MaxHoldings, MinPosition, AssetBounds]
 
 
+def mandate_of(problem: Any, data: Dataset, notes: list[Note]) -> Mandate:
+    constraints = [each for kind in KINDS for each in kind.read(problem, data, notes)]
+    return Mandate(len(data.assets.names), constraints)
+
+
 def _limited(limit: Limit, row: int, assets: AssetTable, notes: list[Note]) -> Average:
     header, subject = assets.header(limit.column), Subject("limits", row, "column")
     if header is None:

@@ -18,8 +18,7 @@ from lgp_engine.measures import Covariance
 from lgp_engine.notes import Note
 from lgp_engine.numbers import positive
 from lgp_engine.objective import Objective
-from lgp_engine.problem.limits import KINDS, Limit
-from lgp_engine.problem.mandate import Mandate
+from lgp_engine.problem.limits import Limit, mandate_of
 from lgp_engine.problem.model import Model
 from lgp_engine.settings import check_settings, setting
 from lgp_engine.tolerances import leeway
@@ -79,8 +78,7 @@ class Problem:
         data = Dataset(
             table, covariance, current, self.returns, self.benchmark, rate, self.cvar_level
         )
-        constraints = [each for kind in KINDS for each in kind.read(self, data, notes)]
-        self._put("model", Model(data, Mandate(len(table.names), constraints), tuple(notes)))
+        self._put("model", Model(data, mandate_of(self, data, notes), tuple(notes)))
         self._put("goals", self.model.checked(self.goals))
 
     @property

@@ -1,11 +1,12 @@
 """From goals to stages: the levels of each method, and the rule for ties."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lgp_engine.errors import InputError, Subject
+from lgp_engine.errors import InputError, SolverError, Subject
 from lgp_engine.goal import Goal
 from lgp_engine.measures import Quadratic
 from lgp_engine.numbers import LARGEST
@@ -93,16 +94,12 @@ def _within_reach(stage: Stage) -> Stage:
     def nearer(target: Target) -> Target:
         (low, high), size = target.measure.span, target.measure.size
         goal = target.high if target.low == -np.inf else target.low
-        if abs(goal - low) < MODERATE_PRICES * size + high - low or (
-            stage.minmax and target.cost_at(low)
-        ):
+        far = not low - MODERATE_PRICES * size < goal < high + MODERATE_PRICES * size
+        if not far or (stage.minmax and target.cost_at(low)):
             return target
         near = low - size if goal < low else high + size
-        return replace(
-            target,
-            low=near if target.low == goal else target.low,
-            high=near if target.high == goal else target.high,
-        )
+        low, high = (near if end == goal else end for end in (target.low, target.high))
+        return replace(target, low=low, high=high)
 
     return Stage(tuple(map(nearer, stage.targets)), stage.minmax)
 
@@ -130,9 +127,10 @@ def _tiers(
     cheap = [target for target in stage.targets if target.size <= cap]
     dear = [replace(t, weight=cap / t.measure.size) for t in stage.targets if t.size > cap]
     if not stage.minmax or _all_near(stage):
-        trial = optimise(problem, [*earlier, part([*dear, *cheap]).strict], seconds)
-        if not trial.gaps[-1] and all(t.is_met(trial.weights) for t in dear):
-            return [part(dear), part(cheap)], 0.0
+        with suppress(SolverError):  # then nothing is known, as if they were missed
+            trial = optimise(problem, [*earlier, part([*dear, *cheap]).strict], seconds)
+            if not trial.gaps[-1] and all(t.is_met(trial.weights) for t in dear):
+                return [part(dear), part(cheap)], 0.0
     if stage.size <= EXTREME_PRICES * _least_size(stage):
         return [stage], 0.0
     order = sorted(stage.targets, key=lambda target: -target.size)

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import highspy
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -86,3 +87,46 @@ def test_exported_stages_solve_to_the_same_costs_from_their_files(tmp_path, form
     assert [optimum(path) for path in models] == pytest.approx(expected, abs=1e-6)
     assert list(map(float, re.findall(r"optimum (\S+)", listed))) == pytest.approx(expected)
     assert "Priority 4 (Variance): no file" in listed
+
+
+def test_an_export_removes_the_stages_of_the_last_one_and_nothing_else(tmp_path):
+    goals = [Goal("R", "at least", 1, 1), Goal("R", "at least", 2, 2)]
+    export_stages(small({"R": [1, 2]}, goals), tmp_path)
+    (tmp_path / "priority_7.lp").write_text("someone else's")
+    export_stages(small({"R": [1, 2]}, goals[:1]), tmp_path, "mps")
+    names = sorted(path.name for path in tmp_path.iterdir())
+    assert names == ["priority_1.mps", "priority_7.lp", "stages.txt"]
+
+
+@pytest.mark.parametrize(
+    ("name", "fault"),
+    [
+        ("lgp_engine.solver.plan.price_of", lambda problem, goal: 1.0),
+        ("lgp_engine.problem.limits.MaxWeight.impose", lambda self, m: m.upper.fill(0.55)),
+    ],
+)
+def test_a_fault_in_the_solvers_prices_or_limits_is_caught(monkeypatch, name, fault):
+    goals = [Goal("R", "at least", 2), Goal("S", "at least", 40)]
+    monkeypatch.setattr(name, fault)
+    assert not verify(small({"R": [1, 2], "S": [20, 10]}, goals, max_weight=0.9), "weighted").passed
+
+
+def test_a_goal_of_zero_is_priced_by_a_range_that_the_check_finds_itself():
+    goals = [Goal("Fee", "at most", 0), Goal("R", "at least", 2)]
+    table = verify(small({"Fee": [1, 5], "R": [1, 2]}, goals, max_weight=0.75), "weighted").table
+    # Fee runs from 2 to 4. With 75% in A: 2/2 + 0.75/2.
+    assert [table["Cost"][0], table["Independent"][0]] == pytest.approx([1.375, 1.375], abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_cash_share_classes_and_large_weights_raise_no_false_alarm(seed):
+    rng = np.random.default_rng(seed)
+    problem = random_problem(seed, 8, ["cash", "duplicates"][seed % 2], "Volatility")
+    apart = 10 ** rng.uniform(-9, -5)
+    problem = replace(
+        problem,
+        assets=problem.assets.assign(growth=problem.assets["growth"] + apart * rng.random(8)),
+        covariance=problem.covariance * (1 + apart * np.eye(8)),
+        goals=[replace(goal, weight=rng.choice([1, 1000])) for goal in problem.goals],
+    )
+    assert verify(problem).passed and verify(problem, "weighted").passed
