@@ -18,7 +18,7 @@ _ROOMY_ROWS = 60  # longer tables keep the standard row height, which costs host
 
 @dataclass(frozen=True)
 class FormattedTable:
-    """A table with its cells settled, column by column."""
+    """A table with each cell's format settled, column by column."""
 
     table: Table
     cells: Sequence[Sequence[Entry]]
@@ -89,28 +89,28 @@ def column_widths(tables: Sequence[FormattedTable]) -> list[float]:
     return widths + [spare / fillers] * fillers
 
 
-def draw_table(canvas: Canvas, settled: FormattedTable) -> Area:
+def draw_table(canvas: Canvas, formatted: FormattedTable) -> Area:
     """Write a table at the canvas's next row, and return its cells, header included."""
-    table, top = settled.table, canvas.row
+    table, top = formatted.table, canvas.row
     count = len(table.columns)
     area = Area(top, LEFT, top + len(table.rows), LEFT + count - 1)
-    edge = canvas.right if settled.spans(count - 1) else area.right
-    rows = [[cell.value for cell in row] for row in zip(*settled.cells, strict=True)]
+    edge = canvas.right if formatted.spans(count - 1) else area.right
+    rows = [[cell.value for cell in row] for row in zip(*formatted.cells, strict=True)]
     canvas.blocks.append(Block(top, LEFT, [[column.header for column in table.columns], *rows]))
     canvas.styles.append((Area(top, LEFT, top, edge), HEADER))
     if rows:
         canvas.styles.append((Area(top + 1, LEFT, area.bottom, edge), BODY))
     lines = [1] * (len(rows) + 1)
-    for at, cells in enumerate(settled.cells):
+    for at, cells in enumerate(formatted.cells):
         left = LEFT + at
         right = edge if at == count - 1 else left
-        room = canvas.room(left, right) - measure.INDENT * _indent(settled, at)
+        room = canvas.room(left, right) - measure.INDENT * _indent(formatted, at)
         lines[0] = max(lines[0], measure.lines(table.columns[at].header, room, bold=True))
         for row, cell in enumerate(cells, 1):
             if isinstance(cell.value, str):
                 bold = cell.tone is not None and bool(TONES[cell.tone].bold)
                 lines[row] = max(lines[row], measure.lines(cell.value, room, bold=bold))
-        canvas.styles.append((Area(top, left, area.bottom, right), _alignment(settled, at)))
+        canvas.styles.append((Area(top, left, area.bottom, right), _alignment(formatted, at)))
         _style_runs(canvas, cells, Area(top + 1, left, area.bottom, right))
     if edge > area.right:
         canvas.merges += [Area(row, area.right, row, edge) for row in range(top, area.bottom + 1)]
@@ -123,16 +123,16 @@ def draw_table(canvas: Canvas, settled: FormattedTable) -> Area:
     return area
 
 
-def _alignment(settled: FormattedTable, at: int) -> Style:
-    words = any(isinstance(cell.value, str) for cell in settled.cells[at])
-    if not settled.is_text(at):
+def _alignment(formatted: FormattedTable, at: int) -> Style:
+    words = any(isinstance(cell.value, str) for cell in formatted.cells[at])
+    if not formatted.is_text(at):
         return Style(align="right", wrap=words or None)  # LibreOffice draws right indents unevenly
-    return Style(align="left", indent=_indent(settled, at), wrap=words or None)
+    return Style(align="left", indent=_indent(formatted, at), wrap=words or None)
 
 
-def _indent(settled: FormattedTable, at: int) -> int:
+def _indent(formatted: FormattedTable, at: int) -> int:
     """Return the steps that keep a column's words clear of the figures on their left."""
-    return 2 if at and settled.is_text(at) and not settled.is_text(at - 1) else 1
+    return 2 if at and formatted.is_text(at) and not formatted.is_text(at - 1) else 1
 
 
 def _style_runs(canvas: Canvas, cells: Sequence[Entry], column: Area) -> None:

@@ -73,6 +73,13 @@ def test_an_export_keeps_files_that_are_not_its_own(lgp, small):
         assert len(names(folder)) == 5
 
 
+def test_an_export_removes_the_stages_that_it_no_longer_has(lgp, small):
+    lgp("export", small)
+    lgp("export", edit(small, {"Goals!D2": 4, "Goals!D3": 5}), "--format", "mps")
+    (stage,) = set(names(Path("small-stages"))) - {"stages.txt"}
+    assert stage.endswith(".mps")
+
+
 def test_a_results_file_that_windows_has_locked_is_explained(lgp, small, monkeypatch):
     def locked(path):
         if path.name == "small-results.xlsx":

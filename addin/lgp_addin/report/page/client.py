@@ -72,6 +72,7 @@ def _inputs(inputs: Inputs, advice: Advice) -> Document:
         "Assets to choose from": len(problem.assets),
         "History as of": inputs.history.as_of if inputs.history else None,
         "Risk measured from": inputs.risk_source,
+        "Goals pursued": "Your own" if advice.options.use_goals == "mine" else "Revised",
         **_settings(inputs, advice),
     }
     table = Table([Column("Input"), Column("Value")], list(facts.items()))
@@ -91,7 +92,7 @@ def _settings(inputs: Inputs, advice: Advice) -> dict[str, Content]:
     in_effect: dict[str, Any] = {
         "covariance_method": inputs.estimate and inputs.estimate.method,
         "method": options.method,
-        "use_goals": options.use_goals,
+        "use_goals": None,  # said in the client's words above
         "weighting": options.weighting if advice.ranking.weighing else None,
         "max_weight": problem.max_weight,
     }

@@ -6,15 +6,7 @@ import pandas as pd
 
 from lgp_addin.reading import Inputs
 from lgp_addin.report.document import Column, Content, Document, Entry, Paragraph, Table
-from lgp_addin.report.formats import (
-    DATE,
-    MONEY,
-    PERCENT,
-    WHOLE,
-    dashed,
-    objective_format,
-    signed,
-)
+from lgp_addin.report.formats import DATE, MONEY, PERCENT, WHOLE, dashed, objective_format, signed
 from lgp_addin.report.wording import meanings, portfolio_name
 from lgp_engine import Advice, Problem
 

@@ -57,5 +57,5 @@ def test_the_page_records_every_setting_that_is_not_at_its_default(tmp_path):
     text = words(page_of(tmp_path, {**SMALL, "Settings": rows}))
     for expected in ("Random index 1980", "Risk window all", "Half-life (years) 0.5"):
         assert expected in text
-    assert "Capital 1,000.00 Method Lexicographic Use goals Mine" in text
+    assert "Capital 1,000.00 Method Lexicographic" in text
     assert "Time limit" not in text
