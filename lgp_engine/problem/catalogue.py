@@ -61,7 +61,7 @@ def computed(name: object) -> Objective | None:
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
+class NamedMeasure:
     """What a name stands for in one problem. A warning in `doubt` is about the name itself."""
 
     name: str
@@ -83,7 +83,7 @@ class Entry:
         return [*found, Note(self.doubt, True, subject)] if self.doubt else found
 
 
-def look_up(name: object, data: Dataset, subject: Subject) -> Entry:
+def look_up(name: object, data: Dataset, subject: Subject) -> NamedMeasure:
     """Find a built-in objective or, if there is none or its data is missing, a column."""
     header, own, doubt = data.assets.header(name), built_in(name), ""
     if own is not None and own.measure is not None:
@@ -94,7 +94,7 @@ def look_up(name: object, data: Dataset, subject: Subject) -> Entry:
                     f"{name} is the portfolio's own. To use the assets' column of that name "
                     "instead, rename it."
                 )
-            return Entry(own.name, own.measure(data), own, doubt)
+            return NamedMeasure(own.name, own.measure(data), own, doubt)
         if header is None:
             raise InputError(f"{own.name} needs {lacking}.", subject)
         doubt = (
@@ -108,4 +108,4 @@ def look_up(name: object, data: Dataset, subject: Subject) -> Entry:
             + (hint or " Correct the name, or add the column."),
             subject,
         )
-    return Entry(str(header), Average(data.assets.numbers(header)), None, doubt)
+    return NamedMeasure(str(header), Average(data.assets.numbers(header)), None, doubt)

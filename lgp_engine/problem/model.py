@@ -15,7 +15,7 @@ from lgp_engine.labels import label_key, listed
 from lgp_engine.measures import Measure
 from lgp_engine.notes import Note
 from lgp_engine.numbers import LARGEST, mistaken_percentage
-from lgp_engine.problem.catalogue import Entry, look_up
+from lgp_engine.problem.catalogue import NamedMeasure, look_up
 from lgp_engine.problem.mandate import Mandate
 
 _DWARFED = 1e-7  # the solver tells apart about a hundredth of this share of a column's range
@@ -34,9 +34,9 @@ class Model:
     notes: tuple[Note, ...]
     conceded: Mapping[Subject, float | None] = field(default_factory=dict)
     ranges: dict[Measure, Any] = field(default_factory=dict)
-    _entries: dict[str, Entry] = field(default_factory=dict)
+    _entries: dict[str, NamedMeasure] = field(default_factory=dict)
 
-    def entry(self, name: object, subject: Subject | None = None) -> Entry:
+    def entry(self, name: object, subject: Subject | None = None) -> NamedMeasure:
         """Return what a name stands for. Each is built once, when it is first asked for."""
         key = label_key(name)
         if key not in self._entries:
@@ -69,7 +69,7 @@ class Model:
 
     def checked(self, goals: Sequence[Goal]) -> tuple[Goal, ...]:
         """Return the goals, with each objective spelt as it is the first time."""
-        spellings: dict[Entry, str] = {}
+        spellings: dict[NamedMeasure, str] = {}
         checked = []
         for row, goal in enumerate(goals):
             if not isinstance(goal, Goal):

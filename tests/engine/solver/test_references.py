@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from lgp_engine import Goal, Problem, attainable_ranges, solve
-from tests.engine import problems
+from tests.engine import problems, reference
 
 
 def test_thirty_real_funds_give_the_reference_table_and_portfolio(data):
@@ -60,13 +60,21 @@ def test_textbook_goal_programmes_give_their_published_answers(data, name):
     assert problems.costs(solution) == pytest.approx(published["achievement"], abs=1e-7)
 
 
+def test_small_convex_problems_agree_with_a_staged_model():
+    for seed in range(20):
+        problem = problems.random_problem(seed, 3 + seed)
+        arrays = problems.as_arrays(problem)
+        errors = np.subtract(problems.costs(solve(problem)), reference.level_costs(**arrays))
+        assert np.abs(errors / problems.level_ranges(arrays)).max() <= reference.ACCURACY, seed
+
+
 @pytest.mark.parametrize("first", range(0, 500, 100))
 def test_random_convex_problems_agree_with_the_reference_solver(data, first):
-    reference = problems.reference_solver(data.parent)
+    exact = problems.reference_solver(data.parent)
     for seed in range(first, first + 100):
         problem = problems.random_problem(seed)
         arrays = problems.as_arrays(problem)
-        errors = np.subtract(problems.costs(solve(problem)), reference(**arrays)[1])
+        errors = np.subtract(problems.costs(solve(problem)), exact(**arrays)[1])
         assert (np.abs(errors) <= 1e-7 * np.array(problems.level_ranges(arrays))).all(), seed
 
 
