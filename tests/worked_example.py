@@ -63,6 +63,8 @@ def write_book(path, **tables):
     """Write each table at A1 of a sheet of its own name, and name it."""
     with xlsxwriter.Workbook(path, {"default_date_format": "yyyy-mm-dd"}) as book:
         for name, rows in (TABLES | tables).items():
+            if rows is None:
+                continue
             sheet = book.add_worksheet(name)
             for number, row in enumerate(rows):
                 sheet.write_row(number, 0, row)

@@ -9,7 +9,6 @@ from lgp_addin.errors import Refusal
 from lgp_addin.spreadsheet.grid import Area, CellError, Place
 from lgp_addin.spreadsheet.sheets import Block, Formula, Sheet
 from tests.hosts.cells import plain
-from tests.real_calc.fixtures import in_calc
 
 LOOKALIKES = ["=1+1", "+1", "-A1", "@x", "'quoted", "007", "1/3", "5%", "TRUE", "#N/A", "Żółć 株"]
 
@@ -71,9 +70,7 @@ def test_each_kind_of_cell_is_read_as_what_it_is(host):
     assert plain([grid.below])[0][:2] == ["typed below", 7]
 
 
-@pytest.mark.parametrize("opened", ["file", pytest.param("Calc", marks=in_calc)], indirect=True)
 def test_a_workbook_that_counts_days_from_1904_has_the_same_dates(opened, tmp_path):
-    # The simulated Excel has no such calendar.
     host = opened(analysts_book(tmp_path / "mac.xlsx", date_1904=True))
     assert plain(host.grid("Mixed").rows)[0][3] == date(2024, 2, 29)
     host.draw([Sheet("New", [Block(1, 1, [[date(2001, 2, 3)]])], names={"Day": Area(1, 1, 1, 1)})])

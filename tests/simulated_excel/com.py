@@ -13,23 +13,27 @@ from pyopenvba.exceptions import VBARuntimeError, VBAUnsupportedError
 from pyopenvba.interpreter import _values as vba
 from pyopenvba.interpreter._objects import VBAObject
 
+from tests.simulated_excel.language import unsupported
+
 ERROR_BASE = -2146828288  # 0x800A0000: an SCODE in VBA's facility
 LEFT_OUT = -2147352572  # DISP_E_PARAMNOTFOUND
 EXCEPTION = -2147352567  # DISP_E_EXCEPTION
+REJECTED = -2147418111  # RPC_E_CALL_REJECTED
 RANGE_INTERFACE = "{00020846-0000-0000-C000-000000000046}"
 # Properties with arguments, which pywin32 turns into methods.
 CALLED = {("Worksheet", "Range"), ("Application", "Range")}
 
 calls = Counter()  # by "Type.Member", with "=" after it for an assignment
-unsupported = []  # what the model cannot do: a test must fail on it even if LGP swallows the error
 watchers = []  # each is told of every call before it is made, and may raise
 message_boxes = []
+keys_down = set()
 
 
 class ComError(Exception):
-    def __init__(self, text):
-        self.hresult, self.excepinfo = EXCEPTION, (0, "Microsoft Excel", text, "", 0, ERROR_BASE)
-        super().__init__(self.hresult, "Exception occurred.", self.excepinfo, None)
+    def __init__(self, text, hresult=EXCEPTION):
+        details = (0, "Microsoft Excel", text, "", 0, ERROR_BASE)
+        self.hresult, self.excepinfo = hresult, details if hresult == EXCEPTION else None
+        super().__init__(self.hresult, text, self.excepinfo, None)
 
 
 class ComTime(datetime):
@@ -86,13 +90,16 @@ class Dispatch:
     def __init__(self, target):
         vars(self)["target"] = target
 
-    def _use(self, member, action):
-        label = f"{self.target.vba_type_name}.{member}"
+    def _cross(self, label):
         calls[label] += 1
         for watcher in watchers:
             watcher(label)
+
+    def _use(self, member, action):
+        self._cross(f"{self.target.vba_type_name}.{member}")
         try:
-            return from_vba(action())
+            result = from_vba(action())
+            return type(self)(result.target) if isinstance(result, Dispatch) else result
         except VBAUnsupportedError as error:
             unsupported.append(str(error))
             raise
@@ -134,18 +141,20 @@ class Dispatch:
         attributes = SimpleNamespace(GetTypeAttr=lambda: SimpleNamespace(iid=interface))
         return SimpleNamespace(
             GetTypeInfo=lambda: attributes,
-            GetIDsOfNames=lambda locale, member: member,
-            Invoke=self._invoke,
+            GetIDsOfNames=lambda locale, member: self._use("(look-up)", lambda: member),
+            Invoke=lambda member, locale, how, wanted, *arguments: self._get(member, *arguments),
         )
 
-    def _invoke(self, member, locale, how, wants_result, *arguments):
-        if how == 4:
-            return setattr(self, member, arguments[-1])
-        return self._get(member, *arguments)
+
+class Direct(Dispatch):
+    """The same for a test's own look at the workbook, which is neither counted nor rejected."""
+
+    def _cross(self, label):
+        pass
 
 
-def load_xlwings_for_windows():
-    """Put stand-ins for pywin32 in place, load xlwings' Windows modules, and return its server."""
+def load_xlwings_for_windows(application):
+    """Put stand-ins for pywin32 in place, and load xlwings' Windows modules."""
     packages = ["pythoncom", "pywintypes", "win32api", "win32con", "win32event", "win32gui"]
     packages += ["win32process", "win32timezone", "win32com", "win32com.client", "win32com.server"]
     packages += [f"win32com.server.{part}" for part in ("dispatcher", "policy", "util")]
@@ -160,6 +169,7 @@ def load_xlwings_for_windows():
     stand_ins["win32timezone"].TimeZoneInfo = SimpleNamespace(utc=lambda: UTC)
     stand_ins["win32process"].GetWindowThreadProcessId = lambda window: (1, 1)
     stand_ins["win32api"].MessageBox = lambda window, text, *_: message_boxes.append(text) or 1
+    stand_ins["win32api"].GetAsyncKeyState = lambda key: -0x8000 * (key in keys_down)
     stand_ins["win32com.server.util"].unwrap = _not_a_python_object
     client = stand_ins["win32com.client"]
     client.CDispatch = client.CoClassBaseClass = client.DispatchBaseClass = Dispatch
@@ -169,13 +179,19 @@ def load_xlwings_for_windows():
     python_dll = ctypes.PyDLL
     ctypes.oledll = ctypes.windll = ctypes.PyDLL = MagicMock()
     ctypes.windll.user32.GetTopWindow.return_value = 0  # no other Excel is running
-    from xlwings import _xlwindows, com_server, udfs
+    from xlwings import _xlwindows, com_server, udfs  # noqa: F401
 
     ctypes.PyDLL = python_dll
     xlwings.engines.add(xlwings.Engine(impl=_xlwindows.engine))
     xlwings.engines.active = xlwings.engines["excel"]
     xlwings.func, xlwings.arg, xlwings.ret = udfs.xlfunc, udfs.xlarg, udfs.xlret
-    return com_server.XLPython()
+    _xlwindows.get_xl_app_from_hwnd = lambda window: _through_its_window(application)
+
+
+def _through_its_window(application):
+    if application.active_book is None:
+        raise OSError("Excel has no window of the class EXCEL7")
+    return Dispatch(application)
 
 
 def _not_a_python_object(value):

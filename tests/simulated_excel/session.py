@@ -4,10 +4,11 @@ import os
 import pickle
 import sys
 import traceback
-import webbrowser
 import zipfile
-from collections.abc import Mapping
+from collections import Counter
+from datetime import datetime, timedelta
 from functools import partial
+from itertools import count
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -17,25 +18,26 @@ from pyopenvba.formula._calc import registry
 from pyopenvba.formula._calc import values as formula
 from pyopenvba.interpreter import _values as vba
 
+from lgp_addin.actions import interactive
 from lgp_addin.functions import FUNCTIONS
-from lgp_addin.hosts.excel import build
+from lgp_addin.hosts.excel import build, xlam
 from lgp_addin.spreadsheet.grid import CellError, Place
 from lgp_engine.errors import LGPError
-from tests.simulated_excel import INTERPRETER, addin, com, gaps
+from tests.simulated_excel import INTERPRETER, addin, com, gaps, language
+from tests.simulated_excel.system import System
 
 ERRORS = {com.ERROR_BASE + number: CellError(text) for text, number in ERROR_NUMBERS.items()}
 
 
 class Session:
-    def __init__(self, folder):
-        os.environ["HOME"] = str(folder)  # where New from template saves, with no workbook open
-        self._pages = []
-        webbrowser.open = lambda address, *_, **__: self._pages.append(address) or True
-        self._addin = build(folder, INTERPRETER)
-        self._outside = addin.Outside(com.load_xlwings_for_windows())
+    def __init__(self, path, system):
+        self._addin, self._system = path, system
+        language.fill()
         gaps.fill()
-        self._excel = addin.load(self._addin, self._outside)
-        self._application = com.Dispatch(self._excel.application)
+        self._excel = addin.load(path, system)
+        self._application = com.Direct(self._excel.application)
+        self._now = datetime(2025, 1, 1)
+        self._excel.interpreter.clock = lambda: self._now + timedelta(seconds=system.waited)
         for function in FUNCTIONS:
             kinds = [registry.R] * len(function.arguments)
             registry.function(function.name, *kinds, minimum=1)(partial(self._cell, function.name))
@@ -43,17 +45,25 @@ class Session:
 
     def reset(self):
         """Close every workbook, and undo whatever a test has set."""
+        for record in (com.watchers, com.keys_down, gaps.watchers):
+            record.clear()
         for book in self._excel.workbooks():
             book.vba_get("Close", [False])
         self._excel.application.calculation = -4105
-        self._outside.blocked = False
-        for record in (com.calls, com.watchers, self._outside.launches, self._pages):
-            record.clear()
+        self._excel.application.install_folder = r"C:\Program Files\Microsoft Office"
+        language.region.german = False
+        self._system.reset()
+        self.wait(86_400)
+        self._system.calls.clear()
+        self._system.launches.clear()
+
+    def wait(self, seconds):
+        self._now += timedelta(seconds=seconds)
 
     def open(self, path):
         """Open a workbook in place of any others."""
         self.reset()
-        book = self._excel.open_workbook(path)
+        book = self._excel.open_workbook(Path(path))
         self._event("ExcelEvents_WorkbookOpen", book)
         self._event("ExcelEvents_WorkbookActivate", book)
 
@@ -70,9 +80,8 @@ class Session:
 
     def messages(self):
         """Return and forget the messages shown, by Python or by VBA."""
-        shown = [*com.message_boxes, *self._outside.popups, *(d[1] for d in self._excel.dialogs)]
-        for record in (com.message_boxes, self._outside.popups, self._excel.dialogs):
-            record.clear()
+        shown = [*self._system.messages(), *(dialog[1] for dialog in self._excel.dialogs)]
+        self._excel.dialogs.clear()
         return shown
 
     def function(self, name, *arguments, caller="A1"):
@@ -95,11 +104,11 @@ class Session:
     def host(self, method, *arguments, **options):
         """Call a method of the real `ExcelApp` on the active workbook."""
         from lgp_addin.hosts.excel.app import ExcelApp
+        from lgp_addin.hosts.excel.routines import Routines
 
-        excel = xlwings.App(impl=xlwings._xlwindows.App(xl=self._application))
-        with ExcelApp(excel, excel.books.active) as app:
-            result = getattr(app, method)(*arguments, **options)
-            return dict(result) if isinstance(result, Mapping) else result
+        xlwings._xlwindows.BOOK_CALLER = com.Dispatch(self._excel.application._this_workbook)
+        with ExcelApp(Routines(xlam.routines_digest()), self._excel.workbook.name) as app:
+            return getattr(app, method)(*arguments, **options)
 
     def ask(self, expression):
         """Return the value of a VBA expression."""
@@ -125,39 +134,85 @@ class Session:
         return self._excel.application.wizard
 
     def calls(self):
-        """Return how often Python has used each member of Excel since the workbook was opened."""
-        return com.calls
+        """Return and forget how often each call has crossed between Excel and Python."""
+        counted = self._system.calls.copy()
+        self._system.calls.clear()
+        return counted
 
     def launches(self):
-        return self._outside.launches
+        return self._system.launches
+
+    def waited(self):
+        """Return the seconds for which Excel has stood still, waiting for Python to start."""
+        return self._system.waited
 
     def pages(self):
-        """Return the addresses that were opened in a browser."""
-        return self._pages
+        """Return the pages that were opened in a browser."""
+        return [path.read_text(encoding="utf-8") for path in self._system.pages]
 
-    def block_python(self):
-        self._outside.blocked = True
+    def python_is(self, state):
+        """End the Python that runs, and say what becomes of the next: see `System`."""
+        self._system.python, self._system.running = state, None
 
-    def fail_at(self, member, *, for_good=False):
-        """Make Excel refuse a member, such as "Font.Bold="; or lose Python from there on."""
-        lost = []
+    def remove(self, file):
+        del self._system.files[file]
+
+    def come_from_the_store(self):
+        self._excel.application.install_folder = r"C:\Program Files\WindowsApps\Microsoft.Office"
+        self.python_is("unreachable")
+
+    def speak_german(self):
+        language.region.german = True
+
+    def move_to(self, address):
+        """Make the workbook one that is open from the cloud."""
+        self._excel.workbook.address = address
+
+    def hold_escape(self):
+        com.keys_down.add(0x1B)
+
+    def fail_at(self, member, number=1004):
+        """Make Excel refuse an assignment, such as to "Font.Bold"."""
 
         def refuse(label):
-            if label == member or lost:
-                lost.extend([label] * for_good)
-                raise SystemExit if for_good else com.ComError(f"Unable to use {member}")
+            if label == member:
+                error = vba.error(number, f"Unable to set {member}")
+                error.meant = True
+                raise error
 
-        com.watchers.append(refuse)
+        gaps.watchers.append(refuse)
+
+    def be_busy(self, rejections):
+        """Make Excel reject each kind of call this often before it accepts it."""
+        attempts = Counter()
+
+        def reject(label):
+            attempts[label] += 1
+            if attempts[label] <= rejections:
+                raise com.ComError("Call was rejected by callee.", com.REJECTED)
+
+        com.watchers.append(reject)
+
+    def lose_python(self, after):
+        """Make Python die after this many calls."""
+        made = count()
+
+        def die(label):
+            if next(made) >= after:
+                raise SystemExit
+
+        com.watchers.append(die)
 
     def watch(self, member, key):
-        """Press a button, and return Excel's state at each use of a member."""
+        """Press a button, and return Excel's state at each assignment to a member."""
         excel, seen = self._excel.application, []
 
         def look(label):
             if label == member:
-                seen.append((excel.screen_updating, excel.calculation, excel.status_bar))
+                printer = excel.vba_get("PrintCommunication")
+                seen.append((excel.screen_updating, excel.calculation, excel.status_bar, printer))
 
-        com.watchers.append(look)
+        gaps.watchers.append(look)
         self.press(key)
         return seen
 
@@ -220,10 +275,11 @@ def _cell(value):
     return ERRORS.get(value, value) if type(value) is int else value
 
 
-def serve(folder):
+def serve(start):
+    """Answer the parent's requests with the session that `start` returns."""
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever is printed must stay out of the replies
-    session = Session(folder)
+    session = start()
     while sys.stdin.buffer.peek():
         name, arguments, options = pickle.load(sys.stdin.buffer)
         try:
@@ -232,12 +288,22 @@ def serve(folder):
             reply = None, error
         except Exception:
             reply = None, RuntimeError(traceback.format_exc(-4))
-        if com.unsupported:
-            reply = None, RuntimeError(f"The simulation lacks: {set(com.unsupported)}")
-            com.unsupported.clear()
+        if language.unsupported:
+            reply = None, RuntimeError(f"The simulation lacks: {set(language.unsupported)}")
+            language.unsupported.clear()
         replies.write(pickle.dumps(reply))
         replies.flush()
 
 
+def simulated(folder, path=None):
+    """Return a session in which Windows and COM are simulated too."""
+    os.environ["HOME"] = os.environ["TMPDIR"] = folder  # for New with no workbook open, and Help
+    system = System()
+    interactive.open_in_browser = lambda page: system.pages.append(page) or True
+    session = Session(Path(path or build(Path(folder), INTERPRETER)), system)
+    com.load_xlwings_for_windows(session._excel.application)
+    return session
+
+
 if __name__ == "__main__":
-    serve(Path(sys.argv[1]))
+    serve(partial(simulated, *sys.argv[1:]))

@@ -1,105 +1,113 @@
 """A workbook that is open in Excel, as the actions see it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
-import xlwings
+from xlwings.utils import fullname_url_to_local_path
 
 from lgp_addin.errors import Fault, Refusal
 from lgp_addin.hosts.excel import drawing
-from lgp_addin.hosts.excel.platforms import native
-from lgp_addin.hosts.excel.ranges import NamedRanges, at, read_grid
-from lgp_addin.spreadsheet.grid import Area, Grid, Place
-from lgp_addin.spreadsheet.sheets import Block, Sheet, Value
+from lgp_addin.hosts.excel.contents import Contents, cut, require_readable, size
+from lgp_addin.hosts.excel.routines import Routines
+from lgp_addin.spreadsheet.grid import Grid, Place
+from lgp_addin.spreadsheet.sheets import Sheet, Value
 
 
 class ExcelApp:
     """The `App` of one click. Its message is shown on leaving the `with`, once Excel is at rest."""
 
-    def __init__(self, excel: xlwings.App, book: xlwings.Book | None) -> None:
-        self._excel = excel
+    def __init__(self, routines: Routines, book: str) -> None:
+        self._routines = routines
+        self._excel = routines.excel
         self._open_book = book
-        self._names: NamedRanges | None = None
+        self._known: Contents | None = None
         self._messages: list[tuple[str, bool]] = []
 
     def __enter__(self) -> Self:
-        if self._open_book is not None:
-            self._catch_up()
         return self
 
     def __exit__(self, *raised: object) -> None:
-        self._excel.status_bar = False
+        self._routines.run("LgpStatus", "")
         for message, problem in self._messages:
-            self._excel.alert(message, "LGP", mode="critical" if problem else "info")
+            self._excel.alert(message, problem)
 
     @property
-    def _book(self) -> xlwings.Book:
-        if self._open_book is None:
+    def _book(self) -> str:
+        if not self._open_book:
             text = "No workbook is open for editing. Open one, or press New from template."
             raise Refusal([Fault(text)])
         return self._open_book
 
+    @property
+    def _contents(self) -> Contents:
+        if self._known is None:
+            self._known = Contents.parse(self._routines.run("LgpContents", self._book))
+        return self._known
+
     def path(self) -> Path | None:
+        if not self._open_book:
+            return None
+        address = self._routines.run("LgpPath", self._book).removeprefix("Path/")
         try:
-            path = Path(self._book.fullname)
-        except (Refusal, xlwings.XlwingsError):  # none is open, or it is only in the cloud
+            path = Path(fullname_url_to_local_path(address) if "://" in address else address)
+        except Exception:  # it is only in the cloud, which xlwings says with several kinds of error
             return None
         return path if path.is_absolute() and path.is_file() else None
 
     def sheet_names(self) -> list[str]:
-        return native.sheet_names(self._book)
+        return [tab.name for tab in self._contents.tabs]
 
-    def names(self) -> NamedRanges:
-        if self._names is None:
-            self._names = NamedRanges(self._book)
-        return self._names
+    def names(self) -> dict[str, Place | None]:
+        return self._contents.places()
 
     def grid(self, name: str) -> Grid:
-        block = self.names().block(name)
-        if block is None:
+        found = self._contents.ranges[name]
+        if found is None:
             text = f"The name {name} is not one range of this workbook. Mend it in Name Manager."
             raise Refusal([Fault(text)])
-        return read_grid(name, block, with_below=True)
+        sheet, asked = found
+        used = self._contents.used[sheet]
+        area = cut(asked, used)
+        require_readable(Place(sheet, area.top, area.left), size(area))
+        one_more = asked.bottom < used.bottom
+        area = replace(area, bottom=area.bottom + one_more)
+        rows = self._excel.values(self._routines.run, self._book, sheet, area.address())
+        below = rows.pop() if one_more else ()
+        return Grid(name, rows, sheet, area.top, area.left, below, self._contents.date1904)
 
     def draw(self, sheets: Sequence[Sheet]) -> None:
-        book, self._names = self._book, None
-        quiet = {"screen_updating": False, "enable_events": False, "calculation": "manual"}
-        before = {setting: getattr(self._excel, setting) for setting in quiet}
-        try:
-            for setting, value in quiet.items():
-                setattr(self._excel, setting, value)
-            drawing.draw(book, sheets, self.progress)
-        finally:
-            for setting, value in reversed(before.items()):
-                setattr(self._excel, setting, value)
-        self._catch_up()
+        self._routines.run("LgpStatus", "LGP: writing the results")
+        self._known = None  # on a Mac the analyst can work on while Python does
+        self._contents.require_writable([sheet.name for sheet in sheets])
+        self._carry_out(drawing.draw(sheets, self._contents))
 
     def write(self, place: Place, value: Value) -> None:
-        sheet = self._book.sheets[place.sheet]
+        contents = self._contents
         try:
-            drawing.write_block(sheet, Block(place.row, place.column, [[value]]))
-        except Exception:
-            drawing.require_unprotected([sheet])
+            self._carry_out(drawing.write(place, value, contents))
+        except Refusal:  # a protected sheet may have cells that are not locked, so try first
+            contents.require_writable([place.sheet])
             raise
-        self._catch_up()
 
     def progress(self, text: str) -> None:
-        self._excel.status_bar = f"LGP: {text}"
+        if self._excel.escape_pressed():
+            raise KeyboardInterrupt
+        self._routines.run("LgpStatus", f"LGP: {text}")
 
     def select(self, place: Place) -> None:
-        for sheet in self._book.sheets:
-            if sheet.name == place.sheet and drawing.is_shown(sheet):
-                native.show(sheet)
-                at(sheet, Area(place.row, place.column, place.row, place.column)).select()
+        tab = self._contents.tab(place.sheet)
+        if tab and tab.visible:
+            self._carry_out(drawing.select(place))
 
     def open(self, path: Path) -> None:
-        self._excel.books.open(path)
+        self._excel.open(path)
 
     def tell(self, message: str, *, problem: bool = False) -> None:
         self._messages.append((message, problem))
 
-    def _catch_up(self) -> None:
-        """In manual mode a formula may still show what it was before the last edit."""
-        if self._excel.calculation == "manual":
-            self._excel.calculate()
+    def _carry_out(self, orders: Iterable[drawing.Order]) -> None:
+        items = drawing.counted(orders)
+        self._known = None
+        self._routines.run("LgpDraw", self._book, items)

@@ -1,148 +1,136 @@
-"""Drawing sheets in Excel, a whole block to a call."""
+"""Sheets as the orders that `vba/LgpDrawing.bas` and `vba/LgpCharts.bas` carry out.
+
+Orders travel as one flat list of texts, numbers and truth values, which COM and AppleScript can
+both hand over in a single call. Each order's name is followed by its arguments.
+"""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
 from itertools import groupby
 
-import xlwings
+from lgp_addin.hosts.excel.contents import Contents
+from lgp_addin.spreadsheet.grid import Area, Place
+from lgp_addin.spreadsheet.sheets import Block, Chart, Formula, Series, Sheet, Style, Value
+from lgp_addin.xlsx.cells import serial
 
-from lgp_addin.errors import Fault, Refusal
-from lgp_addin.hosts.excel.charts import add_chart
-from lgp_addin.hosts.excel.platforms import native
-from lgp_addin.hosts.excel.ranges import at
-from lgp_addin.spreadsheet.grid import Area
-from lgp_addin.spreadsheet.sheets import Block, Formula, Sheet, Style, Value
+Item = str | float | bool
+Order = tuple[Item, ...]
+
+# The values of Excel's own enumerations.
+ALIGNMENTS = {"left": -4131, "center": -4108, "right": -4152, "top": -4160, "bottom": -4107}
+CHART_TYPES = {"bar": 57, "column": 51, "scatter": -4169}
+MARKERS = {"circle": 8, "square": 1, "diamond": 2, "triangle": 3}
+CATEGORY_AXIS, VALUE_AXIS = 1, 2
+
+PLAIN_STYLE = 227  # light gridlines and small titles, as on a chart made by hand
+BAR_GAP = 50  # per cent of a bar's width
+MARKER_SIZE = 9
 
 
-def draw(book: xlwings.Book, sheets: Sequence[Sheet], progress: Callable[[str], None]) -> None:
-    """Do what `Host.draw` promises. A protected workbook is refused before anything changes."""
-    existing = {target.name.casefold(): target for target in book.sheets}
-    found = [existing.get(sheet.name.casefold()) for sheet in sheets]
-    require_unprotected(target for target in found if target is not None)
-    if any(target is None for target in found):
-        _prepare_for_new_sheets(book)
+def counted(orders: Iterable[Order]) -> list[Item]:
+    """Return orders as one list, after its length, by which VBA knows that it has them all."""
+    items = [item for order in orders for item in order]
+    return [len(items), *items]
 
+
+def draw(sheets: Sequence[Sheet], contents: Contents) -> Iterator[Order]:
+    """Yield the orders for what `Host.draw` promises."""
+    yield ("Ungroup",)  # Excel refuses charts and lists while several sheets are selected
     # Sheets and names come first: a formula that names a missing sheet opens a file dialog.
     # All are emptied at the start, so that a failure never leaves old figures beside new ones.
-    targets = [
-        book.sheets.add(sheet.name, after=book.sheets[-1]) if target is None else _emptied(target)
-        for sheet, target in zip(sheets, found, strict=True)
-    ]
-    pairs = list(zip(sheets, targets, strict=True))
+    last = [tab.name for tab in contents.tabs if not tab.very_hidden][-1]
+    for sheet in sheets:
+        if contents.tab(sheet.name):
+            yield "Sheet", sheet.name, "Clear"
+        else:
+            yield "Add", last, sheet.name
+            last = sheet.name
     for sheet in sheets:
         for name, area in sheet.names.items():
-            book.names.add(name, "=" + area.address(sheet.name))
-    for sheet, target in pairs:
-        progress(f"writing {sheet.name}")
-        _fill(target, sheet)
-    for sheet, target in pairs:
-        if not sheet.hidden:
-            _present(target, sheet)
-        elif is_shown(target):
-            target.visible = False
-    for sheet, target in pairs:
-        if not sheet.hidden:
-            native.show(target)
-            break
+            yield "Name", name, "=" + area.address(sheet.name)
+    for sheet in sheets:
+        yield "Sheet", sheet.name
+        yield from _cells(sheet, contents.date1904)
+    shown = [sheet for sheet in sheets if not sheet.hidden]
+    for sheet in shown:
+        yield "Sheet", sheet.name, "Show", "Window", *sheet.freeze
+        for chart in sheet.charts:
+            remark = f'Excel could not draw the chart "{chart.title}": '
+            yield *_at(chart.area), "Chart", remark, *counted(_chart(chart))
+    for sheet in shown[:1]:
+        yield "Sheet", sheet.name, "Show"
+    for sheet in sheets:
+        yield "Sheet", sheet.name, *(["Hide"] if sheet.hidden else ["Page", sheet.landscape])
 
 
-def require_unprotected(targets: Iterable[xlwings.Sheet]) -> None:
-    """Refuse to go on if any of these sheets is protected."""
-    faults = [
-        Fault(f"LGP cannot write to {target.name}: it is protected. Use Review > Unprotect Sheet.")
-        for target in targets
-        if native.is_protected(target)
-    ]
-    if faults:
-        raise Refusal(faults)
+def write(place: Place, value: Value, contents: Contents) -> Iterator[Order]:
+    """Yield the orders that change one cell."""
+    yield "Sheet", place.sheet
+    yield from _block(Block(place.row, place.column, [[value]]), contents.date1904)
 
 
-def write_block(target: xlwings.Sheet, block: Block) -> None:
-    """Write all of a block's constants in one call, then each column's run of formulas in one."""
+def select(place: Place) -> Iterator[Order]:
+    """Yield the orders that move the cursor to a cell."""
+    yield "Sheet", place.sheet, "Show", *_cell(place.row, place.column), "Select"
+
+
+def _at(area: Area) -> Order:
+    return "Range", area.address()
+
+
+def _cell(row: int, column: int) -> Order:
+    return _at(Area(row, column, row, column))
+
+
+def _cells(sheet: Sheet, date1904: bool) -> Iterator[Order]:
+    for block in sheet.blocks:
+        yield from _block(block, date1904)
+    for area, style in sheet.styles:
+        yield *_at(area), *_style(style)
+    for area in sheet.merges:
+        yield *_at(area), "Merge"
+    for first, last, width in _runs(sheet.widths.items()):
+        yield *_at(Area(1, first, 1, last)), "Width", float(width)
+    for first, last, height in _runs(sheet.heights.items()):
+        yield *_at(Area(first, 1, last, 1)), "Height", float(height)
+    for choices in sheet.choices:
+        options = choices.options
+        source = options.text if isinstance(options, Formula) else ",".join(options)
+        yield *_at(choices.area), "List", source, choices.strict
+
+
+def _block(block: Block, date1904: bool) -> Iterator[Order]:
     if not (block.rows and block.rows[0]):
         return
-    constants = [[_constant(value) for value in row] for row in block.rows]
-    bottom, right = block.top + len(constants) - 1, block.left + len(constants[0]) - 1
-    # `value` would convert them too, but asks Excel some fifty questions about each block first.
-    at(target, Area(block.top, block.left, bottom, right)).raw_value = constants
-    for area, formulas in _formula_runs(block):
-        first = formulas[0]
-        if first.spill is not None:
-            native.set_array_formula(at(target, area), first.text, first.spill)
-        else:
-            texts = [[formula.text] for formula in formulas]
-            native.set_formulas(at(target, area), texts if len(texts) > 1 else first.text)
+    bottom, right = block.top + len(block.rows) - 1, block.left + len(block.rows[0]) - 1
+    constants = (_constant(value, date1904) for row in block.rows for value in row)
+    yield *_at(Area(block.top, block.left, bottom, right)), "Values", *constants
+    for column, values in enumerate(zip(*block.rows, strict=True), block.left):
+        days = []
+        for row, value in enumerate(values, block.top):
+            if isinstance(value, date):
+                timed = isinstance(value, datetime) and bool(value.hour or value.minute)
+                days.append((row, timed))
+            elif isinstance(value, Formula):
+                down, across = value.spill or (1, 1)
+                area = Area(row, column, row + down - 1, column + across - 1)
+                yield *_at(area), "Spill" if value.spill else "Formula", value.text
+        for first, last, has_time in _runs(days):
+            number_format = "yyyy-mm-dd hh:mm" if has_time else "yyyy-mm-dd"
+            yield *_at(Area(first, column, last, column)), "NumberFormat", number_format
 
 
-def is_shown(target: xlwings.Sheet) -> bool:
-    """Return whether a sheet is visible. Windows answers -1 for that, and 2 for "very hidden"."""
-    return target.visible in (True, -1)
-
-
-def _prepare_for_new_sheets(book: xlwings.Book) -> None:
-    if native.structure_is_protected(book):
-        text = "LGP cannot add sheets: the workbook is protected. Use Review > Protect Workbook."
-        raise Refusal([Fault(text)])
-    # While several sheets are selected, Excel adds as many at a time.
-    if one := next(filter(is_shown, book.sheets), None):
-        native.show(one)
-
-
-def _constant(value: Value) -> str | float | bool | datetime:
+def _constant(value: Value, date1904: bool) -> Item:
+    if isinstance(value, date):  # as a count of days, which no time zone can shift
+        value = serial(value, date1904)
     if value is None or value == "" or isinstance(value, Formula):
         return ""
     if isinstance(value, str):  # Excel reads it as if typed: "=1+1", "007", "1/3"
         return "'" + value
-    if isinstance(value, date):
-        return datetime(*value.timetuple()[:6], tzinfo=native.TIME_ZONE)
     if isinstance(value, bool):
         return value
     return float(value) if math.isfinite(value) else ""  # Excel would show NaN as 65535
-
-
-def _formula_runs(block: Block) -> Iterator[tuple[Area, list[Formula]]]:
-    """Yield formulas that lie one under another. An array or a long formula stands alone."""
-    for column, values in enumerate(zip(*block.rows, strict=True), block.left):
-        if Formula not in set(map(type, values)):
-            continue
-        row = block.top
-        for together, group in groupby(values, _goes_in_a_run):
-            run = list(group)
-            for piece in [run] if together else [[value] for value in run]:
-                if formulas := [value for value in piece if isinstance(value, Formula)]:
-                    yield Area(row, column, row + len(piece) - 1, column), formulas
-                row += len(piece)
-
-
-def _goes_in_a_run(value: Value) -> bool:
-    return isinstance(value, Formula) and value.spill is None and len(value.text) <= 255
-
-
-def _emptied(target: xlwings.Sheet) -> xlwings.Sheet:
-    for _ in range(len(target.charts)):
-        target.charts[0].delete()
-    native.reset_sizes(target)
-    target.clear()
-    return target
-
-
-def _fill(target: xlwings.Sheet, sheet: Sheet) -> None:
-    for block in sheet.blocks:
-        write_block(target, block)
-    for area, style in sheet.styles:
-        _apply(at(target, area), area, style)
-    for area in sheet.merges:
-        at(target, area).merge()
-    for first, last, width in _runs(sheet.widths.items()):
-        at(target, Area(1, first, 1, last)).column_width = width
-    for first, last, height in _runs(sheet.heights.items()):
-        at(target, Area(first, 1, last, 1)).row_height = height
-    for choices in sheet.choices:
-        options = choices.options
-        source = options.text if isinstance(options, Formula) else options
-        native.add_list(at(target, choices.area), source, choices.strict)
 
 
 def _runs(sizes: Iterable[tuple[int, float]]) -> Iterator[tuple[int, int, float]]:
@@ -153,47 +141,67 @@ def _runs(sizes: Iterable[tuple[int, float]]) -> Iterator[tuple[int, int, float]
         yield positions[0], positions[-1], size
 
 
-def _apply(block: xlwings.Range, area: Area, style: Style) -> None:
-    if style.number_format is not None:
-        native.set_number_format(block.api, style.number_format)
-    font = {
-        "bold": style.bold,
-        "italic": style.italic,
-        "size": style.size,
-        "color": style.color and f"#{style.color}",
+def _style(style: Style) -> Iterator[Item]:
+    parts = {
+        "NumberFormat": style.number_format,
+        "Bold": style.bold,
+        "Italic": style.italic,
+        "Size": style.size,
+        "Color": style.color and _color(style.color),
+        "Fill": style.fill and _color(style.fill),
+        "Align": style.align and ALIGNMENTS[style.align],
+        "VerticalAlign": style.valign and ALIGNMENTS[style.valign],
+        "Wrap": style.wrap,
+        "Indent": style.indent,
+        "Rule": style.rule and _color(style.rule),
     }
-    cell = {
-        "color": style.fill and f"#{style.fill}",
-        "horizontal_alignment": style.align,
-        "vertical_alignment": style.valign,
-        "wrap_text": style.wrap,
-    }
-    for name, value in font.items():
+    for order, value in parts.items():
         if value is not None:
-            setattr(block.font, name, value)
-    for name, value in cell.items():
-        if value is not None:
-            setattr(block, name, value)
-    if style.indent is not None:
-        native.set_indent(block, style.indent)
-    if style.rule is not None:
-        sides = ["edge_bottom", "inside_horizontal"] if area.bottom > area.top else ["edge_bottom"]
-        block.borders.set(sides, line_style="continuous", weight="thin", color=f"#{style.rule}")
+            yield from (order, value)
 
 
-def _present(target: xlwings.Sheet, sheet: Sheet) -> None:
-    """Set what belongs to the window and the page, and add the charts."""
-    if not is_shown(target):
-        target.visible = True
-    native.show(target)
-    target.show_gridlines = False
-    with suppress(Exception):  # Excel refuses it in Page Layout view
-        native.freeze(target.book, *sheet.freeze)
-    with suppress(Exception):  # and this on a computer with no printer
-        native.fit_page(target, sheet.landscape)
-    for chart in sheet.charts:
-        try:
-            add_chart(target, chart)
-        except Exception as error:  # the figures matter more than their picture
-            text = f'Excel could not draw the chart "{chart.title}": {error}'
-            write_block(target, Block(chart.area.top, chart.area.left, [[text]]))
+def _color(red_green_blue: str) -> int:
+    return int.from_bytes(bytes.fromhex(red_green_blue), "little")
+
+
+def _chart(chart: Chart) -> Iterator[Order]:
+    for series in chart.series:
+        yield "Data", series.y.address(), series.x.address()
+    yield "Type", CHART_TYPES[chart.kind], "Style", PLAIN_STYLE
+    for number, series in enumerate(chart.series, 1):
+        yield "Series", number, _text(series.name), *_look(chart, series)
+    yield ("Title", _text(chart.title)) if chart.title else ("NoTitle",)
+    yield "Legend", chart.legend
+    yield from _axis(CATEGORY_AXIS, chart.x_title, chart.x_format, chart.x_range)
+    yield from _axis(VALUE_AXIS, chart.y_title, chart.y_format, chart.y_range)
+    if chart.kind != "scatter":
+        yield "Gap", BAR_GAP
+    if chart.kind == "bar":
+        yield ("Downwards",)
+    yield ("End",)
+
+
+def _look(chart: Chart, series: Series) -> Order:
+    color = _color(series.color)
+    if chart.kind != "scatter":
+        return "Bars", color, *(("Labels", chart.y_format) if chart.labels else ())
+    if series.line:
+        return "Line", color
+    return "Markers", MARKERS[series.marker], MARKER_SIZE, color, color
+
+
+def _axis(
+    axis: int, title: str, number_format: str, span: tuple[float, float] | None
+) -> Iterator[Order]:
+    yield "Axis", axis
+    if title:
+        yield "AxisTitle", _text(title)
+    if number_format != "General":
+        yield "AxisFormat", number_format
+    if span is not None:
+        yield "Span", float(span[0]), float(span[1])
+
+
+def _text(text: str) -> str:
+    """Excel reads a name or a title that starts with "=" as a formula."""
+    return f" {text}" if text.startswith("=") else text

@@ -7,7 +7,8 @@ from lgp_addin.actions import Action
 from lgp_addin.functions import Function
 
 RIBBON_MODULE = "LgpRibbon"
-RIBBON_SCHEMA = "http://schemas.microsoft.com/office/2006/01/customui"
+# The namespace that goes with the type of relationship in xlwings' add-in.
+RIBBON_SCHEMA = "http://schemas.microsoft.com/office/2009/07/customui"
 BANNER = "' Made by lgp install, which overwrites it.\nOption Explicit\n"
 
 
@@ -26,6 +27,11 @@ def wrappers(functions: Sequence[Function]) -> str:
             "End Function\n"
         )
     return "\n".join(parts)
+
+
+def constants(routines: str) -> str:
+    """Return the module that holds the digest of the add-in's routines."""
+    return f'{BANNER}Option Private Module\n\nPublic Const ROUTINES As String = "{routines}"\n'
 
 
 def wizard_help(functions: Sequence[Function]) -> str:

@@ -1,21 +1,49 @@
-"""What xlwings has no call for, through AppleScript. `windows.py` has the same functions."""
+"""Excel for Mac, through AppleScript. `windows.py` has the same class."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from itertools import groupby
+from pathlib import Path
 from typing import Any
 
+import xlwings
 from appscript import k
-from xlwings import Book, Chart, Range, Sheet
+from xlwings import Range
 
 from lgp_addin.errors import Fault, Refusal
 from lgp_addin.spreadsheet.grid import Cell, CellError, Place
 
-TIME_ZONE = None  # AppleScript takes a date as it is
+
+class Excel:
+    """The Excel that is running."""
+
+    def __init__(self) -> None:
+        self._app = xlwings.apps.active
+
+    def run(self, macro: str, *arguments: object) -> Any:
+        """Return what a VBA function returns, however long it takes."""
+        numbered = {f"arg{number}": one for number, one in enumerate(arguments, 1)}
+        return self._app.api.run_VB_macro(macro, timeout=-1, **numbered)
+
+    def values(
+        self, run: Callable[..., Any], book: str, sheet: str, address: str
+    ) -> list[Sequence[Cell]]:
+        """Return a block's values, with dates as dates and numbers at full precision."""
+        return cells(self._app.books[book].sheets[sheet].range(address))
+
+    def open(self, path: Path) -> None:
+        self._app.books.open(path)
+
+    def alert(self, message: str, problem: bool) -> None:
+        self._app.alert(message, "LGP", mode="critical" if problem else "info")
+
+    def escape_pressed(self) -> bool:
+        """Python runs in the background here, and has no sight of the keyboard."""
+        return False
 
 
-def values(block: Range) -> list[Sequence[Cell]]:
-    """Return a block's values, with dates as dates and numbers at full precision."""
+def cells(block: Range) -> list[Sequence[Cell]]:
+    """Return a block's values as rows of cells."""
     # Excel for Mac drops error cells from a block of values, or crashes on them (xlwings issues
     # 1924 and 1028). So the cells' texts are read first, and any that may be an error on its own.
     texts = _rows(block, block.api.string_value.get())
@@ -69,103 +97,3 @@ def _cell(value: Any, exact: Any) -> Cell:
     if value == "" or value == k.missing_value:
         return None
     return value if isinstance(value, datetime) else exact
-
-
-def sheet_names(book: Book) -> list[str]:
-    return list(book.api.sheets.name.get())
-
-
-def uses_1904_dates(book: Book) -> bool:
-    return bool(book.api.date_1904.get())
-
-
-def structure_is_protected(book: Book) -> bool:
-    return bool(book.api.protect_structure.get())
-
-
-def is_protected(sheet: Sheet) -> bool:
-    return bool(sheet.api.protect_contents.get())
-
-
-def show(sheet: Sheet) -> None:
-    """Activate a sheet. xlwings' own call also asks for leave to control System Events."""
-    sheet.book.api.activate_object()
-    sheet.api.activate_object()
-
-
-def reset_sizes(sheet: Sheet) -> None:
-    sheet.api.used_range.entire_row.use_standard_height.set(True)
-    sheet.api.used_range.entire_column.use_standard_width.set(True)
-
-
-def set_number_format(target: Any, number_format: str) -> None:
-    """Set the format of the `api` of a range, or of a chart's labels."""
-    target.number_format.set(number_format)
-
-
-def set_indent(block: Range, steps: int) -> None:
-    block.api.indent_level.set(steps)
-
-
-def set_formulas(block: Range, texts: str | list[list[str]]) -> None:
-    block.api.formula.set(texts)
-
-
-def set_array_formula(first: Range, text: str, size: tuple[int, int]) -> None:
-    """Enter a formula that spills."""
-    first.api.formula2.set(text)
-
-
-def add_list(block: Range, source: Sequence[str] | str, strict: bool) -> None:
-    """Add a drop-down list of these options, or of what this formula gives."""
-    block.data_validation.delete()
-    if isinstance(source, str):
-        block.api.validation.add_data_validation(type=k.validate_list, formula1=source)
-    else:
-        block.data_validation.set_list(list(source))
-    block.api.validation.show_error.set(strict)
-
-
-def freeze(book: Book, rows: int, columns: int) -> None:
-    """Keep these rows and columns of the active sheet in view."""
-    window = book.api.windows[1]
-    window.freeze_panes.set(False)
-    window.scroll_row.set(1)
-    window.scroll_column.set(1)
-    window.split_row.set(rows)
-    window.split_column.set(columns)
-    if rows or columns:
-        window.freeze_panes.set(True)
-
-
-def fit_page(sheet: Sheet, landscape: bool) -> None:
-    page = sheet.api.page_setup_object
-    page.page_orientation.set(k.landscape if landscape else k.portrait)
-    page.zoom.set(False)
-    page.fit_to_pages_wide.set(1)
-    page.fit_to_pages_tall.set(9999)  # a whole number here, so "no limit" is a large one
-
-
-def add_series(chart: Chart, x: Range, y: Range) -> None:
-    plot = chart.api[1]
-    plot.make(new=k.series, at=plot, with_properties={k.series_values: y.api})
-    chart.series[-1].api.xvalues.set(x.api)
-
-
-def remove_series(chart: Chart) -> None:
-    for _ in range(len(chart.series)):
-        chart.series[0].api.delete()
-
-
-def shape_bars(chart: Chart, gap: int, label_format: str | None) -> None:
-    """Set the gap between bars, keep names clear of negative bars, and label each bar if asked."""
-    chart.api[1].chart_groups[1].gap_width.set(gap)
-    chart.category_axis.api.tick_label_position.set(k.tick_label_position_low)
-    for series in chart.series:
-        series.api.invert_if_negative.set(False)
-        if label_format:  # a label takes the format of its cell
-            series.api.has_data_labels.set(True)
-
-
-def tick_labels(axis: Any) -> Any:
-    return axis.api.tick_labels

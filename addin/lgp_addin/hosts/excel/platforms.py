@@ -1,4 +1,4 @@
-"""The few things that xlwings has no call for, in the dialect of this system."""
+"""Excel in the dialect of this system: COM on Windows, and AppleScript on a Mac."""
 
 import sys
 

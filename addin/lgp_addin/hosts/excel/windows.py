@@ -1,171 +1,76 @@
-"""What xlwings has no call for, through COM. `mac.py` has the same functions."""
+"""Excel for Windows, through COM. `mac.py` has the same class.
 
-from collections.abc import Sequence
-from datetime import UTC, datetime
-from decimal import Decimal
+pywin32 is imported where it is used, so that this module loads on any system.
+"""
+
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
-from xlwings import Book, Chart, Range, Sheet
-from xlwings.constants import AxisType, DVAlertStyle, DVType, PageOrientation
-from xlwings.constants import FormatConditionOperator as Operator
+import xlwings
 
-from lgp_addin.spreadsheet.grid import Cell, CellError
+from lgp_addin.errors import Fault, Refusal
+from lgp_addin.hosts.excel.variants import cells
+from lgp_addin.spreadsheet.grid import Cell
 
-# COM hands over every number as a float, and an error value as this plus its CVErr number.
-ERROR_BASE = -2146828288
-ERRORS = {
-    2000: "#NULL!",
-    2007: "#DIV/0!",
-    2015: "#VALUE!",
-    2023: "#REF!",
-    2029: "#NAME?",
-    2036: "#NUM!",
-    2042: "#N/A",
-    2045: "#SPILL!",
-    2050: "#CALC!",
-}
-TIME_ZONE = UTC  # pywin32 shifts a date in any other zone, or in none
-US_ENGLISH = 1033
-CALL, PUT = 1, 4  # DISPATCH_METHOD and DISPATCH_PROPERTYPUT
+# RPC_E_CALL_REJECTED, RPC_E_SERVERCALL_RETRYLATER and VBA_E_IGNORE: the call was not carried out.
+BUSY = {-2147418111, -2147417846, -2146777998}
+PATIENCE = 60.0  # seconds
+METHOD = 1  # DISPATCH_METHOD
+ESCAPE = 0x1B  # VK_ESCAPE
 
 
-def values(block: Range) -> list[Sequence[Cell]]:
-    """Return a block's values, with dates as dates and numbers at full precision."""
-    rows = _rows(block.api.Value)
-    # Value rounds a cell in a currency format to four places. Value2 does not, but has no dates.
-    if any(Decimal in set(map(type, row)) for row in rows):
-        rows = [
-            [
-                exact if isinstance(cell, Decimal) else cell
-                for cell, exact in zip(*pair, strict=True)
-            ]
-            for pair in zip(rows, _rows(block.api.Value2), strict=True)
-        ]
-    return cells(rows)
+class Excel:
+    """The Excel that started this Python."""
+
+    def __init__(self) -> None:
+        self._app = _when_free(lambda: xlwings.Book.caller().app)
+        self._dispatch = self._app.api._oleobj_
+        self._run = _when_free(lambda: self._dispatch.GetIDsOfNames(0, "Run"))
+        self.escape_pressed()  # forgets a press from before the click
+
+    def run(self, macro: str, *arguments: object) -> Any:
+        """Return what a VBA function returns. pywin32's wrapper would look at each cell of it."""
+        call = self._run, 0, METHOD, True, macro, *arguments
+        return _when_free(lambda: self._dispatch.Invoke(*call))
+
+    def values(
+        self, run: Callable[..., Any], book: str, sheet: str, address: str
+    ) -> list[Sequence[Cell]]:
+        """Return a block's values, with dates as dates and numbers at full precision."""
+        return cells(*run("LgpValues", book, sheet, address))
+
+    def open(self, path: Path) -> None:
+        _when_free(lambda: self._app.api.Workbooks.Open(str(path)))
+
+    def alert(self, message: str, problem: bool) -> None:
+        _when_free(lambda: self._app.alert(message, "LGP", mode="critical" if problem else "info"))
+
+    def escape_pressed(self) -> bool:
+        """Return whether Esc is down, or has been since the last look, with Excel in front."""
+        import win32api
+        import win32gui
+        import win32process
+
+        if not win32api.GetAsyncKeyState(ESCAPE):
+            return False
+        front = win32process.GetWindowThreadProcessId(win32gui.GetForegroundWindow())[1]
+        return bool(front == _when_free(lambda: self._app.pid))
 
 
-def cells(value: Any) -> list[Sequence[Cell]]:
-    """Return a value or an array from COM as rows of cells."""
-    return [[one if type(one) is float else _cell(one) for one in row] for row in _rows(value)]
+def _when_free(call: Callable[[], Any]) -> Any:
+    """Make a call, and again while Excel rejects it, as it does when busy or editing a cell."""
+    import pywintypes
 
-
-def _rows(value: Any) -> Sequence[Sequence[Any]]:
-    if not isinstance(value, tuple | list):
-        return [[value]]
-    return value if isinstance(value[0], tuple | list) else [value]
-
-
-def _cell(value: Any) -> Cell:
-    if type(value) is int and value - ERROR_BASE in range(2000, 2100):
-        return CellError(ERRORS.get(value - ERROR_BASE, "an error value"))
-    if isinstance(value, datetime):  # pywin32 calls it UTC, though Excel knows no time zones
-        return datetime(*value.timetuple()[:6])
-    return value
-
-
-def sheet_names(book: Book) -> list[str]:
-    return [sheet.Name for sheet in book.api.Sheets]
-
-
-def uses_1904_dates(book: Book) -> bool:
-    return bool(book.api.Date1904)
-
-
-def structure_is_protected(book: Book) -> bool:
-    return bool(book.api.ProtectStructure)
-
-
-def is_protected(sheet: Sheet) -> bool:
-    return bool(sheet.api.ProtectContents)
-
-
-def show(sheet: Sheet) -> None:
-    """Select a sheet alone. xlwings' own call raises if another Excel is in front."""
-    sheet.book.api.Activate()
-    sheet.api.Select()
-
-
-def reset_sizes(sheet: Sheet) -> None:
-    sheet.api.UsedRange.EntireRow.UseStandardHeight = True
-    sheet.api.UsedRange.EntireColumn.UseStandardWidth = True
-
-
-def set_number_format(target: Any, number_format: str) -> None:
-    """Set the format of the `api` of a range, or of a chart's labels."""
-    _in_english(target, "NumberFormat", PUT, number_format)
-
-
-def set_indent(block: Range, steps: int) -> None:
-    block.api.IndentLevel = steps
-
-
-def set_formulas(block: Range, texts: str | list[list[str]]) -> None:
-    _in_english(block.api, "Formula", PUT, texts)
-
-
-def set_array_formula(first: Range, text: str, size: tuple[int, int]) -> None:
-    """Enter a formula that spills; in Excel 2019 and earlier, an array formula of this size."""
-    if hasattr(first.api, "Formula2"):
-        _in_english(first.api, "Formula2", PUT, text)
-    else:
-        _in_english(first.resize(*size).api, "FormulaArray", PUT, text)
-
-
-def add_list(block: Range, source: Sequence[str] | str, strict: bool) -> None:
-    """Add a drop-down list of these options, or of what this formula gives."""
-    formula = source if isinstance(source, str) else ",".join(source)
-    kind = (DVType.xlValidateList, DVAlertStyle.xlValidAlertStop, Operator.xlBetween)
-    validation = block.api.Validation
-    validation.Delete()
-    _in_english(validation, "Add", CALL, *kind, formula)
-    validation.ShowError = strict
-
-
-def freeze(book: Book, rows: int, columns: int) -> None:
-    """Keep these rows and columns of the active sheet in view."""
-    window = book.api.Windows(1)
-    window.FreezePanes = window.Split = False
-    window.ScrollRow = window.ScrollColumn = 1
-    if rows or columns:
-        window.SplitRow, window.SplitColumn = rows, columns
-        window.FreezePanes = True
-
-
-def fit_page(sheet: Sheet, landscape: bool) -> None:
-    page = sheet.api.PageSetup
-    page.Orientation = PageOrientation.xlLandscape if landscape else PageOrientation.xlPortrait
-    page.Zoom = False
-    page.FitToPagesWide = 1
-    page.FitToPagesTall = False
-
-
-def add_series(chart: Chart, x: Range, y: Range) -> None:
-    series = chart.api[1].SeriesCollection().NewSeries()
-    series.Values = y.api
-    series.XValues = x.api
-
-
-def remove_series(chart: Chart) -> None:
-    for _ in range(len(chart.series)):
-        chart.series[0].api.Delete()
-
-
-def shape_bars(chart: Chart, gap: int, label_format: str | None) -> None:
-    """Set the gap between bars, keep names clear of negative bars, and label each bar if asked."""
-    chart.api[1].ChartGroups(1).GapWidth = gap
-    chart.api[1].Axes(AxisType.xlCategory).TickLabelPosition = -4134  # xlTickLabelPositionLow
-    for series in chart.series:
-        series.api.InvertIfNegative = False
-        if label_format:
-            series.api.HasDataLabels = True
-            set_number_format(series.api.DataLabels(), label_format)
-
-
-def tick_labels(axis: Any) -> Any:
-    return axis.api.TickLabels
-
-
-def _in_english(target: Any, member: str, how: int, *arguments: Any) -> None:
-    """Use a member as VBA does. From Python, Excel reads "0.0%" and "a,b" in the user's locale."""
-    dispatch = target._oleobj_
-    dispatch.Invoke(dispatch.GetIDsOfNames(0, member), US_ENGLISH, how, 0, *arguments)
+    deadline = time.monotonic() + PATIENCE
+    while time.monotonic() < deadline:
+        try:
+            return call()
+        except pywintypes.com_error as error:
+            if not BUSY & {error.hresult, error.excepinfo and error.excepinfo[5]}:
+                raise
+        except AttributeError:  # how pywin32 reports a rejected look-up of a member
+            pass
+        time.sleep(0.05)
+    raise Refusal([Fault("Excel stayed busy. Close its dialogs, leave the cell, and try again.")])

@@ -1,11 +1,13 @@
 """Building lgp.xlam, on any system, from the empty add-in that ships with xlwings."""
 
 import hashlib
+import io
 import re
 import sys
 import tempfile
 import zipfile
 from dataclasses import dataclass
+from functools import cache
 from importlib import metadata, resources
 from pathlib import Path
 from xml.etree import ElementTree
@@ -15,6 +17,9 @@ from lgp_engine.errors import LGPError
 
 FILE_NAME = "lgp.xlam"
 CONFIG_PART = "xl/worksheets/sheet1.xml"
+RIBBON_PART = "customUI/customUI.xml"
+# The modules that Python calls, which must be of its own release.
+ROUTINES = ("LgpReading", "LgpDrawing", "LgpCharts")
 
 # Changes to xlwings' own module. Each pattern must be found, or its VBA is not the one we know.
 XLWINGS_CHANGES = {
@@ -26,8 +31,14 @@ XLWINGS_CHANGES = {
     r"In Range\(sht\.": "In sht.Range(sht.",
     # On a Mac the interpreter's path goes to a shell as it is, where a space would end it.
     r'"\|" \+ PythonInterpreter': """"|'" + Replace(PythonInterpreter, "'", "'\\''") + "'\"""",
-    # An error then reaches our own VBA, which shows its cause and no traceback.
-    "On Error GoTo err_handling": "",
+    # A failed run then reaches our own VBA, which shows its cause and no traceback.
+    r"Call ShowError\(LOG_FILE\)(?=\s+ExecuteWindows = -1)": (
+        'Err.Raise 1002, , IIf(ReadFile(LOG_FILE) = "", "Code " & ExitCode, ReadFile(LOG_FILE))'
+    ),
+    'MsgBox "Could not find Interpreter!", vbCritical': (
+        'Err.Raise 1003, , PYTHON_WIN & " is missing"'
+    ),
+    "Private Sub XLPyLoadDLL": "Sub XLPyLoadDLL",
     # Without -P, a stray numpy.py in Excel's current folder would be imported.
     " -B -c ": " -B -P -c ",
     # Keeps its procedures out of the function wizard and the list of macros.
@@ -46,36 +57,79 @@ class Origin:
 
 def build(folder: Path, interpreter: str | None = None) -> Path:
     """Write lgp.xlam into `folder` for an interpreter, by default this one, and return its path."""
-    import pyopenvba
-
     modules, ribbon = _contents()
-    origin = present_origin(interpreter)
-    with tempfile.TemporaryDirectory() as scratch:
-        with pyopenvba.ExcelFile(xlwings_file("quickstart_addin_ribbon.xlam")) as addin:
-            addin.set_module("xlwings", _changed(addin.get_module("xlwings"), XLWINGS_CHANGES))
-            addin.set_module("ThisWorkbook", modules.pop("ThisWorkbook"))
-            project = addin.vba_project()
-            project.delete_module("RibbonMyAddin")
-            for name, source in modules.items():
-                project.add_module(name, source)
-            addin.save(Path(scratch, FILE_NAME))
-        with zipfile.ZipFile(Path(scratch, FILE_NAME)) as archive:
-            parts = {name: archive.read(name) for name in archive.namelist()}
-    parts["customUI/customUI.xml"] = ribbon
+    parts = _parts(modules, ribbon)
     workbook = _changed(parts["xl/workbook.xml"].decode(), {'"_myaddin.conf"': '"lgp.conf"'})
     parts["xl/workbook.xml"] = workbook.encode()
-    parts[CONFIG_PART] = _with_config(parts[CONFIG_PART].decode(), origin).encode()
+    config = _with_config(parts[CONFIG_PART].decode(), present_origin(interpreter))
+    parts[CONFIG_PART] = config.encode()
     folder.mkdir(parents=True, exist_ok=True)
-    with zipfile.ZipFile(folder / FILE_NAME, "w", zipfile.ZIP_DEFLATED) as archive:
+    return _save(parts, folder / FILE_NAME)
+
+
+def build_routines(path: Path) -> Path:
+    """Write an add-in that has the routines that Python calls, and no button or function."""
+    from lgp_addin.hosts.excel import generated
+
+    ribbon = f'<customUI xmlns="{generated.RIBBON_SCHEMA}"/>'.encode()
+    modules = {"ThisWorkbook": "", **{name: _written(f"{name}.bas") for name in ROUTINES}}
+    return _save(_parts(modules, ribbon), path)
+
+
+@cache
+def routines_digest() -> str:
+    """Return what tells this release's routines from any other's."""
+    return _digest([_written(f"{name}.bas") for name in ROUTINES])
+
+
+def _parts(modules: dict[str, str], ribbon: bytes) -> dict[str, bytes]:
+    """Return the parts of xlwings' empty add-in, with these modules and this ribbon."""
+    import pyopenvba
+
+    with tempfile.TemporaryDirectory() as scratch:
+        with pyopenvba.ExcelFile(xlwings_file("quickstart_addin_ribbon.xlam")) as addin:
+            project = addin.vba_project()
+            project.delete_module("RibbonMyAddin")
+            ours = {"xlwings": _changed(addin.get_module("xlwings"), XLWINGS_CHANGES), **modules}
+            for name, source in ours.items():
+                put = addin.set_module if name in addin.module_names() else project.add_module
+                put(name, re.sub(r"\r?\n", "\r\n", source))  # VBA ends its lines with both
+            addin.save(Path(scratch, FILE_NAME))
+        with zipfile.ZipFile(Path(scratch, FILE_NAME)) as archive:
+            return {name: archive.read(name) for name in archive.namelist()} | {RIBBON_PART: ribbon}
+
+
+def _save(parts: dict[str, bytes], path: Path) -> Path:
+    whole = io.BytesIO()
+    with zipfile.ZipFile(whole, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, data in parts.items():
             archive.writestr(name, data)
-    return folder / FILE_NAME
+    path.write_bytes(whole.getvalue())
+    return path
+
+
+def _digest(contents: object) -> str:
+    return hashlib.sha256(repr(contents).encode()).hexdigest()[:16]
+
+
+def _written(file: str) -> str:
+    return (resources.files(__package__) / "vba" / file).read_text("ascii")
 
 
 def present_origin(interpreter: str | None = None) -> Origin:
     """Return what an add-in that is built now is built for."""
-    digest = hashlib.sha256(repr((_contents(), XLWINGS_CHANGES)).encode()).hexdigest()[:16]
-    return Origin(interpreter or sys.executable, metadata.version("xlwings"), digest)
+    digest = _digest((_contents(), XLWINGS_CHANGES))
+    return Origin(interpreter or _this_interpreter(), metadata.version("xlwings"), digest)
+
+
+def _this_interpreter() -> str:
+    """xlwings' DLL takes only paths in the code page. Windows has a short name for the others."""
+    if sys.platform == "win32":
+        import win32api
+
+        if sys.executable.encode("mbcs", "replace").decode("mbcs") != sys.executable:
+            return win32api.GetShortPathName(sys.executable)
+    return sys.executable
 
 
 def built_for(addin: Path) -> Origin | None:
@@ -101,16 +155,15 @@ def _contents() -> tuple[dict[str, str], bytes]:
     from lgp_addin.functions import FUNCTIONS
     from lgp_addin.hosts.excel import generated
 
-    written = resources.files(__package__) / "vba"
     modules = {
-        "ThisWorkbook": (written / "ThisWorkbook.cls").read_text("ascii"),
-        "LgpBridge": (written / "LgpBridge.bas").read_text("ascii"),
+        "ThisWorkbook": _written("ThisWorkbook.cls"),
+        **{name: _written(f"{name}.bas") for name in ("LgpBridge", "LgpPython", *ROUTINES)},
+        "LgpConstants": generated.constants(routines_digest()),
         "LgpFunctions": generated.wrappers(FUNCTIONS),
         "LgpWizard": generated.wizard_help(FUNCTIONS),
         generated.RIBBON_MODULE: generated.callbacks(ACTIONS),
     }
-    with_crlf = {name: source.replace("\n", "\r\n") for name, source in modules.items()}
-    return with_crlf, generated.ribbon(ACTIONS)
+    return modules, generated.ribbon(ACTIONS)
 
 
 def _with_config(sheet: str, origin: Origin) -> str:
@@ -118,7 +171,7 @@ def _with_config(sheet: str, origin: Origin) -> str:
         "INTERPRETER_WIN": origin.interpreter,
         "INTERPRETER_MAC": origin.interpreter,
         "ADD_WORKBOOK_TO_PYTHONPATH": "false",  # it fails for workbooks on OneDrive
-        "USE UDF SERVER": "True",  # buttons share the formulas' Python, which is already running
+        "USE UDF SERVER": "False",  # LgpPython.bas starts the server; RunPython is its fall-back
         "LGP XLWINGS": origin.xlwings,
         "LGP CONTENTS": origin.contents,
     }

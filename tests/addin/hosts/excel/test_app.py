@@ -26,20 +26,6 @@ def test_numbers_dates_and_blanks_keep_their_kind(excel):
     assert excel.values("Out!B2:G2") == [[0.1 + 0.2, 3, True, datetime(2024, 2, 29), None, None]]
 
 
-def test_a_block_costs_as_many_calls_as_one_row_of_it(excel):
-    def cost(height):
-        before = excel.calls().total()
-        draw(
-            excel,
-            Block(1, 1, [["a", 1.0, Formula("=1+1")]] * height),
-            heights=dict.fromkeys(range(1, height + 1), 20),
-        )
-        return excel.calls().total() - before
-
-    cost(2)
-    assert cost(20) == cost(2)
-
-
 def test_formulas_calculate_and_arrays_spill(excel):
     rows = [
         [2.0, Formula("=A1*3"), Formula("=SEQUENCE(3)", spill=(3, 1))],
@@ -47,6 +33,27 @@ def test_formulas_calculate_and_arrays_spill(excel):
     ]
     draw(excel, Block(1, 1, rows))
     assert excel.values("Out!B1:C3") == [[6, 1], [15, 2], [None, 3]]
+
+
+def test_an_excel_without_spilling_gets_an_array_formula_of_the_full_size(excel):
+    excel.fail_at("Range.Formula2", 438)
+    draw(excel, Block(1, 1, [[Formula("=ROW(B1:B3)", spill=(3, 1))]]))
+    assert excel.ask('Range("A2").CurrentArray.Address') == "$A$1:$A$3"
+
+
+def test_a_german_excel_gets_the_same_numbers_sizes_and_formats(excel):
+    excel.speak_german()
+    assert excel.ask('0.5 & "/" & True') == "0,5/Wahr"
+    style = Style("0.00%", size=10.5)
+    rows = [[1234.5, Formula("=ROUND(A1*0.5,1)")]]
+    names = {"Pair": Area(1, 1, 1, 2)}
+    draw(excel, Block(1, 1, rows), styles=[(Area(1, 1, 1, 1), style)], names=names)
+    assert excel.host("grid", "Pair").rows == [[1234.5, 617.3]]
+    found = [excel.ask(f'Range("A1").{part}') for part in ("NumberFormat", "Font.Size")]
+    assert found == ["0.00%", 10.5]
+    excel.do("ActiveSheet.Protect")
+    with pytest.raises(Refusal, match="it is protected"):
+        draw(excel)
 
 
 def test_every_part_of_a_style_reaches_the_cells(excel):
@@ -144,7 +151,7 @@ def test_a_scatter_chart_has_lines_and_markers_each_with_its_own_x(excel):
 
 def test_a_chart_that_excel_refuses_leaves_the_figures_and_says_so(excel):
     series = Series("Weight", Area(1, 1, 1, 1), Area(1, 2, 1, 2), "FF0000")
-    excel.fail_at("Series.XValues=")
+    excel.fail_at("Series.XValues")
     draw(
         excel,
         Block(1, 1, [["A", 1.0]]),
@@ -193,6 +200,25 @@ def test_new_sheets_go_last_in_order_and_the_first_visible_one_is_shown(excel):
     assert excel.values("Hidden!A1") == [[5]]
 
 
+def test_sheets_are_added_to_a_workbook_whose_last_sheet_is_very_hidden(excel):
+    excel.do('Sheets.Add(After:=Sheets(1)).Name = "Secret"\nSheets(2).Visible = xlSheetVeryHidden')
+    draw(excel, Block(1, 1, [["new"]]))
+    assert excel.host("sheet_names") == ["Mine", "Out", "Secret"]
+    assert excel.values("Secret!A1") == [[None]]
+    assert excel.ask('Sheets("Secret").Visible') == 2
+
+
+def test_a_sheet_named_like_a_number_or_with_marks_in_its_name_is_found_by_its_name(excel):
+    names = ["1", "Q1! It's (final)"]
+    sheets = [
+        Sheet(name, [Block(1, 1, [[name]])], names={f"Cell_{number}": Area(1, 1, 1, 1)})
+        for number, name in enumerate(names)
+    ]
+    excel.host("draw", sheets)
+    assert [excel.host("grid", f"Cell_{number}").rows[0][0] for number in (0, 1)] == names
+    assert excel.values("Mine!A1") == [[None]]
+
+
 @pytest.mark.parametrize(
     "protection", ['Sheets("Out").Protect', "ActiveWorkbook.Protect Structure:=True"]
 )
@@ -213,8 +239,8 @@ def test_a_protected_input_cell_is_refused_with_the_remedy(excel):
 @pytest.mark.parametrize("mode", [MANUAL, AUTOMATIC])
 def test_a_failure_while_drawing_restores_the_screen_and_the_calculation_mode(excel, mode):
     excel.do(f"Application.Calculation = {mode}")
-    excel.fail_at("Font.Bold=")
-    with pytest.raises(RuntimeError, match="Unable to use"):
+    excel.fail_at("Font.Bold")
+    with pytest.raises(Refusal, match="Unable to set"):
         draw(excel, styles=[(Area(1, 1, 1, 1), Style(bold=True))])
     settings = ("Calculation", "ScreenUpdating", "EnableEvents", "StatusBar")
     assert [excel.ask(f"Application.{name}") for name in settings] == [mode, True, True, False]
@@ -286,4 +312,13 @@ def test_names_of_every_scope_and_tables_are_found_and_broken_ones_have_no_place
 def test_a_workbook_that_was_never_saved_has_no_path(excel, tmp_path):
     assert excel.host("path") == tmp_path / "empty.xlsx"
     excel.do("Workbooks.Add")
+    assert excel.host("path") is None
+
+
+@pytest.mark.parametrize(
+    "address",
+    ["https://firm.example/sites/Advice/Documents/empty.xlsx", "https://elsewhere.example/a.xlsx"],
+)
+def test_a_workbook_that_is_only_in_the_cloud_has_no_path(excel, address):
+    excel.move_to(address)
     assert excel.host("path") is None

@@ -1,9 +1,5 @@
 """The ribbon's own callbacks, through xlwings' VBA and server, on the simulated Excel."""
 
-from pathlib import Path
-from urllib.parse import urlparse
-from urllib.request import url2pathname
-
 import pytest
 
 from lgp_addin.actions import ACTIONS
@@ -34,13 +30,26 @@ def row(excel, label):
 
 
 def page(excel):
-    [address] = excel.pages()
-    return Path(url2pathname(urlparse(address).path)).read_text(encoding="utf-8")
+    [text] = excel.pages()
+    return text
 
 
 def at_rest(excel):
     settings = ("Calculation", "ScreenUpdating", "EnableEvents", "DisplayAlerts", "StatusBar")
     return [excel.ask(f"Application.{name}") for name in settings]
+
+
+def funds_book(path, count):
+    """A workbook whose every fund is held, so that each adds a row to the results."""
+    funds = [[f"Fund {n}", 0.02 + n / 1000, 0.01 - n / 10_000] for n in range(count)]
+    goals = [["Objective", "Type", "Goal", "Priority"], ["Return", "at least", 0.02, 1]]
+    return example.write_book(
+        path,
+        Assets=[["Asset", "Return", "Fee", "Max weight"], *([*row, 1 / count] for row in funds)],
+        Goals=goals,
+        Covariance=None,
+        Comparisons=None,
+    )
 
 
 @checks("new")
@@ -160,29 +169,71 @@ def test_results_say_when_the_inputs_have_changed(solvable):
 
 
 def test_sheets_are_written_with_the_screen_still_and_progress_in_the_status_bar(solvable):
-    states = solvable.watch("Range.Value=", "weigh")
-    assert {state[:2] for state in states} == {(False, MANUAL)}
-    assert all(state[2].startswith("LGP: writing") for state in states)
+    states = solvable.watch("Range.Value", "weigh")
+    assert {state[:3] for state in states} == {(False, MANUAL, "LGP: writing the results")}
+
+
+def test_pages_are_set_up_without_asking_the_printer(solvable):
+    assert {state[3] for state in solvable.watch("PageSetup.Zoom", "solve")} == {False}
+    assert solvable.ask("Application.PrintCommunication") is True
 
 
 def test_a_fault_while_writing_is_one_plain_message(solvable):
-    solvable.fail_at("Font.Bold=")
+    solvable.fail_at("Font.Bold")
     [message] = solvable.press("weigh")
-    assert "Unable to use Font.Bold" in message and "Traceback" not in message
+    assert "Unable to set Font.Bold" in message and "Traceback" not in message
     assert at_rest(solvable) == [AUTOMATIC, True, True, True, False]
 
 
-def test_excel_is_put_back_even_if_python_dies_while_writing(solvable):
-    solvable.fail_at("Font.Bold=", for_good=True)
-    [message] = solvable.press("weigh")
-    assert "lgp doctor" in message and "Traceback" not in message
+def test_a_python_that_dies_at_any_call_leaves_all_results_or_none_and_excel_at_rest(
+    running_excel, tmp_path
+):
+    book = example.write_book(tmp_path / "client.xlsx")
+    running_excel.open(book)
+    before = running_excel.ask("Sheets.Count")
+    running_excel.press("weigh")
+    after = running_excel.ask("Sheets.Count")
+    made = sum(count for call, count in running_excel.calls().items() if "Python" not in call)
+    found = set()
+    for calls in range(made):
+        running_excel.open(book)
+        running_excel.lose_python(calls)
+        [message] = running_excel.press("weigh")
+        assert "lgp doctor" in message and "Traceback" not in message
+        assert at_rest(running_excel) == [AUTOMATIC, True, True, True, False]
+        found.add(running_excel.ask("Sheets.Count"))
+    assert found == {before, after}
+
+
+def test_a_busy_excel_that_rejects_calls_at_first_still_gets_its_results(solvable):
+    solvable.be_busy(2)
+    assert solvable.press("solve") == []
+    CHECKS["solve"](solvable, [])
+
+
+def test_escape_cancels_and_leaves_the_workbook_as_it_was(solvable):
+    before = solvable.ask("Sheets.Count")
+    solvable.hold_escape()
+    assert solvable.press("solve") == []
+    assert solvable.ask("Sheets.Count") == before
     assert at_rest(solvable) == [AUTOMATIC, True, True, True, False]
 
 
-def test_a_python_that_cannot_start_is_one_message_with_the_remedy(solvable):
-    solvable.block_python()
-    [message] = solvable.press("solve")
-    assert "lgp doctor" in message and "Access is denied" in message
+def test_a_solve_makes_few_calls_and_no_more_for_more_assets(running_excel, tmp_path):
+    counts = []
+    for assets in (6, 60):
+        running_excel.open(funds_book(tmp_path / f"{assets}.xlsx", assets))
+        assert running_excel.press("solve") == []
+        counts.append(running_excel.calls().total())
+    assert counts[0] == counts[1] < 60
+
+
+def test_new_and_report_work_on_a_workbook_that_is_only_on_sharepoint(solvable):
+    solvable.move_to("https://firm.example/sites/Advice/Documents/client.xlsx")
+    assert solvable.press("report") == []
+    CHECKS["report"](solvable, [])
+    assert solvable.press("new") == []
+    assert solvable.ask("ActiveWorkbook.Name").startswith("Portfolio")
 
 
 def test_with_no_workbook_open_solve_says_so_and_new_opens_one(running_excel):

@@ -108,11 +108,30 @@ def test_an_array_formula_of_fixed_size_has_its_header_marked_for_a_warning(solv
     assert solvable.function("LGP_ALLOCATE", *MODEL, caller="F1:G4")[0][0] == "Asset ⚠"
 
 
-def test_a_python_that_cannot_start_gives_an_error_and_no_dialog(solvable):
-    solvable.block_python()
-    [[error, cause]] = solvable.function("LGP_WEIGHTS", "Comparisons")
-    assert error == VALUE and "lgp doctor" in cause and "Access is denied" in cause
-    assert solvable.messages() == []
+def test_a_formula_crosses_to_python_once_whatever_its_arguments(solvable):
+    solvable.function("LGP_ALLOCATE", *MODEL)
+    solvable.calls()
+    solvable.function("LGP_ALLOCATE", *MODEL, None, "Settings")
+    assert solvable.calls() == {"(is the server alive)": 1, "Python.CallUDF": 1}
+
+
+def test_a_remembered_answer_is_never_given_for_other_cells(solvable):
+    assert solvable.function("LGP_WEIGHTS", [[1, 1], [1, 1]]) == [[0.5], [0.5]]
+    assert solvable.function("LGP_WEIGHTS", [[1, True], [True, 1]])[0][0] == VALUE
+
+
+def test_money_reaches_a_formula_with_all_its_digits(excel):
+    excel.set("A1:B2", [[1.0, 1.23456789], [None, 1.0]])
+    excel.do('Range("B1").NumberFormat = "$#,##0.00"')
+    [[first], [second]] = excel.function("LGP_WEIGHTS", "A:B")
+    assert first / second == pytest.approx(1.23456789, rel=1e-12)
+
+
+def test_a_range_past_the_limit_is_refused_before_it_is_read(excel):
+    excel.set("A1", 1.0)
+    excel.set("Z1000000", 1.0)
+    [[error, cause]] = excel.function("LGP_WEIGHTS", "A:Z")
+    assert error == VALUE and "26,000,000 cells" in cause
 
 
 def test_the_function_wizard_has_help_for_every_argument(excel):

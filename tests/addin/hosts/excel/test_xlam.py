@@ -16,9 +16,10 @@ from lgp_addin.functions import FUNCTIONS, Argument, Function
 from lgp_addin.hosts.excel import build, built_for, generated, xlam
 from lgp_engine import LGPError
 from tests.simulated_excel import addin as simulation
+from tests.simulated_excel.system import System
 
 INTERPRETER = "/Users/Zoë O'Neil/R&D tools/bin/python"
-OURS = {"ThisWorkbook", "LgpBridge", "LgpFunctions", "LgpWizard", "LgpRibbon"}
+OURS = set(xlam._contents()[0])
 
 
 @pytest.fixture(scope="module")
@@ -60,6 +61,10 @@ def test_our_vba_keeps_within_the_editors_limits(modules):
         assert modules[name].isascii()
         assert max(map(len, modules[name].splitlines())) < 1024
         assert not re.search(r"(.* _\r?\n){25}", modules[name])
+
+
+def test_every_line_of_vba_ends_as_the_editor_ends_it(modules):
+    assert [name for name, code in modules.items() if re.search(r"(?<!\r)\n|\r(?!\n)", code)] == []
 
 
 def test_every_action_has_a_button_whose_callback_exists_and_presses_it(addin, modules):
@@ -106,7 +111,7 @@ def test_an_xlwings_whose_vba_has_changed_is_refused(tmp_path, monkeypatch):
 
 
 def test_on_a_mac_a_button_hands_the_shell_a_path_with_spaces_as_one_word(addin):
-    outside = simulation.Outside()
+    outside = System()
     excel = simulation.load(addin, outside, mac=True)
     excel.add_workbook().name = "Q1 $x.xlsx"
     excel.interpreter.run("LgpSolve", [NOTHING])
@@ -114,11 +119,12 @@ def test_on_a_mac_a_button_hands_the_shell_a_path_with_spaces_as_one_word(addin)
     script, _, interpreter, command, *_ = launch.split("|")
     assert xlam.xlwings_file(script).is_file()
     assert shlex.split(interpreter) == [INTERPRETER]
-    assert command.endswith(f"press('solve', '{'Q1 $x.xlsx'.encode('utf-16-be').hex().upper()}')")
+    in_hex = "Q1 $x.xlsx".encode("utf-16-be").hex().upper()
+    assert command.endswith(f"press('solve', '{in_hex}', '{xlam.routines_digest()}')")
     assert "$x" not in launch and not excel.dialogs
 
 
 def test_on_a_mac_a_formula_says_why_it_cannot_work(addin):
-    excel = simulation.load(addin, simulation.Outside(), mac=True)
+    excel = simulation.load(addin, System(), mac=True)
     error, cause = excel.interpreter.run("CallFunction", ["LGP_WEIGHTS"]).items
     assert error == VBAErrorValue(2015) and "use the buttons" in cause

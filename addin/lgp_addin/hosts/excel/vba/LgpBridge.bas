@@ -7,33 +7,21 @@ Private Const LONGEST_TEXT As Long = 250
 Public Sub PressButton(ByVal key As String)
     Dim script As String
     script = "from lgp_addin.hosts.excel.buttons import press; " & _
-        "press('" & key & "', '" & ActiveNameInHex() & "')"
+        "press('" & key & "', '" & ActiveNameInHex() & "', '" & ROUTINES & "')"
 #If Mac Then
-    ' Python runs in the background here, and puts Excel back as it was by itself.
+    ' Python runs in the background here, and clears the status bar by itself.
     RunPython script
 #Else
-    ' Python does the same here, but it might be killed before it can.
-    Dim updating As Boolean, alerts As Boolean, events As Boolean, mode As Long
-    Dim cause As String
-    updating = Application.ScreenUpdating
+    Dim alerts As Boolean, cause As String
     alerts = Application.DisplayAlerts
-    events = Application.EnableEvents
-    If Not ActiveWorkbook Is Nothing Then mode = Application.Calculation
-
-    On Error Resume Next
+    ' Python watches for Esc, and stops where that leaves the workbook unchanged.
+    Application.EnableCancelKey = xlDisabled
     Application.StatusBar = "LGP: starting"
     ' Or a long search ends in "Excel is waiting for another application".
     Application.DisplayAlerts = False
-    RunPython script
-    If Err.Number <> 0 Then cause = NoPython(Err.Description)
-    If mode <> 0 Then
-        If Application.Calculation <> mode Then Application.Calculation = mode
-    End If
-    Application.EnableEvents = events
+    cause = RunScript(script)
     Application.DisplayAlerts = alerts
-    Application.ScreenUpdating = updating
     Application.StatusBar = False
-    On Error GoTo 0
     If cause <> "" Then MsgBox cause, vbExclamation, "LGP"
 #End If
 End Sub
@@ -54,9 +42,18 @@ Public Function CallFunction(ByVal request As Variant) As Variant
     CallFunction = Refused("LGP formulas need Excel for Windows or LibreOffice Calc. " & _
         "On a Mac, use the buttons of the LGP tab.")
 #Else
-    Dim result As Variant
+    Dim python As Object, sent() As Variant, result As Variant, i As Long
     On Error GoTo failed
-    result = XLPy.CallUDF("lgp_addin.hosts.excel.formulas", "evaluate", request, ThisWorkbook)
+    Set python = PythonServer()
+    If python Is Nothing Then
+        CallFunction = Refused(WhyNoServer())
+        Exit Function
+    End If
+    ReDim sent(0 To UBound(request))
+    For i = 0 To UBound(request)
+        If i < 2 Then sent(i) = request(i) Else sent(i) = Packed(request(i))
+    Next i
+    result = python.CallUDF("lgp_addin.hosts.excel.formulas", "calculate", sent)
     If VarType(result) = vbString Then result = Refused(result)
     CallFunction = result
     Exit Function
@@ -81,16 +78,4 @@ Private Function Refused(ByVal causes As String) As Variant
         table(i, 1) = Left$(lines(i), LONGEST_TEXT)
     Next i
     Refused = table
-End Function
-
-' The last line of a traceback is its cause; xlwings' own messages start with theirs.
-Private Function NoPython(ByVal report As String) As String
-    Dim lines As Variant, i As Long, cause As String
-    lines = Split(Replace(report, vbCr, ""), vbLf)
-    For i = 0 To UBound(lines)
-        If Trim$(lines(i)) <> "" Then
-            If cause = "" Or InStr(report, "Traceback") > 0 Then cause = Trim$(lines(i))
-        End If
-    Next i
-    NoPython = "LGP could not run Python. Run lgp doctor in a terminal. (" & cause & ")"
 End Function
