@@ -51,6 +51,20 @@ def installed(profile: Path | None = None) -> bool:
     return _unpacked(profile) is not None
 
 
+def interpreter(profile: Path | None = None) -> str | None:
+    """Return the Python that the installed extension runs."""
+    folder = _unpacked(profile)
+    command = None if folder is None else _command(folder)
+    return command[0] if command else None
+
+
+def _command(folder: Path) -> list[str] | None:
+    try:
+        return json.loads((folder / CODE / "settings.json").read_bytes())["command"]
+    except (OSError, ValueError, KeyError):
+        return None
+
+
 def checks(profile: Path | None = None) -> list[Finding]:
     """Check each thing that LGP needs in Calc, as far as the first that is missing."""
     unopkg = find_program("unopkg")
@@ -63,9 +77,8 @@ def checks(profile: Path | None = None) -> list[Finding]:
     folder = _unpacked(profile)
     if folder is None:
         return [*findings, Finding(False, "LGP is not installed in Calc.", INSTALL_AGAIN)]
-    try:
-        command = json.loads((folder / CODE / "settings.json").read_bytes())["command"]
-    except (OSError, ValueError, KeyError):
+    command = _command(folder)
+    if command is None:
         return [*findings, Finding(False, "The Calc extension is damaged.", INSTALL_AGAIN)]
     return [*findings, _up_to_date(folder, command[0]), _answers(command)]
 

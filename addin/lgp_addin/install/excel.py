@@ -21,7 +21,8 @@ AGAIN = "Close Excel, and run lgp install --excel."
 # What Excel will import. It ends abruptly because on a Mac xlwings calls Excel on its way out.
 TRIAL = """
 import os, sys, lgp_addin.hosts.excel.buttons
-__import__({"win32": "xlwings.com_server", "darwin": "appscript"}.get(sys.platform, "xlwings"))
+if module := {"win32": "server", "darwin": "mac"}.get(sys.platform):
+    __import__(f"lgp_addin.hosts.excel.{module}")
 os._exit(0)
 """
 
@@ -37,6 +38,12 @@ def startup_folder() -> Path | None:
 def installed() -> bool:
     folder = startup_folder()
     return folder is not None and (folder / FILE_NAME).is_file()
+
+
+def interpreter() -> str | None:
+    """Return the Python that the installed add-in runs."""
+    origin = built_for(Path(startup_folder() or "", FILE_NAME)) if installed() else None
+    return origin.interpreter if origin else None
 
 
 def install() -> str:
@@ -57,7 +64,9 @@ def install() -> str:
     lines = [f"Installed {addin}. Start Excel again: it has an LGP tab."]
     if SYSTEM == "darwin":
         lines.append("On a Mac the buttons work; the LGP_ formulas need Windows or LibreOffice.")
-    lines += [str(finding) for finding in _system_checks(sys.executable) if not finding.ok]
+    lines += [
+        str(finding) for finding in _system_checks(present_origin().interpreter) if not finding.ok
+    ]
     return "\n".join(lines)
 
 
@@ -92,11 +101,11 @@ def checks() -> list[Finding]:
     return [*findings, _starts(origin.interpreter), *_system_checks(origin.interpreter)]
 
 
-def _starts(interpreter: str) -> Finding:
+def _starts(python: str) -> Finding:
     try:
         # Away from the present folder, which Excel's Python will not have on its path.
         trial = subprocess.run(
-            [interpreter, "-P", "-c", TRIAL],
+            [python, "-P", "-c", TRIAL],
             capture_output=True,
             text=True,
             errors="replace",
@@ -106,14 +115,14 @@ def _starts(interpreter: str) -> Finding:
         return Finding(False, f"The add-in's Python does not start: {error}", AGAIN)
     if trial.returncode:
         cause = trial.stderr.strip().rpartition("\n")[2]
-        remedy = f"Install LGP again with pip. {AGAIN}"
+        remedy = f"Install LGP again. {AGAIN}"
         return Finding(False, f"The add-in's Python cannot load LGP: {cause}", remedy)
     return Finding(True, "The add-in's Python starts and loads LGP.")
 
 
-def _system_checks(interpreter: str) -> list[Finding]:
+def _system_checks(python: str) -> list[Finding]:
     if SYSTEM == "win32":
-        return windows.checks(Path(interpreter), metadata.version("xlwings"))
+        return windows.checks(Path(python), metadata.version("xlwings"))
     if not _mac_script().is_file():
         return [Finding(False, f"{_mac_script()} is missing: no button can start Python.", AGAIN)]
     remark = "If a button does nothing, look in System Settings > Privacy & Security > Automation."

@@ -67,7 +67,7 @@ def _libraries() -> Finding:
         try:
             importlib.import_module(name)
         except Exception as error:  # a broken binary raises whatever it likes
-            remedy = "Install LGP again, into a new virtual environment."
+            remedy = "Run lgp-setup.exe again, or install LGP into a new virtual environment."
             return Finding(False, f"{name} does not load: {error}", remedy)
     return Finding(
         True, f"LGP {__version__} and its solvers load in Python {platform.python_version()}."

@@ -8,6 +8,7 @@ from pathlib import Path
 from lgp_addin.install.finding import Finding
 
 OFFICE = (r"Software\Policies\Microsoft\Office\16.0", r"Software\Microsoft\Office\16.0")
+EXCEL_PATH = r"Software\Microsoft\Windows\CurrentVersion\App Paths\excel.exe"
 DEFENDER = (
     r"Software\Policies\Microsoft\Windows Defender",
     r"Software\Microsoft\Windows Defender",
@@ -38,8 +39,8 @@ VENV = "Install LGP in a virtual environment"
 def checks(interpreter: Path, xlwings_version: str) -> list[Finding]:
     """Return each problem found, or one finding that there is none, for Python and for Excel."""
     python = _python_problems(interpreter, xlwings_version)
-    excel = [*_defender_problems(), *_excel_problems()]
-    remark = "Other antivirus programs can also stop Excel from starting cmd.exe: see their logs."
+    excel = [*_defender_problems(), *_excel_problems(), *_store_problems()]
+    remark = "Other antivirus programs can also stop Excel from starting Python: see their logs."
     return [
         *(python or [Finding(True, "Excel can load xlwings' DLL from beside that Python.")]),
         *(excel or [Finding(True, "No setting of Excel or Defender blocks the add-in.", remark)]),
@@ -73,7 +74,7 @@ def _defender_problems() -> list[Finding]:
     return [
         Finding(
             False,
-            f'Microsoft Defender\'s rule "{name}" keeps Excel from starting cmd.exe and Python.',
+            f'Microsoft Defender\'s rule "{name}" keeps Excel from starting Python.',
             f"Ask your IT department for an exclusion. {INSTEAD}",
         )
         for rule, name in RULES.items()
@@ -94,6 +95,15 @@ def _excel_problems() -> list[Finding]:
         remedy = "Enable it under File > Options > Add-ins > Manage: Disabled Items."
         problems.append(Finding(False, "Excel has disabled lgp.xlam after a crash.", remedy))
     return problems
+
+
+def _store_problems() -> list[Finding]:
+    """Windows lists the programs of a Store package under the user's App Paths."""
+    paths = _values("HKEY_CURRENT_USER", EXCEL_PATH).values()
+    if not any("windowsapps" in str(path).lower() for path in paths):
+        return []
+    text = "Excel is from the Microsoft Store: the buttons start slowly, and formulas cannot work."
+    return [Finding(False, text, "Install Office from your Microsoft account's page instead.")]
 
 
 def _values(hive: str, key: str) -> dict[str, object]:

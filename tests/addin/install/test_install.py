@@ -12,7 +12,7 @@ import pytest
 
 from lgp_addin.cli import main
 from lgp_addin.hosts.excel import build, built_for
-from lgp_addin.install import calc, doctor, excel, install, steps, uninstall, windows
+from lgp_addin.install import bundled, calc, doctor, excel, install, steps, uninstall, windows
 from lgp_engine import LGPError
 
 XLWINGS = metadata.version("xlwings")
@@ -108,7 +108,7 @@ def test_on_windows_it_goes_into_xlstart_and_out_again(home, registry):
 
 def test_installing_says_at_once_what_will_block_the_addin(registry):
     registry[RULES] = {CHILD_PROCESSES: "1"}
-    assert "cmd.exe" in install("excel")
+    assert "from starting Python" in install("excel")
 
 
 def test_an_addin_that_excel_has_open_is_refused_with_the_remedy(registry, monkeypatch):
@@ -176,12 +176,17 @@ def test_the_doctor_runs_the_addins_python_and_reports_why_it_fails(monkeypatch)
     ("key", "values", "cause"),
     [
         (RULES, {CHILD_PROCESSES: "1"}, "child processes"),
-        (rf"{DEFENDER}\Policy Manager", {"ASRRules": f"other=2|{CHILD_PROCESSES}=1"}, "cmd.exe"),
+        (
+            rf"{DEFENDER}\Policy Manager",
+            {"ASRRules": f"other=2|{CHILD_PROCESSES}=1"},
+            "child processes",
+        ),
         (RULES, {"92e97fa1-2edf-4476-bdd6-9dd0b4dddc7b": 1}, "Win32 API calls"),
         (rf"{POLICY}\Common", {"VBAOff": 1}, "VBA is switched off"),
         (rf"{OFFICE}\Excel\Security", {"DisableAllAddins": 1}, "disables all add-ins"),
         (rf"{POLICY}\Excel\Security", {"RequireAddinSig": 1}, "signed"),
         (rf"{OFFICE}\Excel\Security\Trusted Locations", {"AllLocationsDisabled": 1}, "XLSTART"),
+        (windows.EXCEL_PATH, {"": r"C:\Program Files\WindowsApps\Office\excel.exe"}, "Store"),
         (
             rf"{OFFICE}\Excel\Resiliency\DisabledItems",
             {"1A": r"c:\LGP.xlam".encode("utf-16")},
@@ -207,3 +212,12 @@ def test_a_python_that_xlwings_cannot_use_is_named(registry, python, monkeypatch
     monkeypatch.setattr(locale, "getencoding", lambda: "cp1252")
     dll, store, spelling = problems(windows.checks(python, "9.9"))
     assert "xlwings64-9.9.dll" in dll and "Microsoft Store" in store and "code page" in spelling
+
+
+@pytest.mark.parametrize(("folder", "stays"), [("LGP", False), ("LGP 2", True), ("LG", True)])
+def test_the_uninstaller_removes_only_an_addin_that_runs_its_own_python(
+    registry, home, folder, stays
+):
+    addin = build(excel.startup_folder(), str(home / "LGP" / "runtime" / "python.exe"))
+    assert bundled.main("remove", str(home / folder)) == 0
+    assert addin.exists() == stays
