@@ -9,6 +9,7 @@ import pandas as pd
 from lgp_engine.errors import InputError, Subject
 from lgp_engine.goal import Goal
 from lgp_engine.measures import Quadratic
+from lgp_engine.numbers import LARGEST
 from lgp_engine.problem import Problem
 
 if TYPE_CHECKING:
@@ -156,7 +157,11 @@ class _Level:
         """Equation 24: a miss counts as a share of its goal or, if that is 0, of the range."""
         size = self.model.problem.model.measure(goal.objective).size
         if alone or goal.value:
-            return size if alone else min(max(goal.weight * size / abs(goal.value), 1e-200), 1e200)
+            return (
+                size
+                if alone
+                else min(max(goal.weight * size / abs(goal.value), 1 / LARGEST), LARGEST)
+            )
         if (span := self.model.span(goal.objective)) is None:
             self.unpriced = (
                 f"A goal of 0 counts by the range of {goal.objective}, which is not convex."

@@ -49,11 +49,10 @@ def levels_of(goals: Sequence[Goal], method: str) -> dict[int, list[Goal]]:
 def price_of(problem: Problem, goal: Goal) -> float:
     """Return what a unit of deviation costs beside other goals' (equations 24 and 35)."""
     size = problem.model.measure(goal.objective).size
-    if goal.value:
-        return min(goal.weight / abs(goal.value), LARGEST**2 / max(size, 1.0))
-    lowest, highest = ends(problem, goal.objective)
-    span = highest.value - lowest.value
-    return goal.weight / (span if span > TIE * size else size)
+    if not (divisor := abs(goal.value)):
+        lowest, highest = ends(problem, goal.objective)
+        divisor = span if (span := highest.value - lowest.value) > TIE * size else size
+    return min(max(goal.weight / divisor, 1 / LARGEST / size), LARGEST / size)  # or sums overflow
 
 
 def stage_of(problem: Problem, goals: Sequence[Goal], method: str = "lexicographic") -> Stage:
@@ -136,7 +135,7 @@ def _tiers(
     order = sorted(stage.targets, key=lambda target: -target.size)
     if stage.minmax:
         raise _incomparable(problem, stage, order[0], order[-1])
-    cut = int(np.diff(np.log([max(target.size, LARGEST**-3) for target in order])).argmin()) + 1
+    cut = int(np.diff(np.log([target.size for target in order])).argmin()) + 1
     first, gap = _tiers(problem, earlier, part(order[:cut]), seconds)
     later, more = _tiers(
         problem, [*earlier, *(t.strict for t in first)], part(order[cut:]), seconds
