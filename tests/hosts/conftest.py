@@ -50,6 +50,9 @@ class InExcel:
     def __getattr__(self, name):
         return partial(self.excel.host, name)
 
+    def tab_of(self, sheet):
+        return self.excel.tab(sheet)
+
 
 @pytest.fixture(scope="session")
 def simulated_excel(tmp_path_factory):

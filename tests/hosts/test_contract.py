@@ -2,6 +2,7 @@
 
 from datetime import date
 
+import openpyxl
 import pytest
 import xlsxwriter
 
@@ -97,6 +98,17 @@ def test_drawn_values_come_back_the_same_after_saving(host, opened, tmp_path):
     again = opened(tmp_path / "saved.xlsx")
     assert plain(again.grid("Drawn").rows) == rows
     assert plain(again.grid("Mixed").rows)[1][3] == 3
+
+
+def test_a_tab_has_its_colour(host, tmp_path):
+    host.draw([Sheet("New", [Block(1, 1, [[1]])], tab="1E7A46")])
+    if hasattr(type(host), "tab_of"):  # the simulation records it, and does not save it
+        assert host.tab_of("New") == {"Color": 0x467A1E}
+        return
+    host.save(tmp_path / "saved.xlsx")
+    saved = openpyxl.load_workbook(tmp_path / "saved.xlsx")
+    assert saved["New"].sheet_properties.tabColor.rgb[2:] == "1E7A46"
+    assert saved["Other"].sheet_properties.tabColor is None
 
 
 def test_a_drawn_formula_has_its_value(host):

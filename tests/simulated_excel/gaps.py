@@ -275,4 +275,5 @@ def fill():
     add(Workbook, "LinkSources", _link_sources, "Type")
     add(Workbook, "ChangeLink", _change_link, "Name", "NewName", "Type")
     add(Worksheet, "ChartObjects", _chart_objects, "Index")
+    add(Worksheet, "Tab", lambda sheet: recorded(sheet, "Tab"))
     add(Worksheet, "PageSetup", lambda sheet: recorded(sheet, "PageSetup"))

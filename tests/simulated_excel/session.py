@@ -127,6 +127,9 @@ class Session:
     def page_setup(self, sheet):
         return gaps.recorded(self._excel.workbook.sheet_named(sheet), "PageSetup").plain()
 
+    def tab(self, sheet):
+        return gaps.recorded(self._excel.workbook.sheet_named(sheet), "Tab").plain()
+
     def links(self):
         return gaps.links(self._excel.workbook)
 

@@ -17,5 +17,8 @@ AMBER_WASH = "FFF3D6"
 INPUT = "0B3DB8"  # blue on pale yellow is how financial models mark what may be typed over
 INPUT_WASH = "FFFBE6"
 
+# A tab's colour tells its sheet's role.
+TABS = {"input": "E8B931", "answer": GREEN, "reasons": BLUE, "record": SILVER}
+
 # Told apart by the colour-blind too.
 SERIES = (BLUE, "E08A1E", "1B9E8F", "8E5BB5", "C2477A", GREY)

@@ -109,3 +109,4 @@ class Sheet:
     freeze: tuple[int, int] = (0, 0)  # rows and columns that stay in view
     landscape: bool = True
     hidden: bool = False
+    tab: str | None = None  # the colour of its tab

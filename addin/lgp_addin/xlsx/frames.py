@@ -39,6 +39,8 @@ def _frame(worksheet: Any, sheet: Sheet) -> None:
     worksheet.set_paper(_A4)
     worksheet.set_margins(_SIDE_MARGIN, _SIDE_MARGIN, _TOP_MARGIN, _TOP_MARGIN)
     worksheet.fit_to_pages(1, 0)
+    if sheet.tab:
+        worksheet.set_tab_color(f"#{sheet.tab}")
     if sheet.landscape:
         worksheet.set_landscape()
     worksheet.set_h_pagebreaks(_page_breaks(sheet))

@@ -61,6 +61,7 @@ def sheet_plan(sheet: Sheet, day_zero: datetime) -> dict[str, Any]:
         "freeze": tuple(map(int, sheet.freeze)),
         "landscape": bool(sheet.landscape),
         "hidden": bool(sheet.hidden),
+        "tab": _color(sheet.tab) if sheet.tab else None,
     }
 
 

@@ -147,6 +147,8 @@ def _fill(document: Any, sheet: Any, plan: dict) -> None:
     for area, source, strict in plan["choices"]:
         _offer(cells_at(sheet, area), source, strict)
     sheet.PageStyle = _page_style(document, plan["landscape"])
+    if plan.get("tab") is not None:
+        sheet.TabColor = plan["tab"]
 
 
 def _put(document: Any, sheet: Any, block: dict) -> None:

@@ -51,6 +51,7 @@ Private Function CarriedOut(ByVal bookName As String) As String
         Case "Clear": ClearSheet sheet
         Case "Show": ShowSheet book, sheet
         Case "Hide": If sheet.Visible = xlSheetVisible Then sheet.Visible = xlSheetHidden
+        Case "Tab": sheet.Tab.Color = Taken()
         Case "Window": SetWindow
         Case "Page": SetPage sheet
         Case "Chart": AddChartOrRemark block
