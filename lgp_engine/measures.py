@@ -4,6 +4,7 @@ What the weights leave of the budget is cash, which earns nothing and has no ris
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -184,11 +185,63 @@ class HistoricalRisk(Piecewise):
 
     def values(self, portfolios: Floats) -> Floats:
         held = np.flatnonzero(portfolios.any(axis=0))
-        return self.of_returns(self.returns[:, held] @ portfolios[:, held].T)
+        return self.of_returns((portfolios[:, held] @ self.by_asset[held]).T)
+
+    def value(self, weights: Floats) -> float:
+        return float(self.of_returns(self.series(weights)[:, None])[0])
+
+    def series(self, weights: Floats) -> Floats:
+        """Return a portfolio's return in each period."""
+        held = weights.nonzero()[0]
+        if 3 * len(held) > len(weights):
+            return weights @ self.by_asset
+        return weights[held] @ self.by_asset[held]
+
+    @cached_property
+    def by_asset(self) -> Floats:
+        """The returns with a row for each asset, so that a few are quick to pick out."""
+        return np.ascontiguousarray(self.returns.T)
 
     @cached_property
     def of_assets(self) -> Floats:
-        return self.of_returns(self.returns)
+        return self.of_returns(self.by_asset.T)
+
+
+class SumOfHinges(HistoricalRisk):
+    """`price` times the sum of the periods' losses beyond 0.
+
+    With `has_threshold` the losses count from a threshold, which is added to the sum and chosen
+    to make it least. The solver needs no row for each period of such a risk.
+    """
+
+    price: float
+    has_threshold = False
+
+    def epigraph(self, unit: float) -> Epigraph:
+        """The variables are any threshold, and each period's loss beyond it."""
+        from scipy import sparse
+
+        periods, first = len(self.returns), int(not self.has_threshold)
+        on_own = sparse.hstack([np.ones((periods, 1)), sparse.eye_array(periods)], format="csc")
+        return Epigraph(
+            on_weights=self.returns / unit,
+            on_own=on_own[:, first:],
+            floor=np.zeros(periods),
+            lower=np.r_[-self.returns.max() / unit - 1, np.zeros(periods)][first:],
+            cost=np.r_[1.0, np.full(periods, self.price)][first:],
+        )
+
+
+class LargestPiece(HistoricalRisk):
+    """The largest of many weighted sums of the weights, of which the solver needs only a few."""
+
+    @abstractmethod
+    def pieces(self, weights: Floats, above: float) -> Iterator[Any]:
+        """Name some pieces that exceed `above` at these weights, the largest first."""
+
+    @abstractmethod
+    def slopes(self, pieces: Sequence[Any]) -> Floats:
+        """Return each piece's coefficients, as a row."""
 
 
 Measure = Average | Quadratic | Piecewise

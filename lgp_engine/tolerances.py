@@ -12,6 +12,8 @@ ROUNDING = 1e-12
 ACTIVE_SET = 1e-11
 # What is asked of the interior-point solver, and what is accepted from it when it stalls.
 INTERIOR_ASKED, INTERIOR_ACCEPTED = 1e-12, 1e-8
+# The duality gap from which a crossover is tried, and how nearly it must solve its equations.
+CROSSOVER, NEWTON = 1e-5, 1e-13
 # Eigenvalues below this share of the largest are zero: about 10,000 times the rounding of one.
 RANK = 1e-12
 # A weight this near a bound is put on it: a cent in a hundred million.

@@ -5,29 +5,21 @@ from typing import Any
 import numpy as np
 
 from lgp_engine.arrays import Floats
-from lgp_engine.measures import Epigraph, HistoricalRisk
+from lgp_engine.measures import SumOfHinges
 from lgp_engine.objective import Objective
 
 
-class MeanAbsoluteDeviation(HistoricalRisk):
+class MeanAbsoluteDeviation(SumOfHinges):
+    def __init__(self, returns: Floats) -> None:
+        super().__init__(returns - returns.mean(axis=0))
+        # Deviations above and below the mean cancel, so those below it count twice.
+        self.price = 2 / len(returns)
+
     def of_returns(self, returns: Floats) -> Floats:
         return np.abs(returns).mean(axis=0)
 
     def slope(self, weights: Floats) -> Floats:
-        return np.sign(self.returns @ weights) @ self.returns / len(self.returns)
-
-    def epigraph(self, unit: float) -> Epigraph:
-        """Deviations above and below the mean cancel, so count those below it twice."""
-        from scipy import sparse
-
-        periods = len(self.returns)
-        return Epigraph(
-            on_weights=self.returns / unit,
-            on_own=sparse.eye_array(periods),
-            floor=np.zeros(periods),
-            lower=np.zeros(periods),
-            cost=np.full(periods, 2 / periods),
-        )
+        return np.sign(self.series(weights)) @ self.returns / len(self.returns)
 
     def statement(self, weights: Any) -> Any:
         import cvxpy as cp
@@ -38,5 +30,5 @@ class MeanAbsoluteDeviation(HistoricalRisk):
 MEAN_ABSOLUTE_DEVIATION = Objective(
     "Mean absolute deviation",
     "The mean distance of one period's return from the average return.",
-    lambda data: MeanAbsoluteDeviation(data.returns - data.returns.mean(axis=0)),
+    lambda data: MeanAbsoluteDeviation(data.returns),
 )

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lgp_engine.arrays import Floats
-from lgp_engine.measures import Average, Measure, Piecewise, Quadratic
+from lgp_engine.measures import Average, LargestPiece, Measure, Piecewise, Quadratic, SumOfHinges
 from lgp_engine.solver.convex.caps import minimise, mix, safest, tied_variables
 from lgp_engine.solver.convex.column_generation import LeastVariance
 from lgp_engine.solver.linear import optimal_face
 from lgp_engine.solver.nonconvex.floors import EFFORT, minimise_above_floors, pin_corner
 from lgp_engine.solver.nonconvex.riskiest import riskiest
-from lgp_engine.solver.region import Region, RiskBound
-from lgp_engine.tolerances import ROUNDING, TIE, leeway
+from lgp_engine.solver.region import Bound, HistoricalCap, Region, RiskBound
+from lgp_engine.tolerances import ROUNDING, TIE, VISIBLE, leeway
 
 INFINITY = math.inf
 
@@ -109,9 +109,11 @@ def pursue(region: Region, stage: Stage) -> list[Region]:
         if isinstance(measure, Quadratic):
             if region.is_pinned(measure):
                 return [region]
-            bounds = (*region.caps, *region.floors)
-            if all(b.risk.covariance is measure.covariance and b.column is None for b in bounds):
-                return _pursue_risk(region, measure, target)
+            if pieces := _pursue_risk(region, measure, target):
+                return pieces
+        elif isinstance(measure, SumOfHinges | LargestPiece) and target.low == -INFINITY:
+            if not region.floors:
+                return [_pursue_historical(region, measure, target.high)]
         elif not region.floors and (narrowed := _pursue_linear(region, measure, target)):
             return [narrowed]
     region, cost = with_deviations(region, stage)
@@ -128,9 +130,9 @@ def _pursue_linear(region: Region, measure: Average | Piecewise, target: Target)
     polytope, point = region.polytope, region.weights
     if not target.low <= value <= target.high:
         side, goal = (-1, floor) if value < target.low else (1, ceiling)
-        if not region.caps or math.isinf(goal):
-            pushed = minimise(region, side * row)
-        elif len(region.caps) == 1 and (cap := region.caps[0]).column is None:
+        if len(region.caps) != 1 or region.historical_caps or math.isinf(goal):
+            pushed = minimise(region, side * row, side * goal - VISIBLE)
+        elif (cap := region.caps[0]).column is None:
             vertex = optimal_face(polytope, side * row)[0]
             pushed = region.moved(polytope, vertex)
             reachable = side * (float(row @ vertex) - goal) < -TIE
@@ -145,10 +147,27 @@ def _pursue_linear(region: Region, measure: Average | Piecewise, target: Target)
                 pushed = minimise(region, side * row)
         else:
             return None
-        if side * (row @ pushed.point - goal) >= -TIE / 100:
+        if side * (row @ pushed.point[: len(row)] - goal) >= -TIE / 100:
             return pushed
         point = _towards(region, measure, target, pushed.point)
     return region.moved(polytope.with_row(row, floor, ceiling), point)
+
+
+def _pursue_historical(region: Region, risk: SumOfHinges | LargestPiece, high: float) -> Region:
+    """Cap the risk or, if the goal is out of reach, keep the portfolios where it is least."""
+    enough = high - VISIBLE * risk.size
+    if risk.value(region.weights) >= enough:
+        lowered = _lowered(region, risk, enough)
+        if risk.value(lowered.weights) >= high - TIE / 100 * risk.size:
+            return lowered
+        region = region.moved(region.polytope, lowered.weights)
+    return replace(region, historical_caps=(*region.historical_caps, HistoricalCap(risk, 1, high)))
+
+
+def _lowered(region: Region, risk: Quadratic | Piecewise, enough: float) -> Region:
+    """Minimise a risk under all the region's caps, or stop once it is below `enough`."""
+    region, cost = with_deviations(region, Stage((Target.extreme(risk, -1),)))
+    return minimise(region, cost, (enough - risk.span[0]) / risk.size)
 
 
 def _towards(region: Region, measure: Measure, target: Target, beyond: Floats) -> Floats:
@@ -162,31 +181,51 @@ def _towards(region: Region, measure: Measure, target: Target, beyond: Floats) -
 
 
 def _pursue_risk(region: Region, risk: Quadratic, target: Target) -> list[Region]:
-    """Narrow the band that the variance lies in or, if the goal is out of reach, pin it."""
+    """Narrow the band that the variance lies in or, if the goal is out of reach, pin it.
+
+    Return no region if that takes the general stage.
+    """
+    own = [cap for cap in region.caps if cap.risk.covariance is risk.covariance]
+    foreign = any(bound.risk.covariance is not risk.covariance for bound in region.floors)
+    if foreign or any(bound.column is not None for bound in (*own, *region.floors)):
+        return []
     floor = max((bound.variance for bound in region.floors), default=0.0)
-    cap = min((bound.variance for bound in region.caps), default=INFINITY)
+    cap = min((bound.variance for bound in own), default=INFINITY)
     low, high = (min(max(risk.to_variance(end), floor), cap) for end in (target.low, target.high))
     polytope, weights = region.polytope, region.weights
-    variance = risk.variance(weights)
-    plain = Quadratic(risk.covariance, False)
+    variance, plain = risk.variance(weights), Quadratic(risk.covariance, False)
+    others = replace(region, caps=tuple(cap for cap in region.caps if cap not in own), floors=())
+
+    def keeps_others(point: Floats) -> bool:
+        return all(cap.column is None and cap.holds(point) for cap in others.every_cap)
+
     if variance >= high * (1 - ROUNDING):
         search = LeastVariance(polytope, risk, weights)
         point, least = search.solve(enough=0.999 * high)
-        if least >= high * (1 - ROUNDING):
+        if not keeps_others(point):
+            lowered = _lowered(others, plain, 0.999 * high)
+            point, least = lowered.point, risk.variance(lowered.weights)
+            if least >= high * (1 - ROUNDING):
+                return [lowered]
+        elif least >= high * (1 - ROUNDING):
             return [region.pin(point, [risk], tied_variables(polytope, point, search.reduced))]
         safe = point[: polytope.assets]
         weights = safe if least >= low else mix(risk.covariance, safe, weights, low)
     elif variance < low:
-        peak = riskiest(polytope, plain, EFFORT, enough=low * (1 + TIE))
+        peak = riskiest(polytope, plain, 0 if others.every_cap else EFFORT, low * (1 + TIE))
         if peak.value <= low * (1 + TIE):
+            if others.every_cap:
+                return []
             gap = risk.from_variance(min(peak.bound, low)) - risk.from_variance(peak.value)
             region = replace(region, gap=max(gap, 0.0) * target.weight)
             corner = RiskBound(risk, -1, target.low)
             return [piece for point in peak.points for piece in pin_corner(region, point, corner)]
         weights = mix(risk.covariance, weights, peak.points[0][: polytope.assets], low)
+        if not keeps_others(weights):
+            return []
     caps = (RiskBound(plain, 1, high),) if high < INFINITY else ()
     floors = (RiskBound(plain, -1, low),) if low > 0 else ()
-    return [replace(region, point=weights, caps=caps, floors=floors)]
+    return [replace(region, point=weights, caps=(*others.caps, *caps), floors=floors)]
 
 
 def with_deviations(region: Region, stage: Stage) -> tuple[Region, Floats]:
@@ -194,13 +233,14 @@ def with_deviations(region: Region, stage: Stage) -> tuple[Region, Floats]:
     prices: dict[int, float] = {}
     for target in stage.targets:
         measure, row, origin = target.measure, np.zeros(0), 0.0
-        if not isinstance(measure, Quadratic):
-            region, row, origin = region.expression(measure)
         low, high = target.low, target.high
+        capped = isinstance(measure, SumOfHinges | LargestPiece) and low == -INFINITY
+        if not (capped or isinstance(measure, Quadratic)):
+            region, row, origin = region.expression(measure)
         if low == INFINITY or high == -INFINITY:
-            if not isinstance(measure, Quadratic):
+            if len(row):
                 return region, -row if low == INFINITY else row
-            low, high = (measure.of_assets.max(), INFINITY) if low > 0 else (-INFINITY, 0.0)
+            low, high = (measure.span[1], INFINITY) if low > 0 else (-INFINITY, measure.span[0])
         sides = [(side, end) for side, end in ((-1, low), (1, high)) if math.isfinite(end)]
         first = region.polytope.size
         polytope = region.polytope.with_variables(np.zeros(len(sides)))
@@ -214,6 +254,10 @@ def with_deviations(region: Region, stage: Stage) -> tuple[Region, Floats]:
                     caps = (*caps, bound)
                 else:
                     floors = (*floors, bound)
+        elif capped:
+            assert isinstance(measure, SumOfHinges | LargestPiece)
+            added = HistoricalCap(measure, 1, high, first)
+            region = replace(region, historical_caps=(*region.historical_caps, added))
         else:
             row = np.concatenate([row, [-side for side, _ in sides]])
             ends = ((end - origin) / measure.size for end in (low, high))
@@ -242,15 +286,13 @@ def _uncoupled(region: Region, stage: Stage) -> Region:
         return region
     largest = stage.cost(region.weights)
 
-    def plain(bound: RiskBound) -> RiskBound:
+    def allowed(bound: Bound, column: int) -> float:
         weights = [
             target.weight
             for target in stage.targets
             if target.measure is bound.risk and bound.value in (target.low, target.high)
         ]
-        if bound.column is None:
-            return bound
-        return bound.hardened(largest / max(weights) / bound.risk.size)
+        return largest / max(weights) / bound.risk.size
 
-    floors = tuple(floor for floor in map(plain, region.floors) if floor.value > 0)
-    return replace(region, caps=tuple(map(plain, region.caps)), floors=floors)
+    region = region.hardened(allowed)
+    return replace(region, floors=tuple(floor for floor in region.floors if floor.value > 0))

@@ -1,42 +1,81 @@
 """The portfolios that are still in the running after some levels."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Self, TypeVar
 
 import numpy as np
 
 from lgp_engine.arrays import Flags, Floats
-from lgp_engine.measures import Average, Covariance, Piecewise, Quadratic
+from lgp_engine.measures import (
+    Average,
+    Covariance,
+    HistoricalRisk,
+    LargestPiece,
+    Piecewise,
+    Quadratic,
+    SumOfHinges,
+)
 from lgp_engine.solver.polytope import Polytope
 from lgp_engine.tolerances import RANK, ROUNDING, TIE
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class RiskBound:
-    """A cap (`side` 1) or a floor (-1) on a quadratic risk, in the risk's own unit.
+@dataclass(frozen=True, eq=False)
+class Bound:
+    """A cap (`side` 1) or a floor (-1) on a risk, in the risk's own unit.
 
     With a `column` it may be passed, by that variable times the risk's size.
     """
 
-    risk: Quadratic
+    risk: Quadratic | HistoricalRisk
     side: int
     value: float
     column: int | None = None
 
-    @property
-    def variance(self) -> float:
-        return self.risk.to_variance(self.value)
-
     def excess(self, point: Floats) -> float:
         """Return how far the point is on the wrong side, in the risk's size."""
-        beyond = self.side * (self.risk.value(point[: len(self.risk.covariance)]) - self.value)
+        beyond = self.side * (self.risk.value(point[: len(self.risk.of_assets)]) - self.value)
         return beyond / self.risk.size - (0.0 if self.column is None else point[self.column])
 
     def holds(self, point: Floats) -> bool:
         return self.excess(point) <= ROUNDING * abs(self.value) / self.risk.size
 
-    def hardened(self, allowed: float) -> "RiskBound":
+    def tangent(self, point: Floats) -> tuple[Floats, float]:
+        """Return a row and a ceiling that every point under a cap keeps, tightest at this one."""
+        weights = point[: len(self.risk.of_assets)]
+        slope, value = self.risk.slope(weights), self.risk.value(weights)
+        if isinstance(self.risk, Quadratic):
+            slope = slope / max(value, TIE * self.risk.size) if self.risk.root else 2 * slope
+        row = np.zeros(len(point))
+        row[: len(weights)] = slope / self.risk.size
+        if self.column is not None:
+            row[self.column] = -1.0
+        return row, (self.value - value + float(slope @ weights)) / self.risk.size
+
+    def hardened(self, allowed: float) -> Self:
         """Return the plain bound that is left when the variable can be `allowed` at most."""
-        return RiskBound(self.risk, self.side, self.value + self.side * allowed * self.risk.size)
+        return type(self)(self.risk, self.side, self.value + self.side * allowed * self.risk.size)
+
+
+@dataclass(frozen=True, eq=False)
+class RiskBound(Bound):
+    """A bound on a quadratic risk."""
+
+    risk: Quadratic
+
+    @property
+    def variance(self) -> float:
+        return self.risk.to_variance(self.value)
+
+
+@dataclass(frozen=True, eq=False)
+class HistoricalCap(Bound):
+    """A cap on a historical risk whose periods are not in the polytope."""
+
+    risk: SumOfHinges | LargestPiece
+
+
+AnyBound = TypeVar("AnyBound", bound=Bound)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -46,6 +85,7 @@ class Region:
     The weights in `point` keep every constraint; its other variables are those of the last solve.
     `settled` says that no other weights do. `pinned` lists the covariances whose variance is the
     same all over the region. `gap` is how much better the last level's cost might have been.
+    `lifted` has the row and origin of each piecewise risk whose epigraph is in the polytope.
     """
 
     polytope: Polytope
@@ -56,32 +96,54 @@ class Region:
     pinned: tuple[Covariance, ...] = ()
     gap: float = 0.0
     lifted: dict[Piecewise, tuple[Floats, float]] = field(default_factory=dict)
+    historical_caps: tuple[HistoricalCap, ...] = ()
 
     @property
     def weights(self) -> Floats:
         return self.point[: self.polytope.assets]
 
+    @property
+    def every_cap(self) -> tuple[Bound, ...]:
+        return *self.caps, *self.historical_caps
+
     def is_pinned(self, risk: Quadratic) -> bool:
         return risk.covariance in self.pinned
 
     def moved(self, polytope: Polytope, point: Floats, settled: bool = False) -> "Region":
-        return Region(
-            polytope, point, self.caps, self.floors, settled, self.pinned, self.gap, self.lifted
-        )
+        kept = self.pinned, self.gap, self.lifted, self.historical_caps
+        return Region(polytope, point, self.caps, self.floors, settled, *kept)
 
     def on_face(self, face: Polytope, point: Floats) -> "Region":
         """Shrink to a face. A bound whose variable is now fixed becomes a plain one."""
-        region = self.moved(face, point, face.has_one_portfolio())
-        if all(bound.column is None for bound in (*self.caps, *self.floors)):
-            return region
 
-        def plain(bound: RiskBound) -> RiskBound:
-            if bound.column is None or face.lower[bound.column] < face.upper[bound.column]:
-                return bound
-            return bound.hardened(face.upper[bound.column])
+        def allowed(bound: Bound, column: int) -> float | None:
+            return None if face.lower[column] < face.upper[column] else face.upper[column]
+
+        return self.moved(face, point, face.has_one_portfolio()).hardened(allowed)
+
+    def hardened(self, allowed: Callable[[Bound, int], float | None]) -> "Region":
+        """Make each bound plain for which it is known how far its variable may pass it."""
+        if all(bound.column is None for bound in (*self.every_cap, *self.floors)):
+            return self
+
+        def plain(bound: AnyBound) -> AnyBound:
+            most = None if bound.column is None else allowed(bound, bound.column)
+            return bound if most is None else bound.hardened(most)
 
         caps, floors = tuple(map(plain, self.caps)), tuple(map(plain, self.floors))
-        return replace(region, caps=caps, floors=floors)
+        historical = tuple(map(plain, self.historical_caps))
+        return replace(self, caps=caps, floors=floors, historical_caps=historical)
+
+    def written_out(self) -> "Region":
+        """Return the same region with each historical cap in the polytope, a row a period."""
+        region = replace(self, historical_caps=())
+        for cap in self.historical_caps:
+            region, row, origin = region.expression(cap.risk)
+            if cap.column is not None:
+                row = row - (np.arange(len(row)) == cap.column)
+            polytope = region.polytope.with_row(row, -np.inf, (cap.value - origin) / cap.risk.size)
+            region = region.moved(polytope, region.point)
+        return region
 
     def expression(self, measure: Average | Piecewise) -> tuple["Region", Floats, float]:
         """Return a row and an origin such that the objective is `origin + size * row @ z`."""
@@ -138,9 +200,8 @@ class Region:
         caps, floors = tuple(filter(stays, self.caps)), tuple(filter(stays, self.floors))
         polytope = polytope.with_bounds(lower, upper).with_rows(rows, rows @ point, rows @ point)
         pinned = (*self.pinned, *(risk.covariance for risk in risks))
-        return Region(
-            polytope.around(point), point, caps, floors, False, pinned, self.gap, self.lifted
-        )
+        region = replace(self, caps=caps, floors=floors, pinned=pinned)
+        return region.moved(polytope.around(point), point)
 
 
 def _is_definite(matrix: Floats) -> bool:

@@ -84,5 +84,7 @@ def _last_tie(region: Region) -> Floats:
                 break
         return region.weights if region.floors or region.caps else _last_tie(region)
     working = WorkingSet(region.polytope, np.full(count, np.inf))
-    point = solve_quadratic(None, np.zeros(len(working.columns)), working.part)[0]
-    return working.full(point)[:count]
+    point = working.full(solve_quadratic(None, np.zeros(len(working.columns)), working.part)[0])
+    if all(cap.holds(point) for cap in region.historical_caps):
+        return point[:count]
+    return _last_tie(region.written_out())

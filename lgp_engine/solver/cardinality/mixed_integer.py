@@ -33,10 +33,9 @@ def linear_model(
         polytope = region.polytope
         upper = np.where(cost > 0, TIE / 10, polytope.upper)
         region = region.moved(polytope.with_bounds(polytope.lower, upper), region.point)
-    if stage is None:
-        return region.polytope, np.zeros(region.polytope.size)
-    region, cost = with_deviations(region, stage)
-    return region.polytope, cost
+    region, cost = (region, np.zeros(0)) if stage is None else with_deviations(region, stage)
+    polytope = region.written_out().polytope
+    return polytope, polytope.padded(cost)
 
 
 def with_switches(polytope: Polytope, mandate: Mandate) -> Polytope:

@@ -8,7 +8,7 @@ import numpy as np
 
 from lgp_engine.arrays import Flags, Floats
 from lgp_engine.errors import SolverError
-from lgp_engine.measures import Covariance
+from lgp_engine.measures import Covariance, HistoricalRisk
 from lgp_engine.solver.convex.column_generation import LeastVariance
 from lgp_engine.solver.convex.quadratic import LARGE
 from lgp_engine.solver.linear import optimal_face
@@ -16,13 +16,40 @@ from lgp_engine.solver.polytope import Polytope
 from lgp_engine.solver.region import Region, RiskBound
 from lgp_engine.tolerances import ACTIVE_SET, ROUNDING, TIE
 
+_MOST_ADDED = 1000  # variables beside the weights, beyond which dense matrices do not pay
 
-def minimise(region: Region, cost: Floats) -> Region:
-    """Return the part of the region where the cost is least. Floors on risk are not looked at."""
-    vertex, face = optimal_face(region.polytope, cost)
-    if all(cap.holds(vertex) for cap in region.caps):
+
+def minimise(
+    region: Region, cost: Floats, enough: float = -math.inf, may_be_empty: bool = False
+) -> Region:
+    """Return the part of the region where the cost is least. Floors on risk are not looked at.
+
+    It may stop at a point that costs less than `enough`. Only that point then means anything.
+    A region that `may_be_empty` is given up with a SolverError as soon as it looks so.
+    """
+    polytope = region.polytope
+    vertex, face = optimal_face(polytope, cost)
+    if all(cap.holds(vertex) for cap in region.every_cap):
         return region.on_face(face, vertex)
-    if (cap := lone_cap(region, cost)) is None:
+    cap = None if region.historical_caps else lone_cap(region, cost)
+    if cap is None and _suits_barrier(region):
+        from lgp_engine.solver.historical.crossover import find_optimum
+
+        if found := find_optimum(region, cost, vertex[: polytope.assets], enough):
+            point = found.point
+            if found.unique or cost @ point < enough:
+                return region.moved(polytope, point, found.unique)
+            if cost @ point <= cost @ vertex + TIE / 100:
+                return region.on_face(face, np.clip(point, face.lower, face.upper))
+            # Optima tie, as duplicates do. The methods below describe them, among the few left.
+            ends = (np.where(found.priced, point, end) for end in (polytope.lower, polytope.upper))
+            region = region.moved(polytope.with_bounds(*ends), point)
+        elif may_be_empty:
+            raise SolverError("No portfolio was found under the caps on risk.")
+    if region.historical_caps:
+        region = region.written_out()
+        return minimise(region, region.polytope.padded(cost))
+    if cap is None:
         from lgp_engine.solver.convex.conic import minimise_under_caps
 
         point, risks, tied = minimise_under_caps(region, cost, vertex)
@@ -38,6 +65,13 @@ def minimise(region: Region, cost: Floats) -> Region:
         risks = [cap.risk]
     pinned = region.pin(point, risks, tied)
     return pinned if pinned.settled else minimise(pinned, cost)
+
+
+def _suits_barrier(region: Region) -> bool:
+    polytope = region.polytope
+    written_out = any(isinstance(risk, HistoricalRisk) for risk in region.lifted)
+    free = (polytope.lower < polytope.upper)[: polytope.assets].any()
+    return bool(free) and not written_out and polytope.size - polytope.assets <= _MOST_ADDED
 
 
 def lone_cap(region: Region, cost: Floats) -> RiskBound | None:

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lgp_engine.arrays import Flags, Floats, Indices
+from lgp_engine.clock import clock
 from lgp_engine.solver.polytope import Polytope, dense
 from lgp_engine.tolerances import PERTURBATION, TIE
 
@@ -117,7 +118,7 @@ def walk(
     """Show `judge` the vertices from `start` on, cheapest first, up to the cost that it returns.
 
     Return the least cost of a vertex that it has not seen and still wants: infinite if there
-    is none, as happens unless the allowance of edges runs out.
+    is none, as happens unless the allowance of edges or the time runs out.
     """
     shape = StandardForm(polytope, start)
     first, first_high, nudge = shape.first_basis()
@@ -151,7 +152,7 @@ def walk(
         moves = np.concatenate([moves, np.column_stack([parent, entering, row, up])[once]])
 
         alive = np.flatnonzero(costs <= wanted)
-        if not len(alive) or allowance <= 0:
+        if not len(alive) or allowance <= 0 or clock().is_late():
             return float(costs[alive].min(initial=math.inf))
         count = min(4 * len(basis), max(_BATCH // size, 1), len(alive))
         alive = alive[np.argpartition(costs[alive], count - 1)]

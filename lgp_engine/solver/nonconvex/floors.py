@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lgp_engine.arrays import Floats
+from lgp_engine.clock import clock
 from lgp_engine.errors import SolverError
 from lgp_engine.solver.convex.caps import minimise
 from lgp_engine.solver.linear import optimal_face
@@ -13,9 +14,10 @@ from lgp_engine.solver.nonconvex.edges import Edges, edge_allowance, walk
 from lgp_engine.solver.nonconvex.riskiest import MOST_TIES, climb, distinct, greatest_covariances
 from lgp_engine.solver.polytope import Polytope
 from lgp_engine.solver.region import Region, RiskBound
-from lgp_engine.tolerances import TIE
+from lgp_engine.tolerances import FINAL, TIE
 
 EFFORT = 1_000_000  # edges to visit for a goal when there are too many to visit all
+_EFFORT_UNDER_CAPS, _MOST_CUTS = 300_000, 60  # edges, and rounds of tangents to other risks
 
 
 def minimise_above_floors(region: Region, cost: Floats) -> list[Region]:
@@ -23,7 +25,13 @@ def minimise_above_floors(region: Region, cost: Floats) -> list[Region]:
     relaxed = minimise(region, cost)
     if _keeps(region.floors, relaxed.point):
         return [relaxed]
-    risk, count, least = region.floors[0].risk, region.polytope.assets, float(cost @ relaxed.point)
+    with clock().searching():
+        return _search(region, cost, relaxed)
+
+
+def _search(region: Region, cost: Floats, relaxed: Region) -> list[Region]:
+    risk, count, below = region.floors[0].risk, region.polytope.assets, relaxed.point[: len(cost)]
+    least = float(cost @ below)
     # The optimum is no higher than the highest floor, so caps above that can be left out.
     highest = max(floor.variance for floor in region.floors)
     caps = [
@@ -33,29 +41,66 @@ def minimise_above_floors(region: Region, cost: Floats) -> list[Region]:
 
     found: list[Floats] = []
     for start in _starts(region, relaxed):
-        found += _descend(opened, cost, start, relaxed.point)
-        if found and cost @ found[-1] <= least + TIE / 10:
+        found += _descend(opened, cost, start, below)
+        if found and (cost @ found[-1] <= least + TIE / 10 or clock().is_late()):
             break
     if not found:
         raise SolverError("No portfolio was found that keeps the goal for risk.")
-    bound, best = least, min(found, key=lambda point: cost @ point)
-    if len(region.floors) == 1 and cost @ best > least + TIE / 10:
-        polytope, start = _under_majorant(region.polytope, region.floors[0], cost, best)
-        bound = max(least, float(cost @ start))
-        if not caps and (allowance := edge_allowance(region.polytope, EFFORT)):
-            crossings = _Crossings(region.floors[0], found, cost, least)
-            bound = walk(polytope, cost, start, crossings.judge, allowance)
+    bound = least
+    if len(region.floors) == 1 and min(cost @ point for point in found) > least + TIE / 10:
+        bound = _walk_to_floor(opened, cost, found, below)
 
     best = min(found, key=lambda point: cost @ point)
     if cost @ best <= least + TIE / 10:  # the floor cuts through the relaxed optimum
-        best = _first_above(region.floors, relaxed.point, best)
+        best = _first_above(region.floors, below, best)
         if relaxed.settled or relaxed.is_pinned(risk):
             return pin_corner(region, best, region.floors[0], cost)
         face = relaxed.polytope
-        return [relaxed.moved(face, np.clip(best, face.lower, face.upper))]
+        return [relaxed.moved(face, np.clip(face.padded(best), face.lower, face.upper))]
     region = replace(region, gap=max(float(cost @ best - bound), 0.0))
     ties = distinct([point for point in found if cost @ point <= cost @ best + TIE], count)
     return [piece for point in ties for piece in pin_corner(region, point, region.floors[0], cost)]
+
+
+def _walk_to_floor(region: Region, cost: Floats, found: list[Floats], below: Floats) -> float:
+    """Add to `found` any better crossings of the floor. Return a cost that none can be under.
+
+    Caps on other risks are not part of the polytope. Where the cheapest crossing breaks one, its
+    tangent there cuts that crossing off, and the walk is made again (outer approximation).
+    """
+    floor, polytope, caps = region.floors[0], region.polytope, region.every_cap
+    bound = least = float(cost @ below)
+    allowance = min(edge_allowance(polytope, EFFORT), _EFFORT_UNDER_CAPS if caps else math.inf)
+    outside, reach = min(found, key=lambda point: cost @ point), -TIE
+    for turn in range(1, _MOST_CUTS):
+        for cap in caps:
+            if cap.excess(outside) > reach:
+                row, ceiling = cap.tangent(outside)
+                polytope = polytope.with_row(row, -math.inf, ceiling)
+        best = min(found, key=lambda point: cost @ point)
+        narrowed, start = _under_majorant(polytope, floor, cost, best)
+        bound = max(bound, float(cost @ start))
+        if allowance <= 0 or clock().is_late():
+            break
+        crossings = _Crossings(floor, least, float(cost @ best))
+        unseen = walk(narrowed, cost, start, crossings.judge, int(allowance))
+        bound, allowance = max(bound, min(unseen, crossings.best)), allowance - crossings.edges
+        cheapest = [point for point in crossings.found if cost @ point <= crossings.best + TIE]
+        if not caps:
+            found += cheapest
+            break
+        kept = [p for p in distinct(cheapest, polytope.assets) if all(c.holds(p) for c in caps)]
+        found += [_first_above(region.floors, below, point) for point in kept]
+        if kept or not cheapest or crossings.best > cost @ best - FINAL / 2:
+            break
+        outside = min(cheapest, key=lambda point: cost @ point)
+        reach = max(cap.excess(outside) for cap in caps) / 4
+        stalled = reach < TIE / 40
+        if stalled or turn.bit_count() == 1:  # ever more rarely, as it is slower than a walk
+            found += _descend(region, cost, outside[: polytope.assets], below)
+        if stalled:
+            break
+    return bound
 
 
 def pin_corner(
@@ -128,13 +173,15 @@ def _descend(region: Region, cost: Floats, weights: Floats, relaxed: Floats) -> 
                 row[floor.column] = 1.0
             polytope = polytope.with_row(row, needed, math.inf)
         try:
-            point = minimise(region.moved(polytope, weights), cost).point
+            point = minimise(region.moved(polytope, weights), cost, may_be_empty=True).point
         except SolverError:  # this tangent asks for more than any portfolio has
             return best
-        point = _first_above(region.floors, relaxed, point)
+        point = _first_above(region.floors, relaxed, point[: len(cost)])
         if best and cost @ point > cost @ best[0] - TIE / 100:
             return best
         best, weights = [point], point[: len(weights)]
+        if clock().is_late():
+            break
     return best
 
 
@@ -160,11 +207,13 @@ def _first_above(floors: tuple[RiskBound, ...], below: Floats, above: Floats) ->
 class _Crossings:
     """Collects the cheapest points at which edges reach the floor."""
 
-    def __init__(self, floor: RiskBound, found: list[Floats], cost: Floats, least: float) -> None:
-        self.floor, self.found, self.least = floor, found, least
-        self.best = min((float(cost @ point) for point in found), default=math.inf)
+    def __init__(self, floor: RiskBound, least: float, best: float) -> None:
+        self.floor, self.least, self.best = floor, least, best
+        self.found: list[Floats] = []
+        self.edges = 0
 
     def judge(self, edges: Edges) -> float:
+        self.edges += edges.signs.size
         distances = self._distances(edges)
         with np.errstate(invalid="ignore"):
             costs = edges.costs[:, None] + edges.slopes * distances

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lgp_engine.arrays import Floats
+from lgp_engine.clock import clock
 from lgp_engine.measures import Covariance, Piecewise, Quadratic
 from lgp_engine.solver.linear import optimal_face
 from lgp_engine.solver.nonconvex.edges import Edges, edge_allowance, walk
@@ -80,7 +81,8 @@ def riskiest(
     # Only a goal cares for every corner that ties, and only a goal sets `enough`.
     needless = best > enough or (best > bound - close and enough == math.inf)
     if allowance and not needless and not polytope.has_one_portfolio():
-        unseen = walk(polytope, cost, top, judge, allowance)
+        with clock().searching():
+            unseen = walk(polytope, cost, top, judge, allowance)
         bound = bound if best > enough else -unseen * risk.size
     elif polytope.has_one_portfolio():
         bound = best
