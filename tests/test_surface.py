@@ -52,7 +52,11 @@ def test_every_formula_takes_the_arguments_that_it_took():
 
 
 def test_every_command_and_flag_is_still_there():
-    assert breaks(RELEASED["commands"], surface.commands()) == {}
+    # These took one file and now take several. test_new.py runs them as they were written then.
+    widened = ("new --assets", "new --dividends", "new --highs", "new --returns")
+    assert breaks(RELEASED["commands"], surface.commands()) == dict.fromkeys(
+        widened, (["one", None], ["+", []])
+    )
 
 
 def test_every_button_is_still_there():

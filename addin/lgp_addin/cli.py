@@ -108,23 +108,30 @@ def _parser() -> argparse.ArgumentParser:
         where.add_argument("--in-place", action="store_true", help="write into BOOK itself")
 
     new = command("new", "new", "make a workbook from a template or from your own data", book=False)
-    new.add_argument("book", type=Path, metavar="BOOK", help="the .xlsx workbook to make")
+    new.add_argument(
+        "book", type=Path, nargs="?", metavar="BOOK", help="the .xlsx workbook to make"
+    )
     new.add_argument(
         "--template",
         choices=("five_criteria", "paper_example"),
         help="the example to start from when there is no data (default: five_criteria)",
     )
-    new.add_argument(
-        "--prices", type=Path, nargs="+", action="extend", default=[], metavar="FILE",
-        help="price files or folders, CSV or .xlsx, as the vendor exports them",
-    )  # fmt: skip
     for name, holds in {
+        "prices": "price files or folders, CSV or .xlsx, as the vendor exports them",
         "returns": "periodic returns: a date, then one column an asset",
         "highs": "daily highs, laid out like prices",
         "dividends": "dividends: asset, date, amount",
-        "assets": "one row an asset: its name, then any columns",
+        "assets": "one row an asset: its name, then any columns, or correlations",
+        "positions": "a broker's positions, which become today's holdings and cash",
     }.items():
-        new.add_argument(f"--{name}", type=Path, metavar="FILE", help=holds)
+        new.add_argument(
+            f"--{name}", type=Path, nargs="+", action="extend", default=[], metavar="FILE",
+            help=holds,
+        )  # fmt: skip
+    new.add_argument(
+        "--returns-in", type=str.lower, choices=("percent", "fractions"),
+        help="whether a return of 1.5%% is written 1.5 or 0.015 (default: as the figures tell)",
+    )  # fmt: skip
 
     command("check", "book", "list every fault in the inputs, and write nothing")
     solve = command("solve", "batch", "find the portfolio, and write the results")

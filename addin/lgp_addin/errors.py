@@ -3,7 +3,7 @@
 import os
 import traceback
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from lgp_addin.spreadsheet.grid import Place
@@ -19,6 +19,7 @@ class Fault:
 
     text: str
     place: Place | None = None
+    cause: str = field(default="", compare=False)  # shared by faults that one message can tell
 
     def __str__(self) -> str:
         return f"{self.place}: {self.text}" if self.place else self.text

@@ -83,9 +83,8 @@ def periods_of(table: pd.DataFrame, part: str) -> Periods:
     counts = (~np.isnan(own)).sum(axis=0)
     _require_two(counts, table, part)
     sparse = np.flatnonzero(2 * (~np.isnan(paired)).sum(axis=0) < counts).tolist()
-    in_order = tuple(
-        sorted(sparse, key=lambda column: (-counts[column], str(table.columns[column])))
-    )
+    # The later one's dates are used for a pair, so a tie goes by the dates, never by a name.
+    in_order = tuple(sorted(sparse, key=lambda at: (-counts[at], known[:, at].tobytes())))
     return Periods(table.columns, days[1:], own, paired, rates, values, in_order)
 
 

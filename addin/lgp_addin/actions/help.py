@@ -13,6 +13,7 @@ _RANGES = {
     "Comparisons": "A square matrix, labelled on both edges with the objectives.",
     "Questions": "Instead of the matrix: First, Second, Which matters more, How much.",
     "Covariance": "A square matrix, labelled on both edges with the assets.",
+    "Correlation": "The same, for correlations, with a column Volatility in Assets.",
     "Returns, Prices, Highs": "A date, then one column an asset.",
     "Dividends": "Asset, Date, Amount.",
     "Limits": "Column, Group, Min, Max.",

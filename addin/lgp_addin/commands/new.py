@@ -1,6 +1,7 @@
 """`lgp new`: a workbook from a template, or from the analyst's own files."""
 
 from argparse import Namespace
+from collections.abc import Iterable
 from pathlib import Path
 
 from lgp_addin import template
@@ -9,23 +10,25 @@ from lgp_addin.commands.targets import require_folder
 from lgp_addin.errors import DONE, refusal
 from lgp_addin.report.formats import counted
 
+_FILES = ("prices", "returns", "highs", "dividends", "assets", "positions")
+
 
 def new(arguments: Namespace) -> int:
     """Write the workbook, unless a file of that name exists."""
-    path: Path = arguments.book
+    files = {name: getattr(arguments, name) for name in _FILES}
+    path: Path = arguments.book or _book_among(files.values())
     if not path.suffix and not path.is_dir():
         path = path.with_suffix(".xlsx")
     if path.suffix.lower() != ".xlsx":
         raise refusal(f"The new workbook's name comes first and ends in .xlsx, unlike {path}.")
     require_folder(path)
     template.require_free(path)
-    files = {name: getattr(arguments, name) for name in ("returns", "highs", "dividends", "assets")}
-    if arguments.prices or any(files.values()):
+    if any(files.values()):
         if arguments.template:
             raise refusal("A template has its own funds. Give either --template or data files.")
         from lgp_addin.importing import import_files
 
-        imported = import_files(arguments.prices, **files)
+        imported = import_files(**files, returns_in=arguments.returns_in)
         sheets = template.from_data(imported)
         for note in imported.notes:
             print(printable(f"{'Warning' if note.warning else 'Note'}: {note.text}"))
@@ -37,3 +40,13 @@ def new(arguments: Namespace) -> int:
     quoted = f'"{path}"' if " " in str(path) else path
     print(f"Wrote {path}, with {what}. Edit its yellow cells, then run: lgp solve {quoted}")
     return DONE
+
+
+def _book_among(options: Iterable[list[Path]]) -> Path:
+    """Take out the workbook's name where it follows an option, which has taken it for a file."""
+    for paths in options:
+        for path in paths[1:]:
+            if path.suffix.lower() in ("", ".xlsx") and not (path.exists() or "*" in path.name):
+                paths.remove(path)
+                return path
+    raise refusal("Name the new workbook first, as in: lgp new client.xlsx --prices downloads")

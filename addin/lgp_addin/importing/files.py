@@ -2,15 +2,21 @@
 
 import codecs
 import gzip
+import os
 import re
 import zlib
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
+from glob import glob
 from pathlib import Path
 
 from lgp_addin.errors import Fault, Refusal
 from lgp_addin.reading.cells.delimited import split_text, spread
+from lgp_addin.reading.cells.fields import field_of, is_date_header
+from lgp_addin.reading.cells.headers import word
 from lgp_addin.reading.cells.sizes import MAX_TEXT_BYTES
+from lgp_addin.reading.cells.vocabulary import POSITION_FIELDS
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.spreadsheet.grid import Grid
 from lgp_engine.labels import listed
@@ -19,9 +25,13 @@ SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xlsm", ".xlsb", ".xls", ".
 
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CONTROLS = re.compile("[\x01-\x08]")
-# Three letters beyond ASCII in a row, or pairs of bytes as Shift-JIS has them.
-_LEADS = bytes(range(0x81, 0xA0)).decode("cp1252", "replace")
-_GARBLED = re.compile(rf"[^\x00-\x7f\xa0]{{3,20}}|(?:[{_LEADS}][^\s,;\d]){{2,10}}")
+# Those in which spreadsheets and vendors save text, the likelier first.
+_CODE_PAGES = (
+    "cp1252", "cp932", "gb18030", "cp949", "cp1251", "cp1250", "big5hkscs", "euc_jis_2004",
+    "cp1254", "cp1253", "cp1255", "cp1256", "cp1257", "cp874", "koi8-r",
+)  # fmt: skip
+# Other code pages come out in cp1252 as runs of accents, as signs in a word, or as rare letters.
+_FOREIGN = re.compile(r"[^\x00-\x7f\xa0]{3}|[\ufffdƒ†‡ˆ‰‹›˜ýþðÝÞÐ]|\w[³¹¿¾¼±“”]\w")
 _OTHER_FORMATS = ("{", "[{", "<html", "<!doc", "<?xml", "<table", "%pdf-")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -48,8 +58,9 @@ def files_in(paths: Iterable[Path], log: Diagnostics) -> list[Path]:
             if not files:
                 log.refuse(f"The folder {path} has no CSV files or workbooks. Check it.", None)
             found += files
-        elif "*" in path.name and not path.exists():  # Windows leaves patterns to the program
-            found += sorted(path.parent.glob(path.name)) or [path]
+        elif re.search("[*?]", str(path)) and not path.exists():  # Windows leaves them to us
+            matches = sorted(map(Path, glob(str(path).replace("[", "[[]"))))
+            found += files_in(matches, log) or [path]
         else:
             found.append(path)
     return list({path.resolve(): path for path in found}.values())
@@ -76,25 +87,34 @@ def sheets_of(path: Path, log: Diagnostics) -> list[Grid]:
         return _workbook(path)
     if len(data) > MAX_TEXT_BYTES:
         raise _too_large(path)
-    text, guessed = _decoded(data)
+    text, code_page = _decoded(data)
     if "\x00" in text or text[:100].lstrip().lower().startswith(_OTHER_FORMATS):
         cause = f"{path} is neither a CSV file nor a workbook. Save it as .csv or .xlsx."
         raise Refusal([Fault(cause)])
-    if guessed:
-        _tell_of_code_page(text, path, log)
-    return [spread(split_text(text, path.name))]
+    if code_page:
+        _tell_of_code_page(text, code_page, path, log)
+    return [spread(split_text(text, name_of(path)))]
 
 
-def _tell_of_code_page(text: str, path: Path, log: Diagnostics) -> None:
-    """No file says which code page it is in. Another alphabet comes out as a run of accents."""
-    remedy = "save the file as CSV UTF-8, and import it again."
-    if garbled := _GARBLED.search(text):
-        log.warn(
-            f'{path.name} is not UTF-8, and as Western European text it reads "{garbled[0]}". '
-            f"For names in another alphabet, {remedy}"
-        )
+def name_of(path: Path) -> str:
+    """Return a file's name as text that a cell can hold, though it be in an old code page."""
+    try:
+        return os.fsencode(path.name).decode()
+    except UnicodeError:
+        return os.fsencode(path.name).decode("cp1252", "replace")
+
+
+def _tell_of_code_page(text: str, code_page: str, path: Path, log: Diagnostics) -> None:
+    """No file says which code page it is in, so a guess from a name or two is shown."""
+    remedy = "If a name is wrong, save the file as CSV UTF-8, and import it again."
+    if code_page == "cp1252" or _known_words(text):
+        log.note(f"Text that is not UTF-8 is read as {code_page}. {remedy}")
     else:
-        log.note(f"Text that is not UTF-8 is read as Windows-1252. If a name is wrong, {remedy}")
+        sample = re.search(r"[^\s,;\"]{0,20}[^\x00-\x7f][^,;\"\r\n\t]{0,20}", text)
+        log.warn(
+            f'{name_of(path)} is not UTF-8. As {code_page} it reads "{sample and sample[0]}". '
+            + remedy
+        )
 
 
 def _is_data(path: Path) -> bool:
@@ -111,22 +131,53 @@ def _workbook(path: Path) -> list[Grid]:
     from lgp_addin.xlsx import read_sheets
 
     return [
-        replace(spread(grid), name=path.name, sheet=f"[{path.name}]{grid.sheet}")
+        replace(spread(grid), name=name_of(path), sheet=f"[{name_of(path)}]{grid.sheet}")
         for grid in read_sheets(path)
     ]
 
 
-def _decoded(data: bytes) -> tuple[str, bool]:
-    """Return the text, and whether its code page is a guess."""
+def _decoded(data: bytes) -> tuple[str, str | None]:
+    """Return the text, and its code page if that is a guess."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     head = data[:400]
     if encoding == "utf-8" and head.count(0) > len(head) / 4:
         encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
     try:
-        text, guessed = data.decode(encoding), False
+        text, guessed = data.decode(encoding), None
     except UnicodeDecodeError:
-        text, guessed = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), True
+        data = data.removeprefix(codecs.BOM_UTF8)
+        guessed = _code_page(data)
+        text = data.decode(guessed, "replace")
     # Files that were joined keep their marks, and old programs end a file with these.
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     # Exports of fixed width pad their text with NUL. Binary files have other controls too.
     return text if _CONTROLS.search(text[:4000]) else text.replace("\x00", ""), guessed
+
+
+def _code_page(data: bytes) -> str:
+    """Guess from the lines that are not ASCII. Headers that we know outweigh the detector."""
+    import chardet
+
+    lines = data[:2_000_000].splitlines()
+    sample = b"\n".join(list(dict.fromkeys(line for line in lines if not line.isascii()))[:200])
+    sample = re.sub(rb"[-\d.,;\t]{8,}", b",", sample)
+    guesses = chardet.detect_all(sample, ignore_threshold=True, include_encodings=_CODE_PAGES)
+    likely = [codecs.lookup(one["encoding"]).name for one in guesses if one["encoding"]]
+    western = sample.decode("cp1252", "replace")
+    if not _FOREIGN.search(western):  # a few accents or a pound sign say too little
+        likely.insert(0, "cp1252")
+    readings = {}
+    for name in dict.fromkeys([*likely, *_CODE_PAGES]):
+        with suppress(UnicodeDecodeError):
+            readings[name] = sample.decode(name)
+    return max(readings, key=lambda name: _known_words(readings[name]), default="cp1252")
+
+
+def _known_words(text: str) -> int:
+    """Count the headers beyond ASCII that are in the vocabulary."""
+    labels = {label for label in re.split(r'[,;|\t"\r\n]', text[:20_000]) if not label.isascii()}
+    return sum(
+        bool(field_of(label) or is_date_header(label) or word(label) in POSITION_FIELDS)
+        for label in labels
+        if not any(map(str.isascii, filter(str.isalpha, label))) or label.isalpha()
+    )

@@ -1,20 +1,23 @@
 """Reading many files of one kind, and telling which asset each is about."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from statistics import mode
 
-from lgp_addin.importing.files import files_in, sheets_of
+from lgp_addin.importing.files import files_in, name_of, sheets_of
 from lgp_addin.importing.naming import asset_in, stem_of
-from lgp_addin.reading.cells.fields import PRICES
+from lgp_addin.reading.cells.fields import PRICES, field_of
 from lgp_addin.reading.cells.spelling import is_number
 from lgp_addin.reading.cells.table import CellTable, table_of
 from lgp_addin.reading.diagnostics import Diagnostics
-from lgp_addin.reading.history.dividends import lists_nothing, read_dividends
+from lgp_addin.reading.history.calendars import find_calendar
+from lgp_addin.reading.history.dividends import lists_dividends, lists_nothing, read_dividends
 from lgp_addin.reading.history.layout import has_dates
-from lgp_addin.reading.history.panels import by_asset, disagree
-from lgp_addin.reading.history.quotes import Run, read_quotes
+from lgp_addin.reading.history.panels import disagree
+from lgp_addin.reading.history.quotes import read_quotes
+from lgp_addin.reading.history.runs import Run, by_asset
 from lgp_addin.spreadsheet.grid import Grid
 from lgp_engine.labels import label_key, listed
 
@@ -27,27 +30,55 @@ def gather(
     """Return the runs in these files. `kind` is "close", "high", "return" or "dividend"."""
     runs: list[Run] = []
     guessed: list[tuple[str, list[Run]]] = []
-    for path in _with_bar(files_in(paths, log), progress):
+    lone: list[tuple[str, str, bool, Run]] = []  # files with one column of figures
+    files, lists = files_in(paths, log), []
+    stems = {label_key(stem_of(path)) for path in files}
+    for path in _with_bar(files, progress):
         with log.catching():
             for stem, table in _dated_tables(path, kind, log):
                 name = asset_in(stem, known)
-                if kind == "dividend":
+                among = kind == "close" and _is_dividend_file(stem, table, stems)
+                lists += [name_of(path)] * among
+                if kind == "dividend" or among:
                     quotes = read_dividends(table, name, None, log)
                     if lists_nothing(table):
                         log.warn(f"{path.name} has a header, but lists no dividends.")
                 else:
-                    quotes = read_quotes(table, kind, name, None, log)
-                if quotes and quotes.named:
+                    quotes = read_quotes(table, kind, name, None, log, lenient=True)
+                if quotes and quotes.named and len(quotes.runs) == 1 and table.width == 2:
+                    lone.append((stem, name, among, quotes.runs[0]))
+                elif quotes and quotes.named:
                     runs += quotes.runs
                 elif quotes and quotes.runs:
                     guessed.append((stem, quotes.runs))
+    keys = set(map(label_key, known))
+    headed = by_asset((run for *_, run in lone), kind)
+    for stem, name, among, run in lone:
+        rivals = headed.get(label_key(run.asset), ())
+        if (
+            label_key(run.asset) not in keys
+            and not run.asset.isupper()
+            and (among or label_key(name) in keys or any(disagree(run, one) for one in rivals))
+        ):  # the header is no asset's name, but "Close" or "Amount" in a language that we lack
+            guessed.append((stem, [replace(run, asset=name)]))
+        else:
+            runs.append(run)
+    if lists:
+        log.note(f"Read as dividends, and not as prices: {listed(lists)}.")
     return runs + _named_by_file(guessed, runs, log)
 
 
-def tables_of(path: Path, log: Diagnostics) -> list[CellTable]:
-    """Return the sheets of a file that are not empty."""
+def _is_dividend_file(stem: str, table: CellTable, stems: set[str]) -> bool:
+    """Its header tells, or its name: "AAPL_dividends" beside "AAPL"."""
+    asset, _, last = re.sub(r"[ _.-]+(?=[^ _.-]+$)", "|", stem).rpartition("|")
+    named = label_key(asset) in stems and field_of(last) == "dividend"
+    return named or lists_dividends(table)
+
+
+def tables_of(path: Path, log: Diagnostics, *, ragged: bool = False) -> list[CellTable]:
+    """Return the sheets of a file that are not empty. A `ragged` one may hold unlike tables."""
     grids = sheets_of(path, log)
-    for grid in grids:
+    for grid in () if ragged else grids:
         _warn_of_short_rows(grid, log)
     tables = [table for grid in grids if (table := table_of(grid, log))]
     if not tables:
@@ -64,6 +95,8 @@ def _warn_of_short_rows(grid: Grid, log: Diagnostics) -> None:
         for row in range(lengths.index(usual) if lengths else 0, len(lengths))
         if 1 < lengths[row] < usual and any(is_number(str(cell)) for cell in grid.rows[row][1:])
     ]
+    # Under a line of text, another table may have begun.
+    short = [row for row in short if not _is_under_header(grid, row)]
     if short:
         others = f" ({len(short):,} lines are short)" if len(short) > 1 else ""
         log.warn(
@@ -71,6 +104,13 @@ def _warn_of_short_rows(grid: Grid, log: Diagnostics) -> None:
             "last columns are read as blank. Check that no figure has slipped or been cut off.",
             grid.place(short[0]),
         )
+
+
+def _is_under_header(grid: Grid, row: int) -> bool:
+    width = len(grid.rows[row])
+    while row and len(grid.rows[row - 1]) == width and row > len(grid.rows) - 5000:
+        row -= 1
+    return not any(is_number(str(cell)) for cell in grid.rows[row])
 
 
 def _with_bar(files: list[Path], progress: bool) -> Iterable[Path]:
@@ -90,7 +130,7 @@ def _dated_tables(path: Path, kind: str, log: Diagnostics) -> list[tuple[str, Ce
     tables = tables_of(path, log)
     if len(tables) < 2:
         return [(stem_of(path), table) for table in tables]
-    dated = [table for table in tables if has_dates(table)] or tables[:1]
+    dated = [table for table in tables if has_dates(table) or find_calendar(table)] or tables[:1]
     # A workbook with sheets called Prices, Highs and Dividends can be given for each in turn.
     kinds = {"prices": "close", "highs": "high", "returns": "return", "dividends": "dividend"}
     titled = [table for table in dated if kinds.get(label_key(title(table))) == kind]

@@ -1,22 +1,34 @@
 """From an analyst's files to the ranges of a new workbook."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from math import ceil
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from lgp_addin.importing.facts import fact_columns, facts_table, possible_names, read_facts
+from lgp_addin.importing.directions import goal_type
+from lgp_addin.importing.facts import Facts, facts_tables, joined, possible_names, read_facts
+from lgp_addin.importing.files import files_in
 from lgp_addin.importing.gathering import gather
+from lgp_addin.importing.held_assets import (
+    held_facts,
+    holds_positions,
+    statement_tables,
+    without_cash,
+)
+from lgp_addin.importing.holdings import Holdings, match_holdings
+from lgp_addin.importing.positions import read_positions
 from lgp_addin.reading.cells.fields import PRICES
 from lgp_addin.reading.cells.sizes import MAX_ASSETS
+from lgp_addin.reading.cells.vocabulary import RANKS
 from lgp_addin.reading.diagnostics import Diagnostics
-from lgp_addin.reading.history.histories import Figures, history_of, price_figures
-from lgp_addin.reading.history.panels import by_asset, panel, warn_of_currencies
-from lgp_addin.reading.history.quotes import Run
-from lgp_addin.reading.ranges.assets import RESERVED, AssetRows
+from lgp_addin.reading.history.histories import Figures, history_of, price_figures, return_figures
+from lgp_addin.reading.history.panels import warn_of_currencies
+from lgp_addin.reading.history.runs import Run, by_asset, in_order
+from lgp_addin.reading.ranges.assets import RESERVED
 from lgp_addin.reading.settings import Settings
 from lgp_addin.spreadsheet.grid import Cell, Grid
 from lgp_engine import BUILT_IN_OBJECTIVES
@@ -27,6 +39,7 @@ from lgp_engine.notes import Note
 
 Paths = str | PathLike[str] | Sequence[str | PathLike[str]] | None
 
+_TOLD_APART = 5  # assets without a history, each in a message of its own
 _FEWEST_FIGURES = 3  # prices, for the two returns that a variance needs
 
 
@@ -35,7 +48,7 @@ class Imported:
     """Clean tables, in which NaN is a blank.
 
     `settings` holds the settings that the files call for, and `objectives` the objectives that
-    they support for every asset.
+    they support for every asset. `goal_types` has those of them whose better direction is known.
     """
 
     assets: pd.DataFrame
@@ -43,9 +56,12 @@ class Imported:
     returns: pd.DataFrame | None
     highs: pd.DataFrame | None
     dividends: pd.DataFrame | None
-    settings: Mapping[str, str]
+    settings: Mapping[str, str | float]
     objectives: tuple[str, ...]
     notes: tuple[Note, ...]
+    goal_types: Mapping[str, str]
+    correlation: pd.DataFrame | None
+    holdings: Holdings | None
 
     def grids(self) -> dict[str, Grid]:
         """Return each table as the cells of its range, header row first."""
@@ -56,6 +72,10 @@ class Imported:
             "Highs": self.highs,
             "Dividends": None if self.dividends is None else self.dividends.set_index("Asset"),
         }
+        if self.correlation is not None:  # only as Covariance does it come before a history
+            dated = self.prices is not None or self.returns is not None
+            lower = np.tri(len(self.correlation), dtype=bool)
+            tables["Covariance" if dated else "Correlation"] = self.correlation.where(lower)
         grids = {
             name: Grid(name, _cells(table)) for name, table in tables.items() if table is not None
         }
@@ -69,14 +89,28 @@ def import_files(
     returns: Paths = None,
     highs: Paths = None,
     dividends: Paths = None,
-    assets: str | PathLike[str] | None = None,
+    assets: Paths = None,
     *,
+    positions: Paths = None,
+    returns_in: str | None = None,
     progress: bool = True,
 ) -> Imported:
-    """Read files or folders of each kind, or refuse them with every fault at once."""
-    log = Diagnostics()
-    table = facts_table(Path(assets), log) if assets else None
-    known = possible_names(table) if table else []
+    """Read files or folders of each kind, or refuse them with every fault at once.
+
+    `returns_in` is "percent" or "fractions". Without it, the figures tell.
+    """
+    log, settings = Diagnostics(), Settings(returns_in=returns_in)
+    tables, statements = [], []
+    for path in files_in(_paths(assets), log):
+        own = Diagnostics()
+        for table in facts_tables(path, own):
+            if holds_positions(table, log):
+                statements += statement_tables([path], log)
+                break
+            tables.append(without_cash(table, log))
+        else:
+            log.absorb(own)
+    known = [name for table in (*tables, *statements) for name in possible_names(table)]
     priced = gather(_paths(prices), "close", known, progress, log)
     periodic = gather(_paths(returns), "return", known, progress, log)
     names = [*known, *(run.asset for run in priced)]
@@ -89,11 +123,17 @@ def import_files(
         if runs
     }
     dated = {key for history in histories.values() for key in history}
-    rows = read_facts(table, dated, log) if table else None
-    facts = fact_columns(rows, log) if rows else None
+    files = [facts for table in tables if (facts := read_facts(table, dated, log))]
+    holders = [*statements, *statement_tables(files_in(_paths(positions), log), log)]
+    closes = _last_closes(priced) if holders else {}
+    held = read_positions(holders, closes, log) if holders else None
+    if held and (statements or not (files or histories)):
+        listed_in = statements or holders
+        files += held_facts(listed_in, held, histories, closes, log)
+    facts = joined(files, log)
     if (tops or paid) and not prices:
         log.refuse("Highs and dividends need prices to go with. Give --prices too.", None)
-    chosen = {} if log.faults and not histories else _chosen(rows, histories, log)
+    chosen = {} if log.faults and not histories else _chosen(facts, histories, log)
 
     def kept(runs: list[Run]) -> list[Run]:
         order = {key: at for at, key in enumerate(chosen)}
@@ -101,17 +141,36 @@ def import_files(
         own.sort(key=lambda run: order[label_key(run.asset)])
         return [replace(run, asset=chosen[label_key(run.asset)]) for run in own]
 
-    figures = price_figures(kept(priced), kept(tops), kept(paid), log)
-    figures = replace(figures, returns=panel(by_asset(kept(periodic), "return"), "return", log))
+    figures = price_figures(kept(priced), kept(tops), kept(paid), settings, log)
+    figures = replace(figures, returns=return_figures(kept(periodic), settings, log))
     if strangers := [
-        own[0].asset for key, own in by_asset(paid, "dividend").items() if key not in dated
+        own[0].asset
+        for key, own in by_asset([*paid, *priced], "dividend").items()
+        if key not in dated and key not in by_asset(priced, *PRICES)
     ]:
         hint = did_you_mean(strangers[0], chosen.values())
         log.warn(f"The dividends of {listed(strangers)} are left out: they have no prices.{hint}")
     log.settle()
 
     frame = _asset_table(facts, chosen, figures, log)
+    holdings = match_holdings(held, frame.index, frame, closes, log) if held else None
+    log.settle()
+    written = _settings(figures, priced, periodic, settings)
+    if holdings and holdings.capital:
+        frame = _with_holdings(frame, holdings, figures, log)
+        written["Capital"] = ceil(round(100 * holdings.capital, 6)) / 100
+    correlation = None
+    if facts and facts.correlation is not None:
+        correlation = facts.correlation.rename(index=_spelt(chosen), columns=_spelt(chosen))
     objectives = _objectives(frame, figures, None if dividends else kept(priced), log)
+    if correlation is not None:
+        objectives = tuple(dict.fromkeys((*objectives, "Volatility")))
+    elif facts and facts.volatility and "Volatility" not in objectives:
+        log.note(
+            "The portfolio's risk is left out: the assets' volatilities do not tell it without "
+            "their correlations. Add those to the file, or give --prices or --returns."
+        )
+    goal_types = _goal_types(frame, objectives, log)
     log.settle()
     paying = figures.dividends is not None and len(figures.dividends)
     return Imported(
@@ -120,10 +179,65 @@ def import_files(
         figures.returns,
         figures.highs,
         figures.dividends if paying else None,
-        _settings(figures),
+        written,
         objectives,
         _placed(log),
+        goal_types,
+        correlation,
+        holdings,
     )
+
+
+def _spelt(chosen: Mapping[str, str]) -> Callable[[object], str]:
+    return lambda name: chosen[label_key(name)]
+
+
+def _last_closes(priced: list[Run]) -> dict[str, float]:
+    closes = {key: in_order(own)[1] for key, own in by_asset(priced, *PRICES).items()}
+    return {key: float(values[-1]) for key, values in closes.items() if len(values)}
+
+
+def _with_holdings(
+    frame: pd.DataFrame, holdings: Holdings, figures: Figures, log: Diagnostics
+) -> pd.DataFrame:
+    """Add Current, and the broker's own Price, so that no order sells more shares than are held."""
+    if "Current" in frame and frame["Current"].notna().any():
+        log.warn("The column Current of the file of assets is replaced by the positions.")
+    values = pd.Series(holdings.values, dtype=float).reindex(frame.index, fill_value=0.0)
+    shares = pd.Series({name: holdings.shares(name) or np.nan for name in holdings.values})
+    prices = (values / shares.astype(float)).reindex(frame.index).round(8)
+    if "Price" in frame:
+        prices = prices.fillna(pd.to_numeric(frame["Price"], errors="coerce"))
+    if figures.prices is not None:
+        prices = prices.fillna(figures.prices.ffill().iloc[-1])
+    log.note(
+        f"Current is today's holdings, {values.sum():,.2f} in all. With cash of "
+        f"{max(holdings.cash, 0):,.2f}, Capital is {holdings.capital:,.2f}."
+    )
+    frame = frame.assign(Current=values.round(8))
+    return frame.assign(Price=prices) if prices.notna().any() else frame
+
+
+def _goal_types(
+    frame: pd.DataFrame, objectives: tuple[str, ...], log: Diagnostics
+) -> dict[str, str]:
+    """Return the type of each starter goal, and say which goals a blank has cost."""
+    types = {name: type for name in objectives if (type := goal_type(name, frame.get(name)))}
+    for name, column in frame.items():
+        blank = frame.index[column.isna()]
+        figures = column.dtype.kind == "f" and 0 < len(blank) < len(frame)
+        if figures and name not in objectives and goal_type(str(name), column):
+            log.note(
+                f"There is no goal for {name}, since it is blank for {listed(blank)}. To set one, "
+                "fill that in or remove the asset: a blank is never taken as 0."
+            )
+    if objectives and not types:
+        types[objectives[0]] = "at most" if RANKS.search(objectives[0]) else "at least"
+        log.warn(
+            f"It cannot be told which way is better for {objectives[0]}. Its example goal is "
+            f'"{types[objectives[0]]}": check that in Goals.'
+        )
+    return types
 
 
 def _paths(given: Paths) -> list[Path]:
@@ -162,21 +276,28 @@ def _with_figures(assets: dict[str, list[Run]], recent: bool, log: Diagnostics) 
 
 
 def _chosen(
-    rows: AssetRows | None, histories: Mapping[str, dict[str, str]], log: Diagnostics
+    facts: Facts | None, histories: Mapping[str, dict[str, str]], log: Diagnostics
 ) -> dict[str, str]:
     """Return the workbook's assets: those of the file of assets, or else all with a history."""
-    if rows is not None:
-        chosen = dict(zip(rows.rows, rows.names, strict=True))
+    if facts is not None:
+        chosen = {label_key(name): name for name in facts.frame.index}
     else:
         chosen = {key: name for found in histories.values() for key, name in found.items()}
     for what, found in histories.items():
         spare = [name for key, name in found.items() if key not in chosen]
         absent = [key for key in chosen if key not in found]
-        for count, key in enumerate(absent):
-            hint = did_you_mean(chosen[key], spare) if count < 20 else ""
+        if len(absent) > _TOLD_APART:
+            names = listed((chosen[key] for key in absent), 20)
+            log.refuse(
+                f"{len(absent):,} assets have no {what}: {names}. Add them, or remove those assets."
+                + (f" The {what} are those of {listed(spare)}." if spare else ""),
+                facts.places[absent[0]] if facts else None,
+            )
+        for key in absent if len(absent) <= _TOLD_APART else ():
+            hint = did_you_mean(chosen[key], spare)
             log.refuse(
                 f'"{chosen[key]}" has no {what}.' + (hint or " Add them, or remove the asset."),
-                rows.body.place(rows.rows[key], 0) if rows else None,
+                facts.places[key] if facts else None,
             )
         if spare:
             log.warn(f"The {what} of {listed(spare)} are left out: the file of assets lacks them.")
@@ -192,10 +313,10 @@ def _chosen(
 
 
 def _asset_table(
-    facts: pd.DataFrame | None, chosen: dict[str, str], figures: Figures, log: Diagnostics
+    facts: Facts | None, chosen: dict[str, str], figures: Figures, log: Diagnostics
 ) -> pd.DataFrame:
     names = pd.Index(list(chosen.values()), name="Asset")
-    frame = pd.DataFrame(index=names) if facts is None else facts
+    frame = pd.DataFrame(index=names) if facts is None else facts.frame
     if figures.currencies:
         signs = pd.Series([figures.currencies.get(key) for key in chosen], names, dtype=object)
         given = frame["Currency"].astype(object) if "Currency" in frame else signs
@@ -238,13 +359,20 @@ def _objectives(
     return (*(name for name in supported if label_key(name) not in own), "Volatility", *columns)
 
 
-def _settings(figures: Figures) -> dict[str, str]:
-    if figures.prices is None or not figures.adjusted:
-        return {}
-    if len(figures.adjusted) == figures.prices.shape[1]:
-        return {"Adjusted prices": "Yes"}
-    names = "; ".join(figures.adjusted)
-    return {"Adjusted prices": names if ";" in names else f"{names};"}
+def _settings(
+    figures: Figures, priced: list[Run], periodic: list[Run], given: Settings
+) -> dict[str, str | float]:
+    """Write out what only the files' headers and signs told. The figures tell the rest again."""
+    settings: dict[str, str | float] = {}
+    if periodic and (given.returns_in or any(run.percent == "cells" for run in periodic)):
+        settings["Returns in"] = "Fractions"
+    if figures.prices is not None and figures.adjusted:
+        names = "; ".join(figures.adjusted)
+        if len(figures.adjusted) == figures.prices.shape[1]:
+            settings["Adjusted prices"] = "Yes"
+        elif by_asset(priced, "adjusted"):
+            settings["Adjusted prices"] = names if ";" in names else f"{names};"
+    return settings
 
 
 def _placed(log: Diagnostics) -> tuple[Note, ...]:

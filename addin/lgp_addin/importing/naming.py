@@ -4,18 +4,11 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from lgp_addin.importing.files import SUFFIXES
+from lgp_addin.importing.files import SUFFIXES, name_of
+from lgp_addin.reading.cells.headers import word
+from lgp_addin.reading.cells.vocabulary import FILE_WORDS, VENDORS
 from lgp_engine.labels import label_key
 
-_VENDORS = frozenset(
-    {"yahoo", "yfinance", "nasdaq", "stooq", "investing", "ariva", "bloomberg", "refinitiv",
-     "morningstar", "tiingo", "quandl", "marketwatch", "google"}
-)  # fmt: skip
-_NOISE = frozenset(
-    {"com", "historical", "historicaldata", "historicalquotes", "history", "data", "price",
-     "prices", "quotes", "daily", "weekly", "monthly", "export", "download", "stock", "copy",
-     "dividends", "dividend", "highs", "returns", "-"}
-)  # fmt: skip
 _STOOQ = re.compile(r"(?:stooq_)?([a-z0-9^.-]+?)(?:_(?:us|uk|de|jp|hk|hu))?_[dwmqy]")
 _COPY = re.compile(r" ?\(\d+\)$")
 
@@ -24,7 +17,7 @@ def stem_of(path: Path) -> str:
     """Return a file's name without ".csv" or ".csv.gz", but with the ".B" of "BRK.B"."""
     while path.suffix.lower() in SUFFIXES:
         path = path.with_suffix("")
-    return path.name
+    return name_of(path)
 
 
 def asset_in(stem: str, known: Sequence[str] = ()) -> str:
@@ -37,7 +30,7 @@ def asset_in(stem: str, known: Sequence[str] = ()) -> str:
         return "Asset"
 
     def is_noise(text: str) -> bool:
-        return not text.isupper() and text.casefold() in _VENDORS | _NOISE
+        return not text.isupper() and (word(text) or text) in VENDORS | FILE_WORDS
 
     first, last = 0, len(words) - 1
     while first < last and is_noise(words[first]):
@@ -49,7 +42,7 @@ def asset_in(stem: str, known: Sequence[str] = ()) -> str:
     name = stem[spans[first][0] : spans[last][1]]
     if stooq := _STOOQ.fullmatch(stem):
         name = stooq[1].upper()
-    elif words[0].casefold() in _VENDORS and words[last].isupper():
+    elif words[0].casefold() in VENDORS and words[last].isupper():
         while words[first].islower():  # "ariva_german_SAP"
             first += 1
         name = stem[spans[first][0] : spans[last][1]]

@@ -15,7 +15,7 @@ from lgp_addin.spreadsheet.grid import Place
 from lgp_engine import OBJECTIVES, Objective
 from lgp_engine.errors import Subject
 from lgp_engine.goals.ranking import PAPER_RISK
-from lgp_engine.labels import did_you_mean, label_key
+from lgp_engine.labels import did_you_mean, label_key, listed
 from lgp_engine.problem.catalogue import computed
 from lgp_engine.risk import built_in
 
@@ -101,6 +101,26 @@ def _check_group(
             f"{assets.names[row]} has no {header}{others}, so no limit on a {header} holds it.",
             assets.body.place(row, column),
         )
+
+
+def is_beside_the_goals(compared: ComparisonSource, goals: GoalRows, log: Diagnostics) -> bool:
+    """Tell whether the comparisons were left from other goals, which priorities have replaced."""
+    frame = compared.matrix.frame
+    labels = {_compared_as(label): label for label in frame.index.tolist()}
+    own = {_compared_as(name): name for name in goals.objectives}
+    spare = [label for key, label in labels.items() if key not in own]
+    ranked = all(goals.records.filled(row, "Priority") for row in range(len(goals.objectives)))
+    unjudged = bool((frame.fillna(1) == 1).all(axis=None))
+    replaced = any(did_you_mean(name, spare) for key, name in own.items() if key not in labels)
+    other = unjudged or replaced or len(spare) == len(labels)
+    if log.faults or not (ranked and spare and other):
+        return False
+    log.note(
+        f"Every goal has a Priority, and {compared.source} names other objectives "
+        f"({listed(spare)}), so the priorities alone are used.",
+        compared.matrix.places[0],
+    )
+    return True
 
 
 def check_order(

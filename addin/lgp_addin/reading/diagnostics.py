@@ -15,6 +15,7 @@ Locator = Callable[[Subject], Place | None]
 
 # A history pasted in the wrong shape has thousands of bad cells, all for one cause.
 FAULTS_SHOWN_A_SHEET = 40
+_TOLD_APART = 5  # more faults of one cause are one message
 
 
 @dataclass
@@ -25,8 +26,8 @@ class Diagnostics:
     notes: list[Note] = field(default_factory=list)
     locators: dict[str, Locator] = field(default_factory=dict)
 
-    def refuse(self, text: str, place: Place | None) -> None:
-        self.faults.append(Fault(text, place))
+    def refuse(self, text: str, place: Place | None, cause: str = "") -> None:
+        self.faults.append(Fault(text, place, cause))
 
     def note(self, text: str, place: Place | None = None) -> None:
         self.notes.append(Note(text, False, Subject("cell", place) if place else None))
@@ -82,7 +83,7 @@ class Diagnostics:
         """Return the faults, each once."""
         counts: Counter[str] = Counter()
         shown = []
-        for fault in dict.fromkeys(self.faults):
+        for fault in _by_cause(list(dict.fromkeys(self.faults))):
             sheet = fault.place.sheet if fault.place else "the input"
             counts[sheet] += 1
             if counts[sheet] <= FAULTS_SHOWN_A_SHEET:
@@ -92,3 +93,16 @@ class Diagnostics:
                 more = count - FAULTS_SHOWN_A_SHEET
                 shown.append(Fault(f"There are {more:,} more faults in {sheet}."))
         return Refusal(shown)
+
+
+def _by_cause(faults: list[Fault]) -> Iterator[Fault]:
+    causes: dict[str, list[Fault]] = {}
+    for fault in faults:
+        causes.setdefault(fault.cause, []).append(fault)
+    for fault in faults:
+        alike = causes[fault.cause]
+        if not fault.cause or len(alike) <= _TOLD_APART:
+            yield fault
+        elif fault is alike[0]:
+            places = listed((one.place for one in alike[1:]), 8)
+            yield Fault(f"{fault.text} The same goes for {places}.", fault.place)

@@ -7,11 +7,17 @@ import pandas as pd
 
 from lgp_addin.reading.assembly import ProblemData, find_more_faults
 from lgp_addin.reading.cells.table import table_of
-from lgp_addin.reading.cross_checks import RequiredData, check_order, required_data, with_objectives
+from lgp_addin.reading.cross_checks import (
+    RequiredData,
+    check_order,
+    is_beside_the_goals,
+    required_data,
+    with_objectives,
+)
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.histories import history_of, history_table, read_prices
 from lgp_addin.reading.history.panels import warn_of_currencies
-from lgp_addin.reading.plausibility import check_holdings, check_prices
+from lgp_addin.reading.plausibility import check_holdings, check_prices, check_unread_holdings
 from lgp_addin.reading.ranges.assets import AssetRows, asset_frame, asset_rows, read_columns
 from lgp_addin.reading.ranges.goals import read_goals
 from lgp_addin.reading.ranges.judgments import compared_in
@@ -53,6 +59,8 @@ def read_grids(grids: Mapping[str, Grid | None], *, ordered: bool = True) -> Inp
 
     faults = len(log.faults)
     compared = compared_in(given, objectives, settings, log)
+    if goals and compared and is_beside_the_goals(compared, goals, log):
+        compared = None
     if goals and ordered and (compared or len(log.faults) == faults):
         check_order(goals, compared, settings.method, log)
     if goals:
@@ -64,7 +72,7 @@ def read_grids(grids: Mapping[str, Grid | None], *, ordered: bool = True) -> Inp
     needs = required_data(goals, limits, assets, tables, log)
     faults = len(log.faults)
     risk_data = read_risk_data(
-        tables, given, assets, needs.to_compute, needs.periods, settings, log
+        tables, given, assets, needs.to_compute, bool(needs.measures), needs.periods, settings, log
     )
     frame = _asset_table(assets, needs, risk_data, settings, log)
     parts = ProblemData(frame, limits.limits if limits else [], risk_data, settings)
@@ -174,7 +182,9 @@ def _asset_table(
     if "Currency" in data:
         place = assets.locate(Subject("assets", None, "Currency"))
         warn_of_currencies(map(str, filter(None, data["Currency"])), place, log)
-    if "Current" in data:
+    if "Current" not in data:
+        check_unread_holdings(assets, log)
+    else:
         check_holdings(np.asarray(data["Current"], float), assets, log)
     history = risk_data.history
     if "Price" in data and history and not settings.as_of:

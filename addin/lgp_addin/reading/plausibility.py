@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from lgp_addin.reading.cells.headers import word
 from lgp_addin.reading.cells.table import Floats
+from lgp_addin.reading.cells.vocabulary import POSITION_FIELDS
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.ranges.assets import AssetRows
 from lgp_addin.spreadsheet.grid import Place
@@ -77,4 +79,14 @@ def check_holdings(held: Floats, assets: AssetRows, log: Diagnostics) -> None:
             f"Current is read as money, so less than 1.00 is held of "
             f"{listed(assets.names[at] for at in small)}. If that is a weight, type the amount.",
             assets.locate(Subject("assets", assets.names[small[0]], "Current")),
+        )
+
+
+def check_unread_holdings(assets: AssetRows, log: Diagnostics) -> None:
+    """Say that a broker's table, pasted as Assets, is not yet today's portfolio."""
+    roles = {POSITION_FIELDS.get(word(name), ("",))[0]: name for name in assets.headers[:40]}
+    if "shares" in roles and "value" in roles:
+        log.note(
+            f'If "{roles["value"]}" is what is held today, head it Current: only then is it used.',
+            assets.locate(Subject("assets", None, roles["value"])),
         )

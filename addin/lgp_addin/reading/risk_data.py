@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from lgp_addin.reading.cells.table import CellTable
+from lgp_addin.reading.cells.table import CellTable, table_of
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.histories import (
     Figures,
@@ -16,8 +16,13 @@ from lgp_addin.reading.history.histories import (
     read_returns,
 )
 from lgp_addin.reading.plausibility import check_covariance
-from lgp_addin.reading.ranges.assets import AssetRows
-from lgp_addin.reading.ranges.covariance import is_square, read_covariance
+from lgp_addin.reading.ranges.assets import AssetRows, header_row
+from lgp_addin.reading.ranges.covariance import (
+    has_unit_diagonal,
+    is_square,
+    read_covariance,
+    volatility_column,
+)
 from lgp_addin.reading.settings import Settings
 from lgp_addin.spreadsheet.grid import Grid
 from lgp_engine.labels import listed
@@ -55,11 +60,15 @@ def read_risk_data(
     grids: Mapping[str, Grid],
     assets: AssetRows,
     to_compute: Sequence[str],
+    needs_risk: bool,
     needs_periods: bool,
     settings: Settings,
     log: Diagnostics,
 ) -> RiskData:
     """Read the risk and the history. `needs_periods` is for measures such as CVaR."""
+    correlation = _correlation_table(grids, assets, bool(tables), log)
+    if correlation and not tables:
+        return _from_correlation(*correlation, assets, needs_risk, log)
     source = next(iter(tables), None)
     covariance = None
     if "Covariance" in tables:
@@ -94,7 +103,7 @@ def read_risk_data(
 
     own = log if needed else Diagnostics(locators=log.locators)
     history = history_of(figures, assets, settings, own)
-    if covariance is not None:
+    if covariance is not None and not has_unit_diagonal(tables["Covariance"], assets):
         check_covariance(covariance, history, tables["Covariance"].place(), log)
     if history is None:
         if not needed:
@@ -117,6 +126,46 @@ def read_risk_data(
         log.note(f"Computed from {dated[-1]}: {listed(to_compute)}.")
         log.notes += found.notes_for(to_compute)
     return replace(risk_data, covariance=covariance, history=history, risk=risk, computed=computed)
+
+
+def _correlation_table(
+    grids: Mapping[str, Grid], assets: AssetRows, other_risk: bool, log: Diagnostics
+) -> tuple[str, CellTable] | None:
+    """Return the range that holds correlations: Correlation, or Assets beside its other columns.
+
+    Older workbooks may use that name for something else, so it yields to any other risk data.
+    """
+    table = history_table(grids.get("Correlation"), log)
+    if table is None:
+        if other_risk or "Assets" not in grids or not set(assets.rows) <= set(assets.columns):
+            return None
+        whole = table_of(grids["Assets"], Diagnostics())
+        table = whole and whole.rows(slice(header_row(whole), None))
+        fits = table and volatility_column(assets) and has_unit_diagonal(table, assets)
+        return ("Assets", table) if table and fits else None
+    if not is_square(table):
+        text = "The range Correlation is not read: it lacks the assets' names on both its edges."
+        log.note(text, table.place())
+    elif volatility_column(assets) is None:
+        text = "Correlation is not used, since Assets has no column Volatility to go with it."
+        (log.note if other_risk else log.warn)(text, table.place())
+    elif other_risk:
+        text = "Correlation is not used beside other risk data. To use it, name it Covariance."
+        log.note(text, table.place())
+    else:
+        return "Correlation", table
+    return None
+
+
+def _from_correlation(
+    source: str, table: CellTable, assets: AssetRows, needed: bool, log: Diagnostics
+) -> RiskData:
+    own = Diagnostics(locators=log.locators)
+    covariance = read_covariance(table, assets, own, correlations=True)
+    if not needed and _set_aside(source, own, log):
+        return RiskData()
+    log.absorb(own)
+    return RiskData(source, covariance)
 
 
 def _set_aside(name: str, own: Diagnostics, log: Diagnostics) -> bool:

@@ -93,6 +93,10 @@ _OWNERS = {Options: "Method", History: "Risk", Problem: "Portfolio"}
 
 # fmt: off
 _OWN = (
+    SettingRow("Risk", "Returns in", "choice", "Auto",
+               "Whether Returns has 1.5% as 1.5 (Percent) or as 0.015 (Fractions).",
+               ("Auto", "Percent", "Fractions"), words={"auto": None},
+               manual="Auto goes by the [figures](importing.md#returns-in-percent)."),
     SettingRow("Analyses", "Trade-off from", "objective", None,
                "The first objective of the trade-off curve. Blank: those that conflict."),
     SettingRow("Analyses", "Trade-off to", "objective", None,
@@ -113,7 +117,7 @@ _IN_CELLS: dict[str, dict[str, Any]] = {
     "adjusted": {
         "goes_to": None, "kind": "choice", "default": "Auto", "choices": ("Auto", "Yes", "No"),
         "words": {"auto": None, "yes": True, "no": False}, "takes_names": True,
-        "manual": "List assets as `A; B`. Auto goes by the [headers](importing.md).",
+        "manual": "List them as `A; B`. Auto goes by the [data](importing.md#adjusted-prices).",
     },
 }
 # fmt: on

@@ -14,7 +14,10 @@ _SPARE_ROWS, _SPARE_COLUMNS = 550, 20
 _MARKED = 10_000  # cells: beyond them, colour would only slow the workbook down
 _RISK = " Risk comes from Covariance, else from Returns, else from Prices."
 _GUIDANCE = {
-    "Covariance": "Yearly covariances of returns, with the assets' names on both edges." + _RISK,
+    "Covariance": "Yearly covariances of returns, with the assets' names on both edges; or "
+    "correlations, if Assets has a column Volatility." + _RISK,
+    "Correlation": "Correlations, with the assets' names on both edges. One triangle is enough. "
+    "Risk comes from these and the column Volatility of Assets.",
     "Returns": "A date, then each asset's return for the period that ends on it." + _RISK,
     "Prices": "A date, then each asset's closing price. Return 1Y, Return 3Y and Dividend are "
     "computed from these when Assets has no column of that name." + _RISK,
@@ -36,7 +39,7 @@ def data_sheet(name: str, rows: Rows) -> Sheet:
         right = LEFT + 2
         marked = Area(TOP, LEFT, marked.bottom, right)
         formats = {LEFT + 1: DATE}
-    elif name == "Covariance":
+    elif name in ("Covariance", "Correlation"):
         bottom, formats = TOP + right - LEFT, {}
 
     labels = [str(cell) for cell in rows[0][1:]] if rows else []

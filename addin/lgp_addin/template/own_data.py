@@ -1,6 +1,5 @@
 """A new workbook from the analyst's own files, which solves as it is."""
 
-import re
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
@@ -17,9 +16,6 @@ if TYPE_CHECKING:
 
 _MOST_GOALS = 7  # 21 comparisons: as many as people answer with care
 _MOST_NOTES = 40
-# A column's name may tell which way is better. One that does not is left for the analyst to add.
-_LOWER = r"fee|expense|\bter\b|\bocf\b|charge|cost|volatility|drawdown|carbon|\brisk\b"
-_HIGHER = r"return|yield|dividend|income|star|rating|score|\besg\b|sharpe|alpha|growth"
 _TOTAL_RETURNS = {"Total return 1Y": "Return 1Y", "Total return 3Y pa": "Return 3Y"}
 
 
@@ -52,21 +48,16 @@ def from_data(imported: "Imported") -> list[Sheet]:
 def _goal_types(imported: "Imported") -> dict[str, str]:
     """Return the objectives to start with, each with the type of its goal."""
     supported = imported.objectives
-    types = {}
-    for name in supported:
-        words = name.casefold().replace("_", " ")
-        flag = name in imported.assets and set(imported.assets[name]) <= {0, 1}
-        if flag or _TOTAL_RETURNS.get(name) in supported:
-            continue
-        if re.search(_LOWER, words):
-            types[name] = "at most"
-        elif re.search(_HIGHER, words):
-            types[name] = "at least"
+    types = {
+        name: type
+        for name, type in imported.goal_types.items()
+        if _TOTAL_RETURNS.get(name) not in supported
+    }
     if not supported:
         remedy = "Give --prices or --returns, or --assets with a column of numbers for every asset."
         raise Refusal([Fault(f"These files hold nothing to set a goal on. {remedy}")])
     kept = sorted(types, key=lambda name: name != "Volatility")[:_MOST_GOALS]
-    return {name: types[name] for name in types if name in kept} or {supported[0]: "at least"}
+    return {name: types[name] for name in types if name in kept}
 
 
 def _equal_weight_values(

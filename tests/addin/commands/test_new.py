@@ -82,3 +82,19 @@ def test_adjusted_prices_carry_their_setting_and_are_not_called_price_returns(lg
     results = Results("mine-results.xlsx")
     assert results.column("Settings", "Value")["Adjusted prices"] == "Yes"
     assert "without dividends" not in results.text("LGP Portfolio")
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["b.xlsx --returns A.csv --returns B.csv", "b.xlsx --returns A.csv B.csv",
+     "--returns A.csv b.xlsx --returns B.csv", "b --returns ?.csv"],
+)  # fmt: skip
+def test_every_file_of_an_option_is_read(lgp, tmp_path, words):
+    for name, figure in (("A", 0.03), ("B", 0.02)):
+        lines = [f"2023-{month:02},{figure + month / 1000:.3f}" for month in range(1, 13)]
+        (tmp_path / f"{name}.csv").write_text("\n".join([f"Month,{name}", *lines]))
+    assert "--returns-in" in lgp("new", *words.split()).err
+    assert lgp("new", *words.split(), "--returns-in", "Percent").status == 0
+    header, january, *_ = Results("b.xlsx").rows("Returns")
+    assert header[1:3] == ["A", "B"]
+    assert january[1:3] == pytest.approx([0.00031, 0.00021])

@@ -65,17 +65,6 @@ VARIATIONS = {
 }
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(content, name="prices.csv"):
-        path = tmp_path / name
-        path.parent.mkdir(exist_ok=True)
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return path
-
-    return save
-
-
 @pytest.mark.parametrize("name", VARIATIONS)
 def test_a_file_saved_another_way_gives_the_same_prices(saved, name):
     prices = import_files(saved(VARIATIONS[name])).prices
@@ -162,12 +151,6 @@ def test_where_no_figure_shows_the_decimal_mark_the_separator_does_with_a_warnin
     imported = import_files(saved("\n".join([f"Date{separator}A", *lines])))
     assert imported.prices["A"].iloc[0] == first
     assert f'"1,100" is read as {first}' in notes(imported, warnings=True)
-
-
-def test_returns_under_a_header_in_percent_are_warned_of(saved):
-    lines = [f"{day},0.{row % 3}" for row, day in enumerate(DAYS)]
-    imported = import_files(returns=saved("\n".join(["Date,Return (%)", *lines])))
-    assert "says %" in notes(imported, warnings=True)
 
 
 def test_a_file_of_assets_may_be_a_bare_list_or_come_from_pandas(saved):
@@ -298,15 +281,24 @@ def test_dividends_are_read_as_vendors_list_them(saved, name, content):
     [
         ("Сбербанк", "cp1251", True),
         ("トヨタ", "shift_jis", True),
-        ("任天堂", "shift_jis", True),
         ("贵州茅台", "gbk", True),
+        ("삼성전자", "cp949", True),
         ("Société Générale", "cp1252", False),
         ("Größe Škoda", "cp1252", False),
+        ("Gilts (£)", "cp1252", False),
     ],
 )
-def test_a_guessed_code_page_is_told_and_another_alphabet_warned_of(saved, name, encoding, warned):
+def test_a_code_page_is_detected_and_a_name_in_another_alphabet_shown(
+    saved, name, encoding, warned
+):
     content = CLEAN.replace("Société", name)
     imported = import_files(saved(content.encode(encoding)))
+    assert imported.assets.index[0] == name
     assert "CSV UTF-8" in notes(imported)
-    assert ("prices.csv is not UTF-8" in notes(imported, warnings=True)) == warned
+    assert (f'it reads "{name}"' in notes(imported, warnings=True)) == warned
     assert "UTF-8" not in notes(import_files(saved(content)))
+
+
+def test_a_name_too_short_to_tell_its_code_page_is_warned_of(saved):
+    imported = import_files(saved(CLEAN.replace("Société", "任天堂").encode("shift_jis")))
+    assert "prices.csv is not UTF-8" in notes(imported, warnings=True)

@@ -279,11 +279,18 @@ def test_more_assets_or_cells_than_the_limits_are_refused():
     assert "30,000,000 cells" in faults(read, Prices=[[1.0] * 6000] * 6000)["Prices!A1"]
 
 
-def test_a_hopeless_table_gives_a_page_of_faults_and_counts_the_rest():
+def test_one_cause_in_500_cells_is_one_message():
     rows = [["Asset", "Return"], *([number, NA] for number in range(500)), ["Z", 1]]
     found = faults(read, Assets=rows, Goals=RETURN, Covariance=None)
+    assert list(found) == ["Assets!B2"]
+    assert "The same goes for Assets!B3, Assets!B4" in found["Assets!B2"]
+    assert found["Assets!B2"].endswith("and 492 more.")
+
+
+def test_a_hopeless_table_gives_a_page_of_faults_and_counts_the_rest():
+    found = faults(read, Goals=goals(*([f"Aim {n}", ">=", 1] for n in range(100))))
     assert len(found) == 41
-    assert found["None"] == "There are 460 more faults in Assets."
+    assert found["None"] == "There are 60 more faults in Goals."
 
 
 class Book:

@@ -71,11 +71,6 @@ def test_one_plus_each_return_is_not_taken_for_prices_in_silence():
     assert faults(read, Covariance=None, Risk=factors)
 
 
-def test_a_quiet_funds_daily_percentages_are_warned_of():
-    percentages = 20 * (PRICES[1:] / PRICES[:-1] - 1)  # a fifth as wild as a stock, times 100
-    assert "or percentages" in warnings(Covariance=None, Returns=wide(DAYS[1:], percentages))
-
-
 @pytest.mark.parametrize("day", [date(2021, 1, 4), 44200, 20210104])
 def test_one_whole_dividend_without_a_header_is_read(day):
     paid = market(HISTORY, Dividends=[["A", day, 2]]).history.dividends

@@ -12,37 +12,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lgp_addin.reading.cells.headers import word
-from lgp_addin.reading.cells.spelling import plain
-from lgp_addin.reading.cells.table import CellTable, shown
+from lgp_addin.reading.cells.spelling import is_number, plain
+from lgp_addin.reading.cells.table import CellTable, as_label, shown
+from lgp_addin.reading.cells.vocabulary import MONTHS
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.spreadsheet.grid import Cell, day_zero
 
 Days = NDArray[np.datetime64]
 DateParts = tuple[int, int, int, str]  # 01/02/2024 as written, with its separator
 
-_MONTHS = (
-    "january januar janvier janv enero ene gennaio gen janeiro januari",
-    "february februar fevrier fevr fev febrero febbraio fevereiro februari",
-    "march marz mrz maerz mars marzo marco maart mrt",
-    "april avril avr abril abr aprile",
-    "may mai mayo maggio mag maio mei",
-    "june juni juin junio giugno giu junho",
-    "july juli juillet juil julio luglio lug julho",
-    "august aout agosto ago augustus",
-    "september sept septembre septiembre settembre set setembro",
-    "october oktober okt octobre octubre ottobre ott outubro out",
-    "november novembre noviembre novembro",
-    "december dezember dez decembre diciembre dic dicembre dezembro",
-)
-_MONTH = {
-    name: month for month, names in enumerate(_MONTHS, 1) for name in (names[:3], *names.split())
-}
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", re.I)
 _TIME = re.compile(
     r"(?:,? (?:at )?|(?<=\d)T|:)\d\d?:\d\d.*$|(?<=\d{4}-\d\d-\d\d)(?:Z|[-+]\d\d:\d\d)$"
 )
-_FIGURES = re.compile(r"(\d{1,4}) ?([-/. 年]) ?(\d\d?) ?[-/. 月] ?(\d{1,4})[.日]?")
-_YEAR_MONTH = re.compile(r"(?P<year>\d{4})[-/M](?P<month>\d\d?)|(?P<m>\d\d?)[-/.](?P<y>\d{4})")
+_FIGURES = re.compile(r"(\d{1,4}) ?([-/. 年년]) ?(\d\d?) ?[-/. 月월] ?(\d{1,4})[.日일]?")
+_YEAR_MONTH = re.compile(
+    r"(?P<year>\d{4})[-/M:年년] ?(?P<month>\d\d?)[月월]?|(?P<m>\d\d?)[-/.](?P<y>\d{4})"
+)
+_DECIMAL_MONTH = re.compile(r"(18\d\d|19\d\d|20\d\d)[.,](0[1-9]|1[012]|[1-9])")
 _QUARTER = re.compile(r"(\d{4})[- ]?Q([1-4])|Q([1-4])[- /]?(\d{4})", re.I)
 _TOKENS = re.compile(r"\d+(?:st|nd|rd|th|er)?|[^\W\d_]+", re.I)
 _NUMERAL = re.compile(r"\d{4,13}(?:[.,]\d+)?")
@@ -71,10 +58,20 @@ def read_dates(table: CellTable, column: int, log: Diagnostics) -> Days:
     days = {cell: day for cell, day in parsed.items() if isinstance(day, int)}
     if figures:
         days = _with_figures(days, figures, cells, table, column, log)
+    if sum(map(bool, map(_decimal_month, cells[:3] + cells[-3:]))) > 1:
+        return _decimal_months(cells)
     ordinals = np.array([days.get(cell, 0) for cell in cells], dtype=np.int64)
     dates: Days = (ordinals - _EPOCH).astype("datetime64[D]")
     dates[ordinals == 0] = np.datetime64("NaT", "D")
     return dates
+
+
+def is_written_date(cell: Cell) -> bool:
+    """Tell whether a cell is a date that no price or amount could be."""
+    if parse_date(cell) is None:
+        return False
+    label = as_label(cell)
+    return not is_number(label) or (len(label) == 8 and label.isdigit())
 
 
 def not_a_date(cell: Cell) -> str:
@@ -98,11 +95,33 @@ def _day(year: int, month: int, day: int | None = None) -> int | None:
         return None
 
 
+def _decimal_month(cell: Cell) -> re.Match[str] | None:
+    return _DECIMAL_MONTH.fullmatch(as_label(cell))
+
+
+def _decimal_months(cells: list[Cell]) -> Days:
+    """Read 2021.06. As a number, October is 2021.1, which is January where February is 2021.2."""
+    found = [_decimal_month(cell) for cell in cells]
+    parts = [match[2] if match else "" for match in found]
+    padded = any(part.startswith("0") for part in parts)
+    quarterly = set(parts) - {""} == set("1234") and len({m[1] for m in found if m}) > 1
+    dates = np.full(len(cells), np.datetime64("NaT", "D"))
+    for row, match in enumerate(found):
+        if match:
+            neighbours = {*parts[max(0, row - 1) : row + 2]}
+            october = parts[row] == "1" and (padded or bool(neighbours & {"9", "11"}))
+            month = 10 if october else int(parts[row]) * (3 if quarterly else 1)
+            if day := _day(int(match[1]), month):
+                dates[row] = np.datetime64(day - _EPOCH, "D")
+    return dates
+
+
 def _from_number(number: float, date1904: bool) -> int | None:
     if 3_000 <= number < 80_000:  # serial numbers, from 1908 to 2119
         return day_zero(date1904).toordinal() + int(number)
     if not number.is_integer():
-        return None
+        match = _decimal_month(number)
+        return _day(int(match[1]), int(match[2])) if match else None
     whole = int(number)
     if 1900 <= whole <= 2100:
         return _day(whole, 12)
@@ -144,12 +163,12 @@ def _with_month_name(text: str) -> int | None:
     tokens = [token for token in _TOKENS.findall(text) if token.casefold() not in ("de", "of")]
     numerals = [re.sub(r"\D", "", token) for token in tokens if token[0].isdecimal()]
     names = [word(token) for token in tokens if not token[0].isdecimal()]
-    if len(names) != 1 or names[0] not in _MONTH or not 1 <= len(numerals) <= 2:
+    if len(names) != 1 or names[0] not in MONTHS or not 1 <= len(numerals) <= 2:
         return None
     year, *day = numerals if len(numerals[0]) == 4 else numerals[::-1]
     if len(year) not in (2, 4) or (len(year) == 2 and not day and tokens[0][0].isdecimal()):
         return None  # "15-Jan" has no year
-    return _day(int(year), _MONTH[names[0]], *map(int, day))
+    return _day(int(year), MONTHS[names[0]], *map(int, day))
 
 
 def _in_order(figures: DateParts, order: str) -> int | None:

@@ -57,7 +57,8 @@ def read_numbers(
             values[row] = _odd_number(cells[row], kinds[row], mark, blanks)
         except Unreadable as cause:
             whose = f"{what} of {names[row]}" if names else what
-            log.refuse(unreadable(whose, cells[row], cause), table.place(row, column))
+            text = unreadable(whose, cells[row], cause)
+            log.refuse(text, table.place(row, column), f"{table.name}: {cause}")
     return values
 
 

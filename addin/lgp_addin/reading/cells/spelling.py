@@ -11,7 +11,7 @@ _SIGNS = {
     "US$": "USD", "CA$": "CAD", "C$": "CAD", "AU$": "AUD", "A$": "AUD", "NZ$": "NZD",
     "HK$": "HKD", "S$": "SGD", "R$": "BRL", "$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY",
     "₹": "INR", "₩": "KRW", "₽": "RUB", "₺": "TRY", "₪": "ILS", "zł": "PLN", "Kč": "CZK",
-    "kr.": "kr", "kr": "kr", "Fr.": "CHF", "GBp": "GBX",
+    "kr.": "kr", "kr": "kr", "Fr.": "CHF", "GBp": "GBX", "円": "JPY", "원": "KRW",
 }  # fmt: skip
 _CODES = (
     "USD|EUR|GBP|GBX|JPY|CHF|CAD|AUD|NZD|HKD|SGD|CNY|RMB|INR|KRW|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|"
@@ -122,6 +122,11 @@ def currency_in(text: str) -> str | None:
     match, _ = _match(plain(text))
     sign = match and (match["before"] or match["after"])
     return currency_code(sign) if sign else None
+
+
+def is_currency(text: str) -> bool:
+    """Tell whether a text is a currency's code or sign."""
+    return bool(re.fullmatch(_CURRENCY, text))
 
 
 def currency_code(name: str) -> str:

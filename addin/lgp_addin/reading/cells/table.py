@@ -2,7 +2,7 @@
 
 import re
 import struct
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
@@ -116,6 +116,13 @@ class CellTable:
         addresses = Addresses(old.sheet, old.columns, old.rows, not old.turned)
         cells, kinds, values = self.cells.T, self.kinds.T, self.values.T
         return CellTable(self.name, cells, kinds, values, addresses, self.date1904, self.separator)
+
+    def relabelled(self, texts: Mapping[tuple[int, int], str]) -> "CellTable":
+        """Return a copy with other texts in some cells, given by row and column."""
+        cells, kinds, values = self.cells.copy(), self.kinds.copy(), self.values.copy()
+        for at, text in texts.items():
+            cells[at], kinds[at], values[at] = text, TEXT if text else BLANK, np.nan
+        return replace(self, cells=cells, kinds=kinds, values=values)
 
     @cached_property
     def decimal_mark(self) -> str | None:

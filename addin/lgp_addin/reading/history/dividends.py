@@ -7,23 +7,18 @@ import numpy as np
 import pandas as pd
 
 from lgp_addin.reading.cells.dates import parse_date
-from lgp_addin.reading.cells.fields import field_of, is_date_header, preference
+from lgp_addin.reading.cells.fields import PRICES, field_of, is_date_header, preference
 from lgp_addin.reading.cells.headers import TITLE_ROWS, word
 from lgp_addin.reading.cells.spelling import is_number
 from lgp_addin.reading.cells.table import CellTable
+from lgp_addin.reading.cells.vocabulary import DIVIDEND_AMOUNTS, EX_DATES
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.layout import FieldColumn, Layout, is_header
-from lgp_addin.reading.history.panels import by_asset
-from lgp_addin.reading.history.quotes import Quotes, Run, quotes_in, read_quotes
+from lgp_addin.reading.history.quotes import quotes_in, read_quotes
+from lgp_addin.reading.history.runs import Quotes, Run, by_asset
 from lgp_addin.spreadsheet.grid import Place
 from lgp_engine.errors import Subject
 from lgp_engine.labels import label_key, listed
-
-_AMOUNTS = (
-    "amount", "dividend", "dividends", "cashamount", "dividendamount", "dividendpershare",
-    "amountpershare", "distribution", "dps", "divcash", "betrag", "dividende", "value",
-)  # fmt: skip
-_EX_DATES = ("exdate", "exdividenddate", "exeffdate", "exdivdate", "extag")
 
 
 def lists_nothing(table: CellTable) -> bool:
@@ -40,6 +35,18 @@ def _starts_with_a_payment(table: CellTable) -> bool:
     return bool(dated and first[0] and not is_date_header(first[0]))
 
 
+def lists_dividends(table: CellTable) -> bool:
+    """Tell a list of payments from a history of prices, by its header."""
+    for row in range(min(table.height, TITLE_ROWS)):
+        labels = table.row_labels(row)
+        words, fields = set(map(word, labels)), set(map(field_of, labels))
+        if words & set(EX_DATES) or any(map(is_date_header, labels)):
+            paying = words & set(DIVIDEND_AMOUNTS) - {"value"}
+            alone = len(labels) - ("asset" in fields) == 2
+            return bool(paying and (alone or words & set(EX_DATES)) and not fields & set(PRICES))
+    return False
+
+
 def read_dividends(
     table: CellTable, default: str, wanted: Collection[str] | None, log: Diagnostics
 ) -> Quotes | None:
@@ -53,9 +60,9 @@ def read_dividends(
     for row in range(min(table.height, TITLE_ROWS)):
         labels = table.row_labels(row)
         words = [word(label) for label in labels]
-        dates = [words.index(name) for name in _EX_DATES if name in words]
+        dates = [words.index(name) for name in EX_DATES if name in words]
         dates += [at for at, label in enumerate(labels) if is_date_header(label)]
-        amounts = [words.index(name) for name in _AMOUNTS if name in words]
+        amounts = [words.index(name) for name in DIVIDEND_AMOUNTS if name in words]
         if not dates or not amounts or words.count(words[amounts[0]]) > 1:
             continue
         naming = [at for at, label in enumerate(labels) if field_of(label) == "asset"]
@@ -102,7 +109,7 @@ def dividend_table(runs: Iterable[Run], log: Diagnostics) -> pd.DataFrame:
                 day, amount, place = run.days[row], float(run.values[row]), run.place(row)
                 if amount < 0:
                     text = f"The dividend of {run.asset} is {amount:g}. Type the amount received."
-                    log.refuse(text, place)
+                    log.refuse(text, place, "negative dividend")
                 elif (first := seen.setdefault((day, amount), place)) is not place:
                     text = f"This dividend of {run.asset} repeats {first}, and is counted once."
                     log.note(text, place)

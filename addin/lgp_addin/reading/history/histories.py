@@ -11,10 +11,20 @@ from lgp_addin.reading.cells.delimited import spread
 from lgp_addin.reading.cells.fields import PRICES
 from lgp_addin.reading.cells.table import CellTable, table_of
 from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.reading.history.alignment import aligned
 from lgp_addin.reading.history.dividends import dividend_table, read_dividends, with_gains
 from lgp_addin.reading.history.layout import is_header
-from lgp_addin.reading.history.panels import by_asset, currencies, panel
-from lgp_addin.reading.history.quotes import Quotes, Run, read_quotes
+from lgp_addin.reading.history.panels import currencies, panel
+from lgp_addin.reading.history.price_checks import (
+    adjusted_by_figures,
+    check_not_rates,
+    dividends_in_price_unit,
+    in_one_unit,
+)
+from lgp_addin.reading.history.quotes import read_quotes
+from lgp_addin.reading.history.returns import MISSING_CODES, as_fractions
+from lgp_addin.reading.history.runs import Quotes, Run, by_asset
+from lgp_addin.reading.history.splits import with_splits
 from lgp_addin.reading.ranges.assets import AssetRows
 from lgp_addin.reading.settings import Settings
 from lgp_addin.spreadsheet.grid import Grid
@@ -68,14 +78,15 @@ def read_prices(
                 grids["Dividends"].place(),
             )
     return price_figures(
-        quotes.runs, highs.runs if highs else [], dividends.runs if dividends else [], log
+        quotes.runs, highs.runs if highs else [], dividends.runs if dividends else [], settings, log
     )
 
 
 def price_figures(
-    runs: list[Run], highs: list[Run], dividends: list[Run], log: Diagnostics
+    runs: list[Run], highs: list[Run], dividends: list[Run], settings: Settings, log: Diagnostics
 ) -> Figures:
     """Join runs of prices. Highs and dividends given apart replace those beside the prices."""
+    runs = with_splits([_without_codes(run, log) for run in runs], [*highs, *dividends], log)
     priced = by_asset(runs, *PRICES)
     for key, own in priced.items():
         if len({run.field for run in own}) > 1:  # from two files: they are not on one scale
@@ -95,14 +106,40 @@ def price_figures(
     apart = by_asset(dividends, "dividend")
     paid = with_gains([run for run in runs if label_key(run.asset) not in apart], log)
     paid += dividends
-    figures = Figures(
-        prices=panel(priced, "price", log),
-        highs=panel({key: own for key, own in tops.items() if key in priced}, "high", log),
-        dividends=dividend_table(paid, log) if paid else None,
-        adjusted=tuple(own[0].asset for own in priced.values() if own[0].field == "adjusted"),
-        currencies=currencies(runs),
-    )
-    return figures if figures.highs is None or len(figures.highs) else replace(figures, highs=None)
+    faults = len(log.faults)
+    given = panel(priced, "price", log)
+    peaks = panel({key: own for key, own in tops.items() if key in priced}, "high", log)
+    payments = dividend_table(paid, log) if paid else None
+    adjusted = [own[0].asset for own in priced.values() if own[0].field == "adjusted"]
+    signs = currencies(runs)
+    if given is None or len(log.faults) > faults:
+        return Figures(given, None, None, payments, tuple(adjusted), signs)
+    prices = in_one_unit(given, "prices", log)
+    if peaks is not None:  # which change their unit when the prices do
+        peaks = in_one_unit(peaks, "highs", log if prices is given else Diagnostics())
+    prices = aligned(prices, "prices", log)
+    check_not_rates(prices, log)
+    if payments is not None and len(payments):
+        payments = dividends_in_price_unit(payments, prices, signs, log)
+        if settings.adjusted_prices is None:
+            adjusted += adjusted_by_figures(payments, prices, adjusted, log)
+    peaks = peaks if peaks is not None and len(peaks) else None
+    return Figures(prices, None, peaks, payments, tuple(adjusted), signs)
+
+
+def _without_codes(run: Run, log: Diagnostics) -> Run:
+    if run.field not in (*PRICES, "high") or not (run.values < 0).any():
+        return run
+    if (coded := np.isin(run.values, MISSING_CODES)).any():
+        log.note("Codes such as -99.99 are read as missing prices.")
+    return replace(run, values=np.where(coded, np.nan, run.values))
+
+
+def return_figures(runs: list[Run], settings: Settings, log: Diagnostics) -> pd.DataFrame | None:
+    """Join runs of returns, as fractions."""
+    runs = as_fractions(runs, settings.returns_in, log)
+    returns = panel(by_asset(runs, "return"), "return", log)
+    return None if returns is None else aligned(returns, "returns", log)
 
 
 def read_returns(
@@ -110,21 +147,22 @@ def read_returns(
 ) -> pd.DataFrame | None:
     """Read a table of periodic returns."""
     quotes = _quotes(table, "return", assets, settings, log)
-    return panel(by_asset(quotes.runs, "return"), "return", log) if quotes else None
+    return return_figures(quotes.runs, settings, log) if quotes else None
 
 
 def holds_prices(table: CellTable) -> bool:
     """Tell prices from returns, for an argument that can be either."""
     sample = table.rows(slice(200))
     quotes = read_quotes(sample, "close", "Asset", None, Diagnostics())
-    if not quotes or not quotes.runs:
+    runs = [run for run in quotes.runs if run.field in PRICES] if quotes else []
+    if not runs:
         return False
-    values = np.concatenate([run.values for run in quotes.runs])
+    values = np.concatenate([run.values for run in runs])
     values = values[~np.isnan(values)]
     if not len(values) or values.min() <= 0 or np.median(values) < 0.05:
         return False
     # A low price stays close to the one before. Gross returns do not, and are refused as returns.
-    return bool(np.median(values) > 2 or 2 * sum(map(_persists, quotes.runs)) > len(quotes.runs))
+    return bool(np.median(values) > 2 or 2 * sum(map(_persists, runs)) > len(runs))
 
 
 def _persists(run: Run) -> bool:
@@ -190,10 +228,10 @@ def _quotes(
                     f"semicolons between.{did_you_mean(name, [*known, 'Auto', 'Yes'])}",
                     log.place(Subject("settings", "adjusted_prices")),
                 )
-    if assets is None:
+    if assets is None or (not found and quotes.runs):
         if not found:
             log.refuse(f"{table.name} holds no figures. Add some.", table.place())
-        return quotes
+        return quotes if found else None
     if not quotes.named and len(assets.names) > 1:
         log.refuse(
             f"{table.name} holds the history of one asset, and does not name it. Give it a column "

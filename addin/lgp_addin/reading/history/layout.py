@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lgp_addin.reading.cells.dates import parse_date
+from lgp_addin.reading.cells.dates import is_written_date, parse_date
 from lgp_addin.reading.cells.fields import (
     PRICES,
     asset_and_field,
@@ -21,11 +21,14 @@ from lgp_addin.reading.cells.headers import TITLE_ROWS, word
 from lgp_addin.reading.cells.numbers import Blanks
 from lgp_addin.reading.cells.spelling import is_missing, is_number
 from lgp_addin.reading.cells.table import NUMBER, TEXT, CellTable
+from lgp_addin.reading.cells.vocabulary import TRADES
 from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.reading.history.ohlc import find_bars
 from lgp_engine.labels import label_key, listed
 
 _SAMPLE = 12  # rows that are looked at to tell what a column holds
 _LEADING = 12  # columns in which the date is looked for
+_FIGURES = (*PRICES, "high", "return", "dividend", "split")
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,7 @@ class Layout:
     currencies: int | None = None
     adjusts_close: bool = False  # written by yfinance, whose Close includes dividends by default
     blanks: Blanks = "gaps"
+    lenient: bool = False  # a stray row is left out, and not refused
 
 
 def find_layout(
@@ -63,6 +67,7 @@ def find_layout(
             f"{table.name} has no column of dates. It needs a header row, and under it a date "
             "such as 2024-01-31 in each row, followed by that day's figures.",
             table.place(min(1, table.height - 1), 0),
+            "no dates",
         )
         return None
     start = _first_row(table, dates)
@@ -96,11 +101,23 @@ def find_layout(
         ]
         by_yfinance = {"price", "ticker"} <= {word(row[dates]) for row in rows}
         return Layout(header, body, _best(columns), adjusts_close=by_yfinance)
+    if not {*PRICES, "return"} & {field_of(labels[at]) for at in others}:
+        told = _labels_by_figures(header, body, labels, others, dates, by_name, log)
+        if told is None:
+            return None
+        if told is not labels:
+            return _by_field(header, body, told, others, dates)
     if not by_name and (layout := _by_field(header, body, labels, others, dates)):
         used = {layout.assets, *(column.at for column in layout.columns)}
         unknown = [labels[at] for at in others if at not in used and not field_of(labels[at])]
         if any(unknown):
             log.note(f"Columns of a history that are not read: {listed(filter(None, unknown))}.")
+        if any(_holds_trades(body, at) for at in others[:_LEADING] if at not in used):
+            log.warn(
+                f"{table.name} looks like a ledger of transactions, which has a price only for the "
+                "days of a trade. Give each asset's whole history of closes.",
+                header.place(-1),
+            )
         return layout
     empty = [labels[at] for at in np.flatnonzero(~body.kinds.any(axis=0)) if labels[at]]
     if empty and assets is None:
@@ -113,6 +130,45 @@ def find_layout(
         for at, name in zip(others, names, strict=True)
     ]
     return Layout(header, body, wide)
+
+
+def _labels_by_figures(
+    header: CellTable,
+    body: CellTable,
+    labels: list[str],
+    others: list[int],
+    dates: int,
+    listed_as_assets: bool,
+    log: Diagnostics,
+) -> list[str] | None:
+    """Return our own headers for one asset's prices, `labels` for others, or None to refuse."""
+    bars = find_bars(body, dates, others)
+    if bars is None:
+        return labels
+    names = listed(f'"{labels[at]}"' for at in bars.columns)
+    text = f"The columns {names} move as the figures of one asset do (its open, high, close …)"
+    place = header.place(-1, bars.columns[0])
+    if listed_as_assets:
+        log.warn(f"{text}, but Assets lists them apart. If so, keep only the close.", place)
+        return labels
+    if bars.several:
+        log.refuse(
+            f"{text}, among other assets'. Keep only each one's close, under its name.", place
+        )
+        return None
+    if not bars.fields:
+        text = f'{text}, and it cannot be told which is the close. Head that one "Close".'
+        log.refuse(text, place, "no close")
+        return None
+    close = next(labels[at] for at, field in bars.fields.items() if field == "Close")
+    log.note(f'{text}, and "{close}" as its close. If it is another, head that one "Close".', place)
+    told = dict(enumerate(labels)) | bars.fields
+    return list((told if bars.assets is None else told | {bars.assets: "Ticker"}).values())
+
+
+def _holds_trades(body: CellTable, at: int) -> bool:
+    labels = body.rows(slice(_SAMPLE)).column_labels(at)
+    return 2 * sum(bool(TRADES.search(label)) for label in labels) > len(labels)
 
 
 def is_header(table: CellTable) -> bool:
@@ -142,7 +198,7 @@ def _date_column(table: CellTable) -> int | None:
         headed = any(is_date_header(label) for label in top if label[:1].isalpha() or "<" in label)
         if not headed and 2 * len(days) < len(cells):
             continue
-        written = not any(isinstance(day, float | int) or is_number(str(day)) for day in days)
+        written = all(map(is_written_date, days))
         first = column == 0 and 2 * len(days) >= len(cells)
         score = 4 * (written and 2 * len(days) >= len(cells)) + 2 * headed + first
         if score > best_score:
@@ -277,7 +333,7 @@ def _by_field(
     naming = sorted(
         (at for at in others if fields[at] == "asset"), key=lambda at: preference(labels[at])
     )
-    figures = [at for at in others if fields[at] in (*PRICES, "high", "return", "dividend")]
+    figures = [at for at in others if fields[at] in _FIGURES]
     if not figures and len(others) == 2 and (naming or texts):  # a name, a date and one figure
         assets = (naming or texts)[0]
         value = next(at for at in others if at != assets)

@@ -10,16 +10,15 @@ from lgp_addin.errors import Fault, Refusal
 from lgp_addin.reading.cells.dates import Days
 from lgp_addin.reading.cells.sizes import MAX_CELLS, SMALLEST_PRICE
 from lgp_addin.reading.cells.table import Floats, Indexes
+from lgp_addin.reading.cells.vocabulary import RATE_CODES, RATE_NAMES
 from lgp_addin.reading.diagnostics import Diagnostics, Locator
-from lgp_addin.reading.history.quotes import Run
+from lgp_addin.reading.history.runs import Run
 from lgp_addin.spreadsheet.grid import Place
 from lgp_engine.errors import Subject
 from lgp_engine.labels import label_key, listed
 
 # Two exports of one price can differ by the rounding of single precision.
 _SAME = 1e-6
-# No period's typical return comes near 50%: such figures are prices, or percentages.
-_TYPICAL_RETURN = 0.5
 
 
 @dataclass(frozen=True)
@@ -28,15 +27,6 @@ class _Rows:
 
     positions: Indexes
     repeats: bool
-
-
-def by_asset(runs: Iterable[Run], *fields: str) -> dict[str, list[Run]]:
-    """Return the runs of these fields by their asset's key, in the order of first mention."""
-    found: dict[str, list[Run]] = {}
-    for run in runs:
-        if run.field in fields:
-            found.setdefault(label_key(run.asset), []).append(run)
-    return found
 
 
 def panel(assets: dict[str, list[Run]], what: str, log: Diagnostics) -> pd.DataFrame | None:
@@ -118,37 +108,30 @@ def _merge(
         return runs[which], index - int(ends[which]) + len(runs[which].values)
 
     clashes = np.flatnonzero(_differ(values, column[at]))
-    for index in clashes[:3].tolist():
+    for index in clashes[:200].tolist():
         run, row = cell(index)
         earlier, earlier_row = cell(int(given[firsts[np.searchsorted(filled, at[index])]]))
-        more = f" It has {len(clashes):,} such rows." if len(clashes) > 3 else ""
         log.refuse(
             f"{run.asset} has two {what}s for {run.days[row]}: {values[index]:.10g} here, and "
-            f"{column[at[index]]:.10g} in {earlier.place(earlier_row)}. Keep one.{more}",
+            f"{column[at[index]]:.10g} in {earlier.place(earlier_row)}. Keep one.",
             run.place(row),
+            f"two {what}s",
         )
 
 
 def _check(run: Run, what: str, log: Diagnostics) -> None:
     values = run.values
+    if not (values < (-1 if what == "return" else SMALLEST_PRICE)).any():
+        return
     if what == "return":
-        given = abs(values[~np.isnan(values)])
-        if len(given) > 2 and np.median(given) > _TYPICAL_RETURN:
-            log.refuse(
-                f"The returns of {run.asset} are typically {np.median(given):.4g}, so they look "
-                "like prices, or like percentages without their sign. Give 1.5% as 0.015 or "
-                '"1.5%", and prices as Prices.',
-                run.place(int(np.nanargmax(abs(values)))),
-            )
-            return
         wrong, remedy = values < -1, "A loss cannot be more than 100%: give -1.5% as -0.015."
     else:
         wrong, remedy = values < SMALLEST_PRICE, "It must be above 0. Leave a missing one blank."
-    rows = np.flatnonzero(wrong).tolist()
-    remedy += f" It has {len(rows):,} such rows." if len(rows) > 5 else ""
-    for row in rows[:5]:
+        if RATE_CODES.search(run.asset) or RATE_NAMES.search(run.asset):
+            remedy += " If these are interest rates, give the prices of a fund of such bonds."
+    for row in np.flatnonzero(wrong)[:1000].tolist():
         text = f"The {what} of {run.asset} on {run.days[row]} is {values[row]:g}. {remedy}"
-        log.refuse(text, run.place(row))
+        log.refuse(text, run.place(row), f"impossible {what}")
 
 
 def _locator(assets: dict[str, list[Run]]) -> Locator:

@@ -1,62 +1,101 @@
-"""A history as dated figures: one run for each asset and field, with the cell of every figure."""
+"""A history in any layout, read into runs of dated figures."""
 
+import re
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field, replace
+from contextlib import suppress
+from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from lgp_addin.reading.cells.dates import Days, not_a_date, read_dates
-from lgp_addin.reading.cells.fields import PRICES, is_date_header
+from lgp_addin.reading.cells.dates import Days
+from lgp_addin.reading.cells.fields import PRICES
 from lgp_addin.reading.cells.headers import word
 from lgp_addin.reading.cells.numbers import read_numbers
 from lgp_addin.reading.cells.sizes import MAX_ASSETS
-from lgp_addin.reading.cells.spelling import currency_code, currency_in, is_missing, is_number
-from lgp_addin.reading.cells.table import NUMBER, TEXT, Addresses, CellTable, Floats, Indexes, shown
+from lgp_addin.reading.cells.spelling import (
+    Unreadable,
+    currency_code,
+    currency_in,
+    is_missing,
+    is_number,
+    parse_ratio,
+)
+from lgp_addin.reading.cells.table import NUMBER, TEXT, CellTable, Indexes, shown
+from lgp_addin.reading.cells.vocabulary import PERCENT
 from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.reading.history.calendars import calendar_quotes, find_calendar
 from lgp_addin.reading.history.layout import FieldColumn, Layout, find_layout
-from lgp_addin.reading.ranges.assets import SUMMARIES
-from lgp_addin.spreadsheet.grid import Place
+from lgp_addin.reading.history.panels import disagree
+from lgp_addin.reading.history.rows import dated_rows, stacked_tables
+from lgp_addin.reading.history.runs import Quotes, Run, by_asset
 from lgp_engine.labels import label_key, listed
 
 _WORDS = {"close": "price", "adjusted": "price", "gain": "capital gain"}
-
-
-@dataclass(frozen=True, eq=False)
-class Run:
-    """One field of one asset, in the order of its rows. NaN is a gap."""
-
-    asset: str
-    field: str
-    days: Days
-    values: Floats
-    addresses: Addresses  # of those rows
-    column: int
-    currency: str | None = None
-
-    def place(self, row: int = 0) -> Place:
-        return self.addresses.place(row, self.column)
-
-
-@dataclass(frozen=True, eq=False)
-class Quotes:
-    """The runs of a table. `others` are the assets that it holds besides, which were not read."""
-
-    runs: list[Run]
-    others: list[str] = field(default_factory=list)
-    named: bool = True  # False if the table does not say which asset it is about
+_RATIO = re.compile(r"[- ]*for[- ]*", re.I)
 
 
 def read_quotes(
-    table: CellTable, kind: str, default: str, wanted: Collection[str] | None, log: Diagnostics
+    table: CellTable,
+    kind: str,
+    default: str,
+    wanted: Collection[str] | None,
+    log: Diagnostics,
+    *,
+    lenient: bool = False,
 ) -> Quotes | None:
     """Read a history in any layout.
 
     `kind` is the field of figures that have none: "close", "high", "return" or "dividend".
     `default` names the asset if the table does not. Only assets whose keys are `wanted` are read.
+    A `lenient` reading, as of a vendor's file, leaves out a stray row with a warning.
     """
+    if calendar := find_calendar(table):
+        return calendar_quotes(calendar, kind, default, wanted, log)
     layout = find_layout(table, wanted, log)
-    return quotes_in(layout, kind, default, wanted, log) if layout else None
+    if layout is None:
+        return None
+    layout, below = stacked_tables(replace(layout, lenient=lenient))
+    quotes = quotes_in(layout, kind, default, wanted, log)
+    if quotes and below:
+        _add_tables(quotes, below, kind, default, wanted, log)
+    return quotes
+
+
+def _add_tables(
+    quotes: Quotes,
+    tables: list[CellTable],
+    kind: str,
+    default: str,
+    wanted: Collection[str] | None,
+    log: Diagnostics,
+) -> None:
+    """Add the tables that go on from the first, and leave out those with other figures for it."""
+    left_out = []
+    for table in tables:
+        own = Diagnostics()
+        layout = find_layout(table, None, own)
+        more = quotes_in(layout, kind, default, wanted, own) if layout else None
+        known = by_asset(quotes.runs, *PRICES, kind)
+        if more and not any(
+            disagree(run, other)
+            for key, runs in by_asset(more.runs, *PRICES, kind).items()
+            for run in runs
+            for other in known.get(key, ())
+        ):
+            log.absorb(own)
+            quotes.runs.extend(more.runs)
+            quotes.others.extend(more.others)
+        else:
+            left_out.append(table.place())
+    if left_out:
+        others = f", as are {len(left_out) - 1} more under it" if len(left_out) > 1 else ""
+        (log.note if kind == "return" and quotes.named else log.warn)(
+            f"Another table begins here, with other figures for the same dates, and is left out"
+            f"{others}. To use it, give it alone.",
+            left_out[0],
+        )
 
 
 def quotes_in(
@@ -70,14 +109,9 @@ def quotes_in(
             f"{table.name} has no column of {_WORDS.get(kind, kind)}s. Head it "
             f'"{kind.capitalize()}", or with the name of its asset.',
             layout.header.place(-1, 0),
+            "no column of figures",
         )
         return None
-    if kind == "return" and (marked := _marked_percent(layout, columns)):
-        log.warn(
-            f"The header of {listed(marked)} says %, but its figures are read as they stand: 0.5 "
-            'is 50%. If they are percentages, write them as "0.5%".',
-            layout.header.place(-1, 0),
-        )
     if len({column.asset for column in columns}) > MAX_ASSETS:
         text = (
             f"{table.name} has more than {MAX_ASSETS:,} assets, which is the limit. Leave some out."
@@ -89,7 +123,8 @@ def quotes_in(
     for column in columns:
         by_dates.setdefault(column.dates, []).append(column)
     for dates, group in by_dates.items():
-        body, days = _dated_rows(layout.body, dates, [column.at for column in group], log)
+        figures = [column.at for column in group]
+        body, days = dated_rows(layout, dates, figures, kind == "dividend", log)
         if layout.assets is None:
             quotes.runs.extend(
                 _side_by_side(layout, body, days, group, default, wanted, quotes, log)
@@ -118,55 +153,21 @@ def _of_kind(layout: Layout, kind: str, log: Diagnostics) -> list[FieldColumn]:
         )
         columns = [replace(c, field="adjusted") if c.field == "close" else c for c in columns]
         closes = set()
+    if not {column.field for column in columns} & set(PRICES):  # a list of dividends or splits
+        fields = {column.field for column in columns}
+        return columns if fields <= {"dividend", "split"} else []
     return [
-        column
+        replace(column, field="reference")  # which may show a split
+        if column.field == "adjusted" and column.asset in closes
+        else column
         for column in columns
         if column.asset in closes | adjusted or layout.adjusts_close
-        if column.field != "return" and not (column.field == "adjusted" and column.asset in closes)
-    ]
-
-
-def _marked_percent(layout: Layout, columns: list[FieldColumn]) -> list[str]:
-    return [
-        label
-        for column in columns
-        if "%" in (label := column.label or column.asset or "")
-        and not any("%" in cell for cell in layout.body.column_labels(column.at))
+        if column.field != "return"
     ]
 
 
 def _is_value(column: FieldColumn) -> bool:
     return word(column.label) == "value"
-
-
-def _dated_rows(
-    body: CellTable, dates: int, figures: list[int], log: Diagnostics
-) -> tuple[CellTable, Days]:
-    """Return the rows that have a date. Footnotes and repeated headers have no figures either."""
-    days = read_dates(body, dates, log)
-    undated = np.flatnonzero(np.isnat(days))
-    if not len(undated):
-        return body, days
-    with_figures = undated[body.kinds[undated][:, figures].any(axis=1)]
-    for row in with_figures[:1000].tolist():
-        kinds, cells, label = (
-            body.kinds[row, figures],
-            body.cells[row, figures],
-            body.label(row, dates),
-        )
-        if SUMMARIES & set(map(word, body.row_labels(row)[: dates + 1])):
-            log.note("This row sums up the others, and is left out.", body.place(row, 0))
-        elif not is_date_header(label) and (
-            (kinds == NUMBER).any() or any(map(is_number, cells[kinds == TEXT]))
-        ):
-            log.refuse(not_a_date(body.cells[row, dates]), body.place(row, dates))
-    for row in np.setdiff1d(undated, with_figures)[:1000].tolist():
-        # A whole line in one cell, as when it has another separator than the rest.
-        label = body.label(row, dates)
-        if label[:1].isdigit() and sum(map(str.isdigit, label)) > max(8, len(label) / 2):
-            log.refuse(not_a_date(body.cells[row, dates]), body.place(row, dates))
-    dated = np.flatnonzero(~np.isnat(days))
-    return body.rows(dated), days[dated]
 
 
 def _side_by_side(
@@ -192,19 +193,18 @@ def _side_by_side(
                     f"The figure {shown(body.cells[row, column.at])} has no header above it. Name "
                     "its asset, or check this row for a stray separator.",
                     body.place(row, column.at),
+                    "no header",
                 )
         elif wanted is not None and label_key(asset) not in wanted:
             quotes.others.append(asset)
         elif clean[column.at] and column.asset is not None:
             values, currency = body.values[:, column.at], currency_code(column.currency) or None
-            yield Run(asset, kind, days, values, body.addresses, column.at, currency)
+            percent = _percent(layout, body, column)
+            yield Run(asset, kind, days, values, body.addresses, column.at, currency, percent)
         elif wanted is None and column.asset and _holds_only_words(body, column.at):
             wordy.append(asset)
         else:
-            what = f"The {_WORDS.get(kind, kind)} of {asset}"
-            values = read_numbers(body, column.at, what, layout.blanks, log)
-            currency = _currency(layout, body, column, np.flatnonzero(~np.isnan(values)))
-            yield Run(asset, kind, days, values, body.addresses, column.at, currency)
+            yield _run(asset, layout, body, body, days, column, log)
     if wordy:
         log.note(f"Columns of text are left out: {listed(wordy)}.", layout.header.place(-1, 0))
 
@@ -232,17 +232,47 @@ def _stacked(
         if not label_key(asset):
             for row in rows[:1000].tolist():
                 text = "This row names no asset. Type its name, or remove the row."
-                log.refuse(text, body.place(row, layout.assets))
+                log.refuse(text, body.place(row, layout.assets), "no asset")
         elif wanted is not None and label_key(asset) not in wanted:
             quotes.others.append(asset)
         else:
             own, own_days = body.rows(rows), days[rows]
             for column in columns:
-                kind = str(column.field)
-                what = f"The {_WORDS.get(kind, kind)} of {asset}"
-                values = read_numbers(own, column.at, what, layout.blanks, log, whole=body)
-                currency = _currency(layout, own, column, np.flatnonzero(~np.isnan(values)))
-                yield Run(asset, kind, own_days, values, own.addresses, column.at, currency)
+                yield _run(asset, layout, own, body, own_days, column, log)
+
+
+def _run(
+    asset: str,
+    layout: Layout,
+    rows: CellTable,
+    whole: CellTable,
+    days: Days,
+    column: FieldColumn,
+    log: Diagnostics,
+) -> Run:
+    kind = str(column.field)
+    what = f"The {_WORDS.get(kind, kind)} of {asset}"
+    own = Diagnostics() if kind in ("reference", "split") else log
+    values = read_numbers(rows, column.at, what, layout.blanks, own, whole=whole)
+    if kind == "split" and own.faults:  # "2:1", "3/2" or "4-for-1"
+        for row in np.flatnonzero(np.isnan(values)).tolist():
+            with suppress(Unreadable):
+                values[row] = parse_ratio(_RATIO.sub(":", rows.label(row, column.at)))
+    currency = _currency(layout, rows, column, np.flatnonzero(~np.isnan(values)))
+    percent = _percent(layout, rows, column)
+    return Run(asset, kind, days, values, rows.addresses, column.at, currency, percent)
+
+
+def _percent(
+    layout: Layout, body: CellTable, column: FieldColumn
+) -> Literal["", "cells", "header"]:
+    if column.field != "return":
+        return ""
+    if "%" in "".join(body.cells[body.kinds[:, column.at] == TEXT, column.at]):
+        return "cells"
+    # "60% equity" is a fund's name.
+    above = (*layout.header.column_labels(column.at), *layout.header.column_labels(0))
+    return "header" if PERCENT.search(re.sub(r"\d ?%", "", " ".join(above))) else ""
 
 
 def _holds_only_words(body: CellTable, at: int) -> bool:

@@ -15,13 +15,13 @@ from lgp_addin.reading.cells.numbers import read_numbers, share_fault
 from lgp_addin.reading.cells.sizes import MAX_ASSETS
 from lgp_addin.reading.cells.spelling import currency_code, currency_in, is_missing, is_number
 from lgp_addin.reading.cells.table import NUMBER, TEXT, CellTable, Floats, shown
+from lgp_addin.reading.cells.vocabulary import SUMMARIES
 from lgp_addin.reading.diagnostics import FAULTS_SHOWN_A_SHEET, Diagnostics
 from lgp_addin.spreadsheet.grid import Place
 from lgp_engine.errors import Subject
 from lgp_engine.labels import did_you_mean, label_key
 
 RESERVED = ("Min", "Max", "Current", "Price", "Lot", "Currency")
-SUMMARIES = frozenset({"total", "totals", "grandtotal", "sum", "average", "mean", "median"})
 
 _YEAR = re.compile(r"(19|20)\d\d")
 _RESERVED = {label_key(name): name for name in RESERVED} | {
@@ -59,7 +59,8 @@ class AssetRows:
         for count, row in enumerate(absent):
             hint = did_you_mean(self.names[row], others) if count < FAULTS_SHOWN_A_SHEET else ""
             remedy = hint or " Add it there, or remove the asset."
-            log.refuse(f'"{self.names[row]}" has no {what}.{remedy}', self.body.place(row, 0))
+            text = f'"{self.names[row]}" has no {what}.{remedy}'
+            log.refuse(text, self.body.place(row, 0), "" if hint and len(absent) < 20 else what)
         return bool(absent)
 
     def locate(self, subject: Subject) -> Place:
@@ -120,12 +121,13 @@ def asset_rows(table: CellTable, log: Diagnostics, *, headed: bool = True) -> As
     for row, key in enumerate(map(label_key, names)):
         if not key:
             text = f"The asset's name is {shown(body.cells[row, 0])}. Type it, or clear the row."
-            log.refuse(text, body.place(row, 0))
+            log.refuse(text, body.place(row, 0), "no name")
         elif (first := rows.setdefault(key, row)) != row:
             log.refuse(
                 f'"{names[row]}" is listed twice: also as "{names[first]}" in '
-                f"{body.place(first, 0)}. Keep one row.",
+                f"{body.place(first, 0)}. Keep one row, with any holdings added up.",
                 body.place(row, 0),
+                "listed twice",
             )
     if len(rows) < len(names):
         kept = list(rows.values())
@@ -225,7 +227,7 @@ def _is_units(body: CellTable) -> bool:
 def _is_summary(body: CellTable) -> bool:
     """Tell whether the last row sums up the others. A ticker, such as SUM, is in capitals."""
     label = body.label(-1, 0)
-    if word(label) not in SUMMARIES or (label.isupper() and label != "TOTAL"):
+    if word(label) not in SUMMARIES or (label.isupper() and label.isascii() and label != "TOTAL"):
         return False
     return all(not cell or is_number(cell) or is_missing(cell) for cell in body.row_labels(-1)[1:])
 
@@ -261,7 +263,7 @@ def _used_numbers(assets: AssetRows, column: int, needed: bool, log: Diagnostics
     if name in ("Min", "Max"):
         for row in np.flatnonzero((values < 0) | (values > 1)).tolist():
             fault = share_fault(f"{name} of {assets.names[row]}", values[row])
-            log.refuse(str(fault), body.place(row, column))
+            log.refuse(str(fault), body.place(row, column), f"{name} is no share")
     elif (kinds == TEXT).any():
         _warn_of_mixed_units(assets, column, values, log)
     return values

@@ -20,6 +20,7 @@ RANGES = (
     "Limits",
     "Settings",
     "Covariance",
+    "Correlation",
     "Returns",
     "Prices",
     "Highs",
@@ -48,6 +49,10 @@ def input_grids(host: Host) -> dict[str, Grid]:
     ):
         proper = proper_name(name)
         if proper is None or proper in grids:
+            continue
+        if proper == "Correlation":  # which an older workbook may have for another purpose
+            with Diagnostics().catching():
+                grids |= {proper: replace(host.grid(name), name=proper)} if names[name] else {}
             continue
         if names[name] is None:
             log.refuse(

@@ -1,0 +1,299 @@
+"""A broker's file of positions: what is held, lot by lot, and the cash."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from math import isclose, isnan, nan
+
+import numpy as np
+
+from lgp_addin.importing.statements import Section, cash_report, position_sections
+from lgp_addin.reading.cells.dates import read_dates
+from lgp_addin.reading.cells.numbers import read_numbers
+from lgp_addin.reading.cells.spelling import currency_code, currency_in, is_currency, is_missing
+from lgp_addin.reading.cells.table import CellTable, Floats
+from lgp_addin.reading.cells.vocabulary import CASH, TOTALS
+from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.spreadsheet.grid import Place
+from lgp_engine.labels import label_key, listed
+
+_ROUNDING = 0.005  # between a broker's own figures: prices are rounded, and interest accrues
+_NUMBER = re.compile(r"[A-Z]{0,3}\d(?:[-. ]?[A-Z]{0,2}\d){4,}")
+
+
+@dataclass(frozen=True)
+class Lot:
+    """One purchase of a security, or its whole position where the file has no lots.
+
+    None, or "", stands for what the file does not say. `price`, `value` and `cost` are in
+    `currency`; `cost` is that of the whole lot. A short position has negative `shares` and `value`.
+    """
+
+    symbol: str
+    place: Place
+    description: str = ""
+    isin: str = ""  # or another such number: CUSIP, SEDOL, WKN
+    account: str = ""  # with no more of its number than the last four digits
+    shares: float | None = None
+    price: float | None = None
+    value: float | None = None
+    currency: str = ""
+    cost: float | None = None
+    bought: date | None = None
+
+    @property
+    def name(self) -> str:
+        return self.symbol or self.description or self.isin
+
+
+@dataclass(frozen=True)
+class CashBalance:
+    """Cash, a money-market sweep or a pending amount. A debit is negative."""
+
+    amount: float
+    place: Place
+    account: str = ""
+    currency: str = ""
+    symbol: str = ""  # of a money-market fund
+
+
+@dataclass(frozen=True)
+class Positions:
+    """What brokers' files say is held."""
+
+    lots: tuple[Lot, ...] = ()
+    cash: tuple[CashBalance, ...] = ()
+
+    @property
+    def accounts(self) -> tuple[str, ...]:
+        held: tuple[Lot | CashBalance, ...] = (*self.lots, *self.cash)
+        return tuple(dict.fromkeys(one.account for one in held))
+
+
+def read_positions(
+    tables: Sequence[CellTable], closes: Mapping[str, float], log: Diagnostics
+) -> Positions:
+    """Read the sheets of brokers' files, and refuse those that list no positions.
+
+    `closes` has the last known prices by `label_key`. They tell the columns where headers do not.
+    """
+    lots: list[Lot] = []
+    cash: list[CashBalance] = []
+    for table in tables:
+        sections = position_sections(table, closes, log)
+        rows = [row for section in sections for row in _rows(section, log)]
+        own = _without_summaries([row for row in rows if isinstance(row, Lot)])
+        balances = [row for row in rows if isinstance(row, CashBalance)]
+        if sections and not own and not balances:
+            log.refuse(f"{table.name} lists no positions. Export it again.", table.place())
+        _check_total([row for row in rows if isinstance(row, _Total)], own, balances, log)
+        balances += [
+            CashBalance(amount, place, sections[0].account, currency)
+            for amount, currency, place in (cash_report(table) if sections else ())
+        ]
+        _check_repeats(own, lots, log)
+        lots += own
+        cash += balances
+    names = _masked_accounts(Positions(tuple(lots), tuple(cash)).accounts)
+    return Positions(
+        tuple(replace(lot, account=names[lot.account]) for lot in lots),
+        tuple(replace(one, account=names[one.account]) for one in cash),
+    )
+
+
+def masked(text: str) -> str:
+    """Return a text with its long numbers cut to their last four digits. A date stays."""
+
+    def cut(number: re.Match[str]) -> str:
+        is_date = re.fullmatch(r"20\d\d-?[01]\d-?[0-3]\d|[01]\d-[0-3]\d-20\d\d", number[0])
+        return number[0] if is_date else "…" + re.sub(r"\D", "", number[0])[-4:]
+
+    return _NUMBER.sub(cut, text)
+
+
+@dataclass(frozen=True)
+class _Total:
+    amount: float
+    place: Place
+
+
+def _rows(section: Section, log: Diagnostics) -> Iterator[Lot | CashBalance | _Total]:
+    """Tell each row for a holding, cash or a total."""
+    rows = _as_lots(section, log)
+    counted = any(row.shares for row in rows)
+    sums = [0.0, 0.0]  # since the last total, and in all
+    for at, row in enumerate(rows):
+        texts = " ".join(section.body.row_labels(at))
+        bare = not row.shares if counted else not row.name
+        adds_up = any(isclose(row.value or nan, one, rel_tol=1e-4) for one in sums)
+        if _is_total(row, bare, adds_up, texts):
+            sums[0] = 0.0
+            yield _Total(row.value or 0.0, row.place)
+            continue
+        sums = [one + (row.value or 0.0) for one in sums]
+        if _is_cash(row, bare, counted, texts):
+            fund = "" if is_currency(row.symbol) or " " in row.symbol else row.symbol
+            money = row.symbol if is_currency(row.symbol) and not row.currency else row.currency
+            amount = row.shares if row.value is None else row.value
+            yield CashBalance(amount or 0.0, row.place, row.account, money, fund)
+        elif row.shares or row.value:
+            yield row
+
+
+def _is_total(row: Lot, bare: bool, adds_up: bool, texts: str) -> bool:
+    """A `bare` row has no quantity. "Total Bond Market" is a fund, and "Total cash" is cash."""
+    names = f"{row.symbol} {row.description}".strip()
+    if not TOTALS.search(names):
+        unnamed = not row.name and bool(TOTALS.search(texts))
+        return unnamed or (bare and adds_up and not CASH.search(names))
+    alone = not TOTALS.sub("", names).strip(" :")
+    return (bare and not CASH.search(names)) or (not row.price and (adds_up or alone))
+
+
+def _is_cash(row: Lot, bare: bool, counted: bool, texts: str) -> bool:
+    """CASH and USD are tickers too, and some brokers give every position the type "Cash"."""
+    said, at_par = bool(CASH.search(texts)), row.price == 1
+    if is_currency(row.symbol):
+        return bare or at_par or bool(CASH.search(row.description))
+    if at_par or (row.shares and row.shares == row.value and not row.price):
+        return said or bool(re.fullmatch("[A-Z]{3}XX", row.symbol))  # as US money funds end
+    if bare or not counted:
+        return bool(CASH.search(f"{row.symbol} {row.description}")) or (said and not row.symbol)
+    return False
+
+
+def _as_lots(section: Section, log: Diagnostics) -> list[Lot]:
+    body, columns = section.body, section.columns
+
+    def texts(role: str) -> list[str]:
+        labels = body.column_labels(columns[role]) if role in columns else [""] * body.height
+        return ["" if label != "NA" and is_missing(label) else label for label in labels]
+
+    def numbers(role: str, to: Diagnostics) -> Floats:
+        if role not in columns:
+            return np.full(body.height, np.nan)
+        return read_numbers(body, columns[role], section.label(role), "gaps", to)
+
+    lenient = Diagnostics()  # brokers write "Incomplete" for a cost, and "Various" for a date
+    shares, values = numbers("shares", log), numbers("value", log)
+    prices = numbers("price", lenient if "value" in columns else log)
+    if re.search(r"\((p|pence|GBX|GBp)\)", section.label("price")):
+        prices /= 100
+    values = np.where(np.isnan(values), shares * prices, values)
+    costs, either = numbers("cost", lenient), numbers("any_cost", lenient)
+    with np.errstate(all="ignore"):
+        if np.nansum(abs(np.log(either * shares / values)) - abs(np.log(either / values))) < 0:
+            either = either * shares
+        # A price may be in pence, in another currency or for 100 of a bond, where a value is not.
+        units = np.where(abs(values / shares / prices - 1) > 0.02, values / shares / prices, 1.0)
+    for other in (numbers("unit_cost", lenient) * shares * np.where(units < 0.02, 0.01, 1), either):
+        costs = np.where(np.isnan(costs), other, costs)
+
+    symbols, descriptions, isins = texts("symbol"), texts("description"), texts("isin")
+    accounts = zip(texts("account_name"), texts("account"), strict=True)
+    currencies, days = texts("currency"), _purchase_dates(section, log)
+    lots: list[Lot] = []
+    for row, account in enumerate(accounts):
+        currency = currency_code(currencies[row]) if units[row] == 1 else ""
+        written = body.label(row, columns["value"]) if "value" in columns else ""
+        lot = Lot(
+            symbols[row].rstrip("*"),
+            body.place(row, section.naming),
+            descriptions[row],
+            isins[row],
+            " ".join(account).strip() or section.account,
+            _given(shares[row]),
+            _given(prices[row] * units[row]),
+            _given(values[row]),
+            section.currency or currency or currency_in(written) or "",
+            _given(costs[row]),
+            days[row],
+        )
+        if lots and lot.bought and not lot.name:  # a lot, under its position
+            above = lots[-1]
+            lot = replace(lot, symbol=above.symbol, description=above.description, isin=above.isin)
+            lot = replace(lot, account=lot.account or above.account)
+        lots.append(lot)
+    return lots
+
+
+def _given(number: float) -> float | None:
+    return None if isnan(number) else float(number)
+
+
+def _purchase_dates(section: Section, log: Diagnostics) -> list[date | None]:
+    own = Diagnostics()
+    if "bought" in section.columns:
+        days = read_dates(section.body, section.columns["bought"], own)
+        if not own.faults:
+            log.notes += own.notes
+            return list(days.tolist())
+        log.note(f"Dates of purchase are not read. {own.faults[0].text}", own.faults[0].place)
+    return [None] * section.body.height
+
+
+def _without_summaries(lots: list[Lot]) -> list[Lot]:
+    """Count once a position that is listed both whole and lot by lot."""
+    groups: dict[tuple[str, str], list[Lot]] = defaultdict(list)
+    for lot in lots:
+        groups[lot.account, label_key(lot.name)].append(lot)
+    kept = []
+    for group in groups.values():
+        total = sum(lot.shares or 0 for lot in group)
+        wholes = [
+            lot
+            for lot in group
+            if lot.shares and not lot.bought and isclose(2 * lot.shares, total, rel_tol=1e-6)
+        ]
+        # Two equal rows are two lots, unless just one of them has a date.
+        if len(wholes) == 1:
+            whole = wholes[0]
+            price = whole.value / whole.shares if whole.value and whole.shares else None
+            group = [
+                replace(lot, price=price, value=price * lot.shares, currency=whole.currency)
+                if lot.value is None and price and lot.shares
+                else lot
+                for lot in group
+                if lot is not whole
+            ]
+        kept += group
+    return kept
+
+
+def _check_total(
+    totals: list[_Total], lots: list[Lot], cash: list[CashBalance], log: Diagnostics
+) -> None:
+    read = sum(lot.value or 0 for lot in lots) + sum(one.amount for one in cash)
+    without_debts = read - sum(min(one.amount, 0) for one in cash)
+    stated = max(totals, key=lambda total: total.amount, default=None)
+    if stated and stated.amount > without_debts * (1 + _ROUNDING):
+        log.warn(
+            f"This total is {stated.amount:,.2f}, but the rows add up to {read:,.2f}. Check that "
+            "the file lists every position, and the cash.",
+            stated.place,
+        )
+
+
+def _check_repeats(lots: list[Lot], earlier: list[Lot], log: Diagnostics) -> None:
+    """Two exports of one account would double it."""
+    seen = {(lot.account, lot.name, lot.account or lot.shares): lot for lot in earlier}
+    twice = [(lot, seen.get((lot.account, lot.name, lot.account or lot.shares))) for lot in lots]
+    if pairs := [(lot, other) for lot, other in twice if other]:
+        log.warn(
+            f"{listed(dict.fromkeys(lot.name for lot, _ in pairs))}: also in "
+            f"{pairs[0][1].place.sheet}, and the two are added up. If both files are of one "
+            "account, give only the newer.",
+            pairs[0][0].place,
+        )
+
+
+def _masked_accounts(accounts: Iterable[str]) -> dict[str, str]:
+    """Keep apart two accounts whose numbers end alike."""
+    names: dict[str, str] = {}
+    for account in sorted(accounts):
+        name = _NUMBER.sub(lambda number: "…" + re.sub(r"\D", "", number[0])[-4:], account)
+        alike = sum(one.startswith(name) for one in names.values()) if name in names.values() else 0
+        names[account] = f"{name} ({alike + 1})" if alike else name
+    return names

@@ -1,0 +1,224 @@
+"""Prices that are not what they seem: in pence and pounds by turns, adjusted, or interest rates."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lgp_addin.reading.cells.table import Floats, Indexes
+from lgp_addin.reading.cells.vocabulary import RATE_CODES, RATE_NAMES, SUBUNIT_LISTINGS, SUBUNITS
+from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_engine.errors import Subject
+from lgp_engine.labels import label_key, listed
+
+_NEAR_100 = np.log(1.4)  # the price itself may move in the period in which its unit changes
+_LOW_YIELD, _HIGH_YIELD = 0.0015, 0.4  # a year: a hundred times off is then an ordinary yield
+_HIGHEST_RATE = 25  # per cent
+_CLEAR = 4.0  # in log-likelihood: odds of fifty to one
+
+
+@dataclass(frozen=True, eq=False)
+class _Payer:
+    """An asset's prices, and the dividends that fall between two of them."""
+
+    asset: str
+    prices: Floats
+    rows: Indexes  # of each dividend: its first price without it
+    payments: Indexes  # their positions in the table of dividends
+    amounts: Floats
+    a_year: float  # payments
+
+    @property
+    def yields(self) -> Floats:
+        return self.amounts / self.prices[self.rows - 1]
+
+    def odds_of_no_fall(self, yields: Floats, which: np.ndarray | slice = slice(None)) -> float:
+        """Return the log odds that the price does not fall by these yields on their ex-dates."""
+        moves = self.prices[1:] / self.prices[:-1] - 1
+        spread = 1.48 * np.median(abs(moves - np.median(moves)))
+        if not spread:
+            return 0.0
+        seen = moves[self.rows[which] - 1] - np.median(moves)
+        # Student's t with 4 degrees of freedom, so that one day's news does not decide.
+        flat, fallen = (np.log1p((one / spread) ** 2 / 4) for one in (seen, seen + yields[which]))
+        return float(2.5 * (fallen - flat).sum())
+
+
+def in_one_unit(table: pd.DataFrame, part: str, log: Diagnostics) -> pd.DataFrame:
+    """Mend prices that move by a factor of 100, as between pence and pounds."""
+    values = table.to_numpy()
+    if not values.size:
+        return table
+    wide = np.fmax.reduce(values, axis=0) > 50 * np.fmin.reduce(values, axis=0)
+    mended: dict[str, tuple[pd.Timestamp, Floats]] = {}
+    for column in np.flatnonzero(wide).tolist():
+        rows = np.flatnonzero(values[:, column] > 0)
+        moves = np.diff(np.log(values[rows, column]))
+        flips = np.where(abs(abs(moves) - np.log(100)) < _NEAR_100, np.sign(moves), 0).astype(int)
+        if flips.any():
+            levels = np.concatenate([[0], flips.cumsum()])
+            usual = np.bincount(levels - levels.min()).argmax() + levels.min()
+            if flips[flips != 0].tolist() == [1]:  # a reverse split looks the same
+                usual = 1
+            own = values[:, column].copy()
+            own[rows] = (own[rows] * 100.0 ** (usual - levels)).round(12)
+            mended[table.columns[column]] = table.index[rows[abs(flips).argmax() + 1]], own
+    if not mended:
+        return table
+    asset, (day, own) = next(iter(mended.items()))
+    log.warn(
+        f"The {part} of {listed(mended)} change by a factor of 100 (first on {day:%Y-%m-%d}), as "
+        f"between pence or cents and whole units. They are put in one unit, in which {asset} ends "
+        f"at {own[~np.isnan(own)][-1]:g}. Check that dividends and any Price are in it too.",
+        log.place(Subject(part, day, asset)),
+    )
+    return table.assign(**{name: own for name, (_, own) in mended.items()})
+
+
+def dividends_in_price_unit(
+    dividends: pd.DataFrame, prices: pd.DataFrame, currencies: Mapping[str, str], log: Diagnostics
+) -> pd.DataFrame:
+    """Mend dividends in pounds beside prices in pence, or the reverse, or else warn of them."""
+    amounts = dividends["Amount"].to_numpy(copy=True)
+    mended: dict[str, int] = {}
+    doubtful: dict[str, int] = {}
+    for payer in _payers(dividends, prices):
+        currency = currencies.get(label_key(payer.asset))
+        in_pence = currency in SUBUNITS or bool(SUBUNIT_LISTINGS.search(payer.asset))
+        yearly = payer.yields * payer.a_year
+        low, high = yearly < _LOW_YIELD, yearly > _HIGH_YIELD
+        if len(usual := yearly[~low & ~high]):  # by turns: the others show what to expect
+            leeway = np.log(4 if in_pence else 1.5)
+            low &= abs(np.log(100 * yearly / np.median(usual))) < leeway
+            high &= abs(np.log(yearly / 100 / np.median(usual))) < leeway
+        low &= (yearly > _LOW_YIELD / 100) & (payer.prices[payer.rows] >= 20)
+        if high.any() and payer.odds_of_no_fall(payer.yields, high) < 0:
+            high[:] = False  # the price did fall by that much
+        if not (low | high).any():
+            continue
+        first = int(payer.payments[(low | high).argmax()])
+        no_fall = payer.odds_of_no_fall(100 * payer.yields, low)
+        if (in_pence and no_fall < 2 * _CLEAR) or no_fall < -2 * _CLEAR:
+            amounts[payer.payments] *= np.where(low, 100, np.where(high, 0.01, 1))
+            mended[payer.asset] = first
+        elif in_pence or len(usual) or (low.any() and currency is None and yearly.mean() < 0.001):
+            doubtful[payer.asset] = first
+    for found, text in (
+        (mended, "are 100 times off its prices, as between pence or cents and whole units. They "
+         "are put in the unit of the prices: check them against the company's own figures."),
+        (doubtful, "look 100 times too small or large for its prices. If one is in pence or cents "
+         "and the other is not, give the dividends in the unit of the prices."),
+    ):  # fmt: skip
+        if found:
+            text = text if len(found) == 1 else text.replace("its prices", "their prices")
+            place = log.place(Subject("dividends", next(iter(found.values()))))
+            log.warn(f"Dividends of {listed(found)} {text}", place)
+    return dividends.assign(Amount=amounts.round(12)) if mended else dividends
+
+
+def adjusted_by_figures(
+    dividends: pd.DataFrame, prices: pd.DataFrame, known: Collection[str], log: Diagnostics
+) -> list[str]:
+    """Return the assets, besides those `known`, whose prices surely include their dividends.
+
+    Quoted prices are whole cents. Adjusted ones are so only since the last ex-date, and do not
+    fall on any. The first sign is sure; the others have other causes too, and give a warning.
+    """
+    adjusted, unquoted, odds = [], [], {}
+    for payer in _payers(dividends, prices):
+        if payer.asset in known or np.median(payer.yields) * payer.a_year > _HIGH_YIELD:
+            continue
+        last = payer.rows.max()
+        before, after = payer.prices[max(0, last - 20) : last], payer.prices[last:][-60:]
+        places = next(
+            (n for n in range(0 if len(after) > 9 else 2, 5) if _whole(after, n) > 0.9), 0
+        )
+        quoted = _whole(after, places) > 0.9 and min(len(before), len(after)) >= 3
+        odds[payer.asset] = payer.odds_of_no_fall(payer.yields)
+        # A split shortly before the ex-date also leaves odd decimals, but not up to the very day.
+        if quoted and _whole(before, places) <= 0.25 and _whole(before[-3:], places) < 0.5:
+            adjusted.append(payer.asset)
+            del odds[payer.asset]
+        elif (
+            _whole(before[-5:], 4 if before[-1] < 200 else 3) < 0.5 and odds[payer.asset] > -_CLEAR
+        ):
+            unquoted.append(payer.asset)
+    if adjusted:
+        log.note(
+            f"The prices of {listed(adjusted)} have odd decimals up to their last ex-date, and "
+            "none after it, so they already include dividends, which are counted once. If they "
+            'do not, set Adjusted prices to "No".',
+            log.place(Subject("prices", None, adjusted[0])),
+        )
+    least = 0 if sum(sorted(odds.values())) > _CLEAR else 1.5 * _CLEAR
+    flat = [asset for asset, own in odds.items() if own > least]
+    if doubtful := list(dict.fromkeys([*unquoted, *flat])):
+        sign = "have more decimals than quoted ones" if unquoted else "do not fall on the ex-dates"
+        log.warn(
+            f"The prices of {listed(doubtful)} {sign}. Do they already include dividends? Then "
+            'these are counted twice: set Adjusted prices to "Yes", or to those assets\' names. If '
+            'not, set it to "No".',
+            log.place(Subject("prices", None, doubtful[0])),
+        )
+    return adjusted
+
+
+def check_not_rates(prices: pd.DataFrame, log: Diagnostics) -> None:
+    """Warn of interest rates given as prices. Their names tell, or how they move."""
+    values = prices.to_numpy()
+    low = np.flatnonzero(np.fmax.reduce(values, axis=0, initial=0) < _HIGHEST_RATE).tolist()
+    rates, wild = [], []
+    for column in low:
+        name, given = str(prices.columns[column]), values[:, column] > 0
+        own, dates = values[given, column], prices.index[given]
+        if len(own) < 3:
+            continue
+        changes = np.diff(own)
+        years = (dates[-1] - dates[0]).days / 365.25
+        # A bond fund's price is calm beside a yield, which moves by a sixth of itself a year.
+        restless = np.sqrt((np.diff(np.log(own)) ** 2).sum() / years) > 0.15
+        stepped = 2 <= np.count_nonzero(changes) < len(own) / 4 and _whole(4 * changes, 0) == 1
+        if (
+            RATE_CODES.search(name)
+            or stepped
+            or ("%" in name and own.max() < 10)
+            or (restless and RATE_NAMES.search(name) and np.median(own) < 10)
+        ):
+            rates.append(name)
+        elif restless and np.median(own) < 7 and _whole(own, 3) == 1:
+            wild.append(name)
+    if len(wild) > 1 and len(wild) + len(rates) == prices.shape[1]:
+        # Nor do cheap shares all move by the same cents, as the points of a yield curve do.
+        together = prices[wild].diff().corr(min_periods=20).to_numpy()
+        rates += wild if np.median(together[~np.eye(len(wild), dtype=bool)]) > 0.75 else []
+    if rates:
+        log.warn(
+            f"The figures of {listed(rates)} look like interest rates, and not prices. A rise in a "
+            "yield is a loss to its holder, so return and risk would be wrong. Give the prices or "
+            "returns of a fund or index that holds such bonds.",
+            log.place(Subject("prices", None, rates[0])),
+        )
+
+
+def _whole(values: Floats, places: int) -> float:
+    """Return the share of figures with at most so many decimals, but for single precision."""
+    return float(np.mean(abs(values - values.round(places)) <= 6.1e-8 * abs(values) + 5.1e-7))
+
+
+def _payers(dividends: pd.DataFrame, prices: pd.DataFrame) -> Iterator[_Payer]:
+    columns = {label_key(name): at for at, name in enumerate(prices.columns)}
+    values, dates = prices.to_numpy(), prices.index.to_numpy()
+    ex_dates, amounts = dividends["Date"].to_numpy(), dividends["Amount"].to_numpy()
+    for asset, own in dividends.groupby("Asset", sort=False).indices.items():
+        if (at := columns.get(label_key(asset))) is None:
+            continue
+        given = values[:, at] > 0
+        rows = np.searchsorted(dates[given], ex_dates[own])
+        inside = (rows > 0) & (rows < given.sum())
+        waits = np.diff(np.unique(ex_dates[own])) / np.timedelta64(1, "D")
+        a_year = float(np.clip(365.25 / waits.mean(), 1, 365)) if len(waits) else 2.0
+        if inside.any():
+            own = np.asarray(own)[inside]
+            name = str(prices.columns[at])
+            yield _Payer(name, values[given, at], rows[inside], own, amounts[own], a_year)

@@ -1,0 +1,165 @@
+"""The unit of a table of returns, and the codes that stand for a missing one."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.reading.history.runs import Run, by_asset
+from lgp_engine.labels import listed
+
+MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999)
+_DIVIDED_CODES = (-0.999, -0.9999, -9.99, -9.9999)
+_SETTING = "Returns in (--returns-in)"
+_FEWEST = 3  # returns that can tell a unit
+
+
+@dataclass(frozen=True)
+class _Signs:
+    """What an asset's figures would mean as fractions."""
+
+    run: Run
+    typical: float
+    impossible: bool
+    doubtful: bool  # as wild as only the smallest coins are, or never a bad period
+    fine: bool  # small and with many decimals, as fractions are
+    rounded: bool  # to three decimals at most, as percentages are
+    losses: bool
+    like_prices: bool
+
+
+def as_fractions(runs: list[Run], unit: str | None, log: Diagnostics) -> list[Run]:
+    """Return returns as fractions, with gaps for missing ones. Each sheet has one unit.
+
+    `unit` is "percent", "fractions", or None to go by the figures. "1.5%" is always 0.015.
+    """
+    sheets: dict[str, list[Run]] = {}
+    for run in runs:
+        sheets.setdefault(run.addresses.sheet, []).append(run)
+    found = []
+    for own in sheets.values():
+        coded: list[tuple[Run, int]] = []
+        own = [_without(run, _coded(run), coded) for run in own]
+        bare = by_asset((run for run in own if run.percent != "cells"), "return")
+        signs = [one for one in map(_signs, bare.values()) if one]
+        if unit == "fractions":
+            _check_fractions(signs, log)
+        elif unit == "percent" or _are_percent(signs, log):
+            own = [r if r.percent == "cells" else replace(r, values=r.values / 100) for r in own]
+            if bare:
+                why = f", as {_SETTING} says" if unit else ", by their size"
+                text = f"Returns are read as percentages{why}: 1.5 is 1.5%."
+                log.note(text, next(iter(bare.values()))[0].place())
+        own = [_without(run, _among(run.values, (-0.9999,)), coded) for run in own]
+        if coded:
+            run, row = coded[0]
+            names = listed(dict.fromkeys(run.asset for run, _ in coded))
+            text = f"Codes such as -99.99 are read as missing returns, and not as losses: {names}."
+            log.note(text, run.place(row))
+        found += own
+    return found
+
+
+def _among(values: np.ndarray, codes: tuple[float, ...]) -> np.ndarray:
+    found = values < -0.98
+    found[found] = np.isclose(values[found, None], codes, rtol=1e-9).any(axis=1)
+    return found
+
+
+def _coded(run: Run) -> np.ndarray:
+    """A code that was divided by 100 is an ordinary percentage, but does not come twice running."""
+    divided = _among(run.values, _DIVIDED_CODES)
+    same = divided[1:] & (run.values[1:] == run.values[:-1])
+    return _among(run.values, MISSING_CODES) | (divided & same.any())
+
+
+def _without(run: Run, gaps: np.ndarray, coded: list[tuple[Run, int]]) -> Run:
+    if not gaps.any():
+        return run
+    coded.append((run, int(gaps.argmax())))
+    return replace(run, values=np.where(gaps, np.nan, run.values))
+
+
+def _signs(runs: list[Run]) -> _Signs | None:
+    values = np.concatenate([run.values for run in runs])
+    given = ~np.isnan(values)
+    days, values = np.concatenate([run.days for run in runs])[given], values[given]
+    steps = np.diff(np.sort(days)).astype(float)
+    if len(values) < _FEWEST or not steps.any():
+        return None
+    step = float(np.median(steps[steps > 0]))
+    rate = min(365.25 / step, 252)
+    typical, mean, spread = float(np.median(abs(values))), float(values.mean()), values.std()
+    # A Sharpe ratio above 4, beyond chance, is cash's. No cash earns 100% a year, and little 15%.
+    steady = mean > spread * (4 / rate**0.5 + 2 / len(values) ** 0.5) and len(values) >= 6
+    ruins = int((values < -1).sum())
+    largest = 0.5 if step > 80 else min(0.3, 0.08 * step**0.5)
+    rounded = bool(np.allclose(values, values.round(3), rtol=0, atol=1e-9))
+    return _Signs(
+        runs[0],
+        typical,
+        impossible=typical > largest
+        or ruins > 1 + len(values) // 50
+        or (steady and mean * rate > 1),
+        doubtful=len(values) >= 6
+        and (typical * rate**0.5 > 0.6 or (steady and mean * rate > 0.15)),
+        fine=not rounded and typical * rate**0.5 < 0.3 and not ruins,
+        rounded=rounded,
+        losses=bool((values < 0).any()),
+        like_prices=bool(values.min() > 0 and typical > 0.5 and typical * rate > 50),
+    )
+
+
+def _are_percent(signs: list[_Signs], log: Diagnostics) -> bool:
+    """Tell whether a sheet's returns are percentages, and refuse them if that cannot be told."""
+    impossible = [one for one in signs if one.impossible]
+    odd = [one for one in signs if one.impossible or one.doubtful]
+    marked = [one for one in signs if one.run.percent == "header"]
+    losses = any(one.losses for one in signs)
+    remedy = f"Set {_SETTING} to Percent or Fractions."
+    if prices := [one for one in signs if one.like_prices or (one.typical > 0.5 and not losses)]:
+        sure = any(one.like_prices for one in prices)
+        log.refuse(
+            f"The returns of {_names(prices)} are typically {prices[0].typical:.4g} and never "
+            "negative, so they look like prices, or like percentages without their sign. Give "
+            "prices as Prices (--prices), and subtract 1 from figures such as 1.015."
+            + ("" if sure else f" For percentages, set {_SETTING} to Percent."),
+            prices[0].run.place(),
+        )
+        return True  # so that they are not refused again, figure by figure
+    fine = [one for one in signs if one.fine and one not in marked]
+    if impossible and fine:
+        log.refuse(
+            f"The returns of {_names(impossible)} look like percentages, and those of "
+            f"{_names(fine)} like fractions. Give all in one unit; if they are, set {_SETTING} to "
+            "Percent or Fractions.",
+            impossible[0].run.place(),
+        )
+        return True
+    if (impossible and 2 * len(odd) >= len(signs)) or any(one in marked for one in odd):
+        return True
+    unsure = impossible or (odd if 2 * len(odd) >= len(signs) else [])
+    if unsure := unsure or [one for one in marked if one.rounded]:
+        typical = unsure[0].typical
+        text = (
+            f"A typical return of {_names(unsure)} is {typical:.3g}, which can be "
+            f"{100 * typical:.3g}% or {typical:.3g}%."
+        )
+        if impossible or all(one.rounded for one in unsure):
+            log.refuse(f"{text} {remedy}", unsure[0].run.place())
+            return True
+        log.warn(f"{text} It is read as {100 * typical:.3g}%. {remedy}", unsure[0].run.place())
+    return False
+
+
+def _check_fractions(signs: list[_Signs], log: Diagnostics) -> None:
+    if wrong := [one for one in signs if one.impossible]:
+        log.warn(
+            f"{_SETTING} is Fractions, so a typical return of {_names(wrong)} is read as "
+            f"{wrong[0].typical:.0%}. If it is {wrong[0].typical:.3g}%, set it to Percent.",
+            wrong[0].run.place(),
+        )
+
+
+def _names(signs: list[_Signs]) -> str:
+    return listed(one.run.asset for one in signs)
