@@ -32,6 +32,8 @@ class Barrier:
     the sum of those products, and `tight` says which slacks are heading for zero.
     """
 
+    point: Floats
+
     def __init__(self, whole: Programme, start: Floats, hint: Floats) -> None:
         self.whole, self.working = whole, _first_set(whole, start, hint)
         point = _first_point(whole, self.working, start)

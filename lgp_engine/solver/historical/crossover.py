@@ -123,9 +123,8 @@ class _ActiveSet:
         unique = not (loose & ~self.working).any() and _is_unique(
             rows[firm], hessian, loose[self.part.columns], self.part.count
         )
-        return Found(
-            point.clip(whole.lower, whole.upper)[: whole.size], unique, priced[: whole.size]
-        )
+        point = point.clip(whole.lower, whole.upper)
+        return Found(point[: whole.size], unique, priced[: whole.size])
 
     def _solved(self) -> tuple[Floats, Floats] | None:
         """Move the point and the prices to a solution. Return the Jacobian and Hessian there."""
