@@ -110,15 +110,16 @@ as_excel_does = win32file.GENERIC_WRITE, win32file.FILE_SHARE_READ, None, win32f
 held = win32file.CreateFile(results, *as_excel_does, 0, 0)
 sys.exit(main(["solve", sys.argv[1]]))"""
     code, said = wine.python(script, book)
-    assert code == 1 and "client-results.xlsx" in said and "Close it" in said, said
+    assert code == 2 and "client-results.xlsx" in said and "Close it" in said, said
+
+
+@pytest.fixture(scope="class")
+def excel(wine):
+    with ExcelUnderWine(wine) as running:
+        yield running
 
 
 class TestInExcel:
-    @pytest.fixture(scope="class")
-    def excel(self, wine):
-        with ExcelUnderWine(wine) as running:
-            yield running
-
     @pytest.mark.parametrize("name", [function.name for function in FUNCTIONS])
     def test_every_function_gives_the_cells_worked_out_by_hand(self, excel, folder, name):
         excel.open(example.write_book(folder / "client.xlsx", Prices=example.prices()))
@@ -164,7 +165,7 @@ class TestInExcel:
             [message] = excel.press("solve")
         finally:
             numpy.with_name("away").rename(numpy)
-        assert "No module named 'numpy'" in message
+        assert message.startswith("LGP could not run Python") and "numpy" in message
         assert [answer[:21] for answer in excel.complaints()] == ["Python process exited"]
         assert excel.press("weigh") == []
 
