@@ -23,6 +23,7 @@ _STEEP = 100
 _TIER = 100  # goals that count so many times less than another are also checked by themselves
 _NO_ANSWER = "The independent solver gave no accurate answer."
 _TOO_STEEP = "The independent model gains here by giving up a trace of an earlier level."
+_TOLERATED = "The independent model gains here by using the tolerance of a heavier goal."
 _COLUMNS = ["Priority", "Objectives", "Cost", "Independent", "Margin", "Verdict", "Reason"]
 
 
@@ -124,6 +125,7 @@ class _Level:
             if self.largest and start and max(self.terms[:start]) >= max(self.terms[start:]):
                 break
             dearer = [model.deviation(g, g.tolerance * self.tolerant) for g in self.goals[:start]]
+            shifting = self.tolerant and any(goal.tolerance for goal in self.goals[:start])
             holds = [*earlier, *(Hold(cost, model.value(cost, self.ours)) for cost in dearer)]
             strict, kept = self._tail(start, False), self.holds[tier]
             cost, found = model.value(strict, self.ours), model.least(strict, holds)
@@ -137,6 +139,8 @@ class _Level:
                     raise _Unchecked(_TOO_STEEP)
                 least = max(again.cost, 0.0)
                 better = least < kept.least - margin - again.bought
+            if better and shifting:
+                raise _Unchecked(_TOLERATED)
             if self.tolerant:
                 self.holds[tier] = Hold(kept.cost, max(least, kept.least), margin)
             price = self.prices[start]
