@@ -1,6 +1,7 @@
 """Matching names whatever their case and spacing."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import TypeVar
 from unicodedata import normalize
 
@@ -13,7 +14,11 @@ def label_key(label: object) -> str:
     """Return what two spellings of one name share: "Return 1Y" and "return_1y", 7203 and "7203"."""
     if isinstance(label, float) and label.is_integer():
         label = int(label)
-    text = str(label)
+    return _text_key(str(label))
+
+
+@lru_cache(maxsize=20_000)  # the same names are matched again in every table and every solve
+def _text_key(text: str) -> str:
     if not text.isascii():  # an accent may be a character of its own, and a digit full-width
         text = normalize("NFKC", text)
     return "".join(text.casefold().replace("_", " ").split())

@@ -142,7 +142,9 @@ class _Level:
             if better and shifting:
                 raise _Unchecked(_TOLERATED)
             if self.tolerant:
-                self.holds[tier] = Hold(kept.cost, max(least, kept.least), margin)
+                self.holds[tier] = Hold(
+                    kept.cost, max(least, kept.least), margin * (not model.switches)
+                )
             price = self.prices[start]
             results.append((max(self.cost - price * (cost - least), 0.0), price * margin, better))
         return next((result for result in results if result[2]), results[0])

@@ -24,7 +24,7 @@ class AssetTable:
             raise InputError(
                 "There are no assets. Give a table with one row for each.", Subject("assets")
             )
-        self.frame = frame
+        self.frame, self._groups = frame, dict[Hashable, Any]()
         self.names: list[Any] = frame.index.tolist()
         self.keys = [label_key(name) for name in self.names]
         if len(set(self.keys)) < len(self.keys):
@@ -67,14 +67,15 @@ class AssetTable:
 
     def members(self, header: Hashable, group: object, subject: Subject) -> Floats:
         """Return 1 for each asset of a group, and 0 for the others."""
-        cells = self.frame[header].tolist()
-        wanted = label_key(group)
-        known = {cell for cell in set(cells) if not pd.isna(cell)}
-        spellings = {cell for cell in known if label_key(cell) == wanted}
-        if not spellings:
-            hint = did_you_mean(group, known) or " Correct the name, or remove the limit."
+        if header not in self._groups:  # each limit on a column would read it again
+            cells = self.frame[header].tolist()
+            keys = {cell: label_key(cell) for cell in set(cells) if not pd.isna(cell)}
+            self._groups[header] = np.array([keys.get(cell) for cell in cells], object)
+        if not (found := self._groups[header] == label_key(group)).any():
+            hint = did_you_mean(group, set(self.frame[header].dropna()))
+            hint = hint or " Correct the name, or remove the limit."
             raise InputError(f'No asset has "{group}" as its {header}.{hint}', subject)
-        return np.array([cell in spellings for cell in cells], float)
+        return found.astype(float)
 
     def bounds(self, name: str, default: float) -> Floats:
         """Return the Min or the Max of each asset."""

@@ -193,10 +193,11 @@ class AssetBounds(_OnAssets):
     def read(cls, problem: Any, data: Dataset, notes: list[Note]) -> Iterator[Constraint]:
         assets = data.assets
         for side, column, idle in ((1, "Max", 1.0), (-1, "Min", 0.0)):
+            if (header := assets.header(column)) is None:
+                continue
             bounds = assets.bounds(column, idle)
             if len(rows := (bounds != idle).nonzero()[0]):
-                what = f"the assets' own {column}"
-                subject = Subject("assets", None, assets.header(column))
+                what, subject = f"the assets' own {column}", Subject("assets", None, header)
                 yield cls(what, side, 0.0, subject, assets=assets, rows=rows, offset=bounds[rows])
 
     @property

@@ -1,7 +1,5 @@
 """A portfolio's own figures. A further one is a file beside these, and a line in `RISKS`."""
 
-from functools import cache
-
 from lgp_engine.labels import label_key
 from lgp_engine.objective import Objective
 from lgp_engine.risk import absolute_deviation, cvar, drawdown, turnover, variance
@@ -18,10 +16,9 @@ RISKS = [
     variance.TRACKING_ERROR,
 ]
 BUILT_IN_OBJECTIVES = tuple(each.name for each in RISKS)
-_key = cache(label_key)
 
 
 def built_in(name: object) -> Objective | None:
     """Return the built-in objective that `name` spells, if any."""
     key = label_key(name)
-    return next((each for each in RISKS if _key(each.name) == key), None)
+    return next((each for each in RISKS if label_key(each.name) == key), None)

@@ -91,16 +91,20 @@ def _within_reach(stage: Stage) -> Stage:
     """Bring a goal far beyond all portfolios near to them: a sum changes by a constant only."""
 
     def nearer(target: Target) -> Target:
-        (low, high), size = target.measure.span, target.measure.size
-        goal = target.high if target.low == -np.inf else target.low
-        far = not low - MODERATE_PRICES * size < goal < high + MODERATE_PRICES * size
-        if not far or (stage.minmax and target.cost_at(low)):
+        size, goal = target.measure.size, target.high if target.low == -np.inf else target.low
+        if abs(goal) < MODERATE_PRICES * size:
+            return target
+        low, high = target.measure.span
+        if max(low - goal, goal - high) < MODERATE_PRICES * size:
+            return target
+        if stage.minmax and target.cost_at(low):  # there the constant decides which goal counts
             return target
         near = low - size if goal < low else high + size
         low, high = (near if end == goal else end for end in (target.low, target.high))
         return replace(target, low=low, high=high)
 
-    return Stage(tuple(map(nearer, stage.targets)), stage.minmax)
+    targets = tuple(map(nearer, stage.targets))
+    return stage if targets == stage.targets else Stage(targets, stage.minmax)
 
 
 def _least_size(stage: Stage) -> float:
