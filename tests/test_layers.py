@@ -49,7 +49,7 @@ LAYERS = {
         numbers
         units arrays
         labels notes
-        tolerances errors version
+        tolerances errors version clock
     """,
 }
 
