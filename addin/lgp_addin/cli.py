@@ -152,6 +152,8 @@ def _parser() -> argparse.ArgumentParser:
         "--months", type=_whole, default=3, metavar="N", help="between rebalancings (default: 3)"
     )
     drawing(backtest)
+    trades = command("trades", "book", "write the orders as a CSV file")
+    trades.add_argument("--out", type=Path, help="the file to write (default: BOOK-orders.csv)")
     report = command("report", "book", "write one HTML page for the client")
     report.add_argument("--out", type=Path, help="the page to write (default: BOOK-report.html)")
     report.add_argument("--title", help="the page's title (default: the name of BOOK)")

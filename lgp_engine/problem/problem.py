@@ -35,6 +35,7 @@ class Problem:
 
     `max_weight`, `min_position`, `max_turnover` and `trading_cost` are fractions, `max_holdings`
     is a count, `capital` is money, and `time_limit`, in seconds, ends a search among holdings.
+    No order is smaller than `min_trade`, in money.
     """
 
     assets: pd.DataFrame
@@ -60,6 +61,8 @@ class Problem:
         "A share of the value bought and sold, paid from Capital.")
     time_limit: float = setting("Time limit", "number", 10.0,
         "Seconds of search where a limit on holdings makes the problem hard.")
+    min_trade: float | None = setting("Min trade", "money", None,
+        "The smallest order worth placing, in money. A sale of a whole holding is always placed.")
     # fmt: on
     model: Model = field(init=False, repr=False)  # for the rest of the engine, and not a promise
 

@@ -1,10 +1,11 @@
 """Rounding orders to whole lots, within the cash and, if possible, the limits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from lgp_engine.arrays import Floats
+from lgp_engine.arrays import Flags, Floats, Indices
 from lgp_engine.measures import Average
 from lgp_engine.problem import Problem
 from lgp_engine.risk.turnover import Turnover
@@ -16,13 +17,19 @@ MOST_NODES = 500  # the first few find the best rounding; a count, unlike a time
 
 @dataclass(frozen=True, eq=False)
 class Account:
-    """Today's position, in money. `lot` is the price of one lot of each asset."""
+    """Today's position, in money. `lot` is the price of one lot of each asset.
+
+    The holdings that are `closing` are sold to the last unit, whatever their lot.
+    """
 
     capital: float
     held: Floats
     lot: Floats
-    sellable: Floats  # whole lots
+    sellable: Floats  # lots: whole ones, unless the holding is closing
     rate: float
+    closing: Flags
+    keys: Sequence[str]
+    withdrawal: float = 0.0
 
     def outlay(self, amounts: Floats) -> Floats:
         """Return what each purchase takes from the cash, or each sale (negative) adds to it."""
@@ -30,10 +37,77 @@ class Account:
 
     def cash_after(self, amounts: Floats) -> float:
         cash = max(self.capital - float(self.held.sum()), 0.0)
-        return cash - float(self.outlay(amounts).sum())
+        return cash - self.withdrawal - float(self.outlay(amounts).sum())
 
     def worth_after(self, amounts: Floats) -> float:
-        return self.capital - self.rate * float(np.abs(amounts).sum())
+        return self.capital - self.withdrawal - self.rate * float(np.abs(amounts).sum())
+
+    def by_name(self, chosen: Flags) -> Indices:
+        """Return these assets in an order that does not depend on that of their rows."""
+        return np.array(sorted(np.flatnonzero(chosen).tolist(), key=self.keys.__getitem__), np.intp)
+
+
+class Rounding:
+    """A small mixed-integer model of some orders, in which a limit may give at a high price.
+
+    Its first variables are one for each of `orders`. Money is counted in multiples of `unit`.
+    """
+
+    def __init__(self, orders: Indices, unit: float, penalty: float = BREACH_PENALTY) -> None:
+        import highspy
+
+        self.orders, self.unit, self.penalty = orders, unit, penalty
+        self.model = highspy.Highs()
+        self.model.silent()
+        self.model.setOptionValue("mip_max_nodes", MOST_NODES)
+
+    def add(self, prices: Floats, most: Floats, whole: bool = False) -> None:
+        """Add variables from 0 to `most`."""
+        count = len(prices)
+        columns = np.arange(count, dtype=np.int32) + self.model.getNumCol()
+        self.model.addVars(count, np.zeros(count), most)
+        self.model.changeColsCost(count, columns, prices)
+        self.model.changeColsIntegrality(count, columns, np.full(count, whole, np.uint8))
+
+    def row(
+        self,
+        columns: "Sequence[int] | Indices",
+        factors: "Sequence[float] | Floats",
+        most: float,
+        price: float | None = None,
+    ) -> None:
+        """Keep a sum at or below `most`. With a `price` it may go beyond."""
+        model, places = self.model, np.asarray(columns, np.int32)
+        model.addRow(-np.inf, most, len(places), places, np.asarray(factors, float))
+        if price is not None:
+            row = np.array([model.getNumRow() - 1], np.int32)
+            model.addCol(price, 0, np.inf, 1, row, np.array([-1.0]))
+
+    def at_most(self, room: float, step: Floats, soft: bool = True) -> None:
+        """Keep within `room`, of which 1 of each asset's variable takes `step`."""
+        columns, price = np.arange(len(self.orders)), self.penalty if soft else None
+        self.row(columns, step[self.orders] / self.unit, room / self.unit, price)
+
+    def keep_limits(
+        self, problem: Problem, account: Account, worth: float, start: Floats, step: Floats
+    ) -> None:
+        """Add the limits on sums, for orders of `start` plus `step` times their variables."""
+        for measure, (low, high) in problem.model.mandate.bands.items():
+            if isinstance(measure, Average):
+                for scale, bound in ((-1 / measure.size, low), (1 / measure.size, high)):
+                    if np.isfinite(bound):
+                        room = bound * worth - measure.value(account.held + start)
+                        self.at_most(scale * room, scale * measure.of_assets * step)
+            elif isinstance(measure, Turnover):
+                for side, exempt in ((1, 0.0), (-1, account.withdrawal)):
+                    fewer, more = (side * start).clip(min=0), (side * (start + step)).clip(min=0)
+                    self.at_most(high * account.capital + exempt - fewer.sum(), more - fewer)
+
+    def solved(self) -> Floats | None:
+        """Return the best values found, if there are any."""
+        self.model.run()
+        solution = self.model.getSolution()
+        return np.array(solution.col_value) if solution.value_valid else None
 
 
 def ideal_amounts(problem: Problem, account: Account, target: Floats) -> Floats:
@@ -42,13 +116,19 @@ def ideal_amounts(problem: Problem, account: Account, target: Floats) -> Floats:
     A holding whose weight stays is not trimmed to pay for the others' trades, unless the costs
     would push it over its cap.
     """
-    stays = np.abs(target - account.held / account.capital) <= SAME_WEIGHT
+    change = target * (account.capital - account.withdrawal) - account.held
+    stays = (np.abs(change) <= SAME_WEIGHT * account.capital) & ~account.closing
+    if stays.all() and not account.withdrawal:
+        return np.zeros(len(target))
     stays &= target <= problem.model.mandate.upper * (1 - 2 * account.rate) + SAME_WEIGHT
 
     def amounts(worth: float) -> Floats:
-        wanted = np.maximum(target * worth - account.held, -account.sellable * account.lot)
+        most = account.sellable * account.lot
+        wanted = np.where(account.closing, -most, np.maximum(target * worth - account.held, -most))
         return np.where(stays, 0.0, wanted)
 
+    if account.cash_after(amounts(0.0)) < 0:  # the others cannot raise the withdrawal alone
+        stays[:] = False
     low, high = 0.0, account.capital
     for _ in range(60):
         middle = (low + high) / 2
@@ -57,11 +137,11 @@ def ideal_amounts(problem: Problem, account: Account, target: Floats) -> Floats:
 
 
 def whole_lots(problem: Problem, account: Account, ideal: Floats) -> Floats:
+    """Return the lots to trade: each order rounded up or down."""
     exact = ideal / account.lot
     exact = np.where(np.abs(exact - exact.round()) < 1e-9, exact.round(), exact)
-    lots = np.floor(exact)
-    keys = problem.model.data.assets.keys
-    open_ = np.array(sorted(np.flatnonzero(exact > lots), key=keys.__getitem__), dtype=int)
+    lots = np.where(account.closing, -account.sellable, np.floor(exact))
+    open_ = account.by_name((exact > lots) & ~account.closing)
     if len(open_):
         raised = open_[_worth_raising(problem, account, lots * account.lot, ideal, open_)]
         lots[raised] += 1
@@ -73,11 +153,9 @@ def whole_lots(problem: Problem, account: Account, ideal: Floats) -> Floats:
 
 
 def _worth_raising(
-    problem: Problem, account: Account, down: Floats, ideal: Floats, open_: np.ndarray
-) -> np.ndarray:
-    """Choose the orders to round up: a knapsack, in which each limit may give at a high price."""
-    import highspy
-
+    problem: Problem, account: Account, down: Floats, ideal: Floats, open_: Indices
+) -> Flags:
+    """Choose the orders to round up: a knapsack."""
     mandate, worth, up = problem.model.mandate, account.worth_after(ideal), down + account.lot
     unit = float(account.lot[open_].mean())
 
@@ -88,33 +166,12 @@ def _worth_raising(
 
     # With the cash counted as a miss too, rounding up gains twice what rounding down leaves out.
     price = (BREACH_PENALTY * (breach(up) - breach(down)) - 2 * (ideal - down))[open_] / unit
-    model = highspy.Highs()
-    model.silent()
-    model.setOptionValue("mip_max_nodes", MOST_NODES)
-    count, columns = len(open_), np.arange(len(open_), dtype=np.int32)
-    model.addVars(count, np.zeros(count), np.ones(count))
-    model.changeColsCost(count, columns, price)
-    model.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
-
-    def at_most(room: float, step: Floats, soft: bool = True) -> None:
-        model.addRow(-np.inf, room / unit, count, columns, step[open_] / unit)
-        if soft:
-            row = np.array([model.getNumRow() - 1], np.int32)
-            model.addCol(BREACH_PENALTY, 0, np.inf, 1, row, np.array([-1.0]))
-
-    at_most(max(account.cash_after(down), 0), account.outlay(up) - account.outlay(down), soft=False)
-    for measure, (low, high) in mandate.bands.items():
-        if isinstance(measure, Average):
-            for scale, bound in ((-1 / measure.size, low), (1 / measure.size, high)):
-                if np.isfinite(bound):
-                    room = bound * worth - measure.value(account.held + down)
-                    at_most(scale * room, scale * measure.of_assets * account.lot)
-        elif isinstance(measure, Turnover):
-            for side in (1, -1):
-                fewer, more = (side * down).clip(min=0), (side * up).clip(min=0)
-                at_most(high * account.capital - fewer.sum(), more - fewer)
-    model.run()
-    solution = model.getSolution()
-    if not solution.value_valid:  # rounding everything down is always affordable
-        return np.zeros(count, dtype=bool)
-    return np.array(solution.col_value[:count]) > 0.5
+    model = Rounding(open_, unit)
+    model.add(price, np.ones(len(open_)), whole=True)
+    room = max(account.cash_after(down), 0)
+    model.at_most(room, account.outlay(up) - account.outlay(down), soft=False)
+    model.keep_limits(problem, account, worth, down, account.lot)
+    found = model.solved()
+    if found is None:  # rounding everything down is always affordable
+        return np.zeros(len(open_), dtype=bool)
+    return found[: len(open_)] > 0.5

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lgp_engine.arrays import Floats, cash_left
+from lgp_engine.arrays import Floats, cash_left, is_held
 from lgp_engine.data.assets import ROUNDED_TOTAL, AssetTable
+from lgp_engine.data.descriptions import descriptions
 from lgp_engine.errors import InputError, Subject
 from lgp_engine.labels import label_key, listed
 from lgp_engine.measures import Measure
@@ -16,8 +17,10 @@ from lgp_engine.problem.limits import MaxTurnover
 from lgp_engine.risk.turnover import Turnover
 from lgp_engine.tolerances import VISIBLE
 from lgp_engine.trades.lots import Account, ideal_amounts, whole_lots
+from lgp_engine.trades.small_orders import without_small_orders
 
 COLUMNS = ["Shares", "Price", "Amount", "Cost", "Held before", "Held after", "Target", "Weight"]
+COLUMNS += ["Order", "Description"]
 HALF_CENT = 0.005001  # a holding's value, typed in cents, can miss its whole shares by this
 FAR = 0.05  # of the capital: with more than this astray, the orders are another portfolio
 
@@ -27,8 +30,8 @@ class Trades:
     """The orders for `capital`, their `cost`, the `cash` left, and the `objectives` they reach.
 
     `table` has a row for each asset held or traded. Shares and Amount are negative for a sale.
-    Weight is a share of all that is left after costs, cash included. If no list can be made the
-    table is empty and `notes` says why.
+    Weight is a share of all that is left after costs and the `withdrawal`, cash included. If no
+    list can be made the table is empty and `notes` says why.
     """
 
     table: pd.DataFrame
@@ -37,20 +40,47 @@ class Trades:
     cash: float
     objectives: pd.DataFrame
     notes: tuple[Note, ...]
+    withdrawal: float = 0.0
+
+    @property
+    def orders(self) -> pd.DataFrame:
+        """The rows of `table` to place: the sales and then the purchases, the largest first."""
+        placed = self.table[self.table["Order"] != ""]
+        amounts = placed["Amount"].to_numpy(float).round(6)
+        names = np.array([label_key(name) for name in placed.index])
+        return placed.iloc[np.lexsort((names, -np.abs(amounts), amounts > 0))]
+
+
+def capital_of(problem: Problem) -> float | None:
+    """Return today's money: the Capital, or else what holdings given in money add up to."""
+    total = float(np.nansum(_column(problem.model.data.assets, "Current")))
+    return problem.capital or (total if total > ROUNDED_TOTAL else None)
+
+
+def lacking(problem: Problem) -> Note | None:
+    """Return a note on what `problem` lacks for a trade list, if it lacks anything."""
+    needs = []
+    if capital_of(problem) is None:
+        needs.append("a Capital (or Current in money)")
+    if np.isnan(_column(problem.model.data.assets, "Price")).all():
+        needs.append("a Price column among the assets (or a history of Prices)")
+    if not needs:
+        return None
+    subject = Subject("assets") if capital_of(problem) else Subject("settings", "capital")
+    return Note(f"There is no trade list. One needs {' and '.join(needs)}.", subject=subject)
 
 
 def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
     """Round `weights` to whole lots. Return None if `problem` has no prices, or no capital.
 
-    The list never overspends and never sells more than is held. Each order is its ideal size
-    rounded up or down: so as to keep the limits if that is possible, and then to come closest.
+    The list never overspends and never sells more than is held. A weight of 0 sells every unit.
+    Each other order is its ideal size rounded up or down: so as to keep the limits if that is
+    possible, and then to come closest.
     """
-    assets = problem.model.data.assets
-    prices, current = _column(assets, "Price"), _column(assets, "Current")
-    capital = problem.capital or _money_held(current)
-    if capital is None or np.isnan(prices).all():
+    assets, capital = problem.model.data.assets, capital_of(problem)
+    if capital is None or lacking(problem):
         return None
-    sizes = np.nan_to_num(_column(assets, "Lot"), nan=1.0)
+    prices, sizes = _column(assets, "Price"), np.nan_to_num(_column(assets, "Lot"), nan=1.0)
     target = problem.model.in_order(weights)
     if not (target.min() >= 0 and abs(cash_left(target)) < VISIBLE):
         raise InputError("The weights to trade to must be 0 or more, and add up to 100%.")
@@ -64,40 +94,63 @@ def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
     for name, values in (("Price", prices), ("Lot", sizes)):
         _require_positive(assets, name, np.where(involved, values, 1.0))
     prices, sizes = np.where(involved, prices, 1.0), np.where(involved, sizes, 1.0)
-    owned = held / prices
-    owned = np.where(np.abs(owned.round() * prices - held) <= HALF_CENT, owned.round(), owned)
-    sellable = np.floor(owned / sizes + 1e-9)
-    account = Account(capital, held, prices * sizes, sellable, problem.trading_cost)
+    owned, closing = _units(held, prices, sizes), (held > 0) & ~is_held(target)
+    sellable = np.where(closing, owned / sizes, np.floor(owned / sizes + 1e-6))
+    account = Account(
+        capital, held, prices * sizes, sellable, problem.trading_cost, closing, assets.keys
+    )
 
-    shares = (sizes * whole_lots(problem, account, ideal_amounts(problem, account, target))).round(
-        9
-    ) + 0
+    wanted = ideal = ideal_amounts(problem, account, target)
+    if problem.min_trade:
+        wanted = without_small_orders(problem, account, ideal, problem.min_trade)
+    shares = (sizes * whole_lots(problem, account, wanted)).round(9) + 0
+    shares = np.where(closing, -owned, np.maximum(shares, -owned))
     amounts, after = shares * prices, (owned + shares).round(9).clip(min=0)
     reached = after * prices / account.worth_after(amounts)
     costs = account.rate * np.abs(amounts)
     counts = shares.astype(np.int64) if (shares % 1 == 0).all() and shares.max() < 1e18 else shares
-    columns = (counts, prices, amounts, costs, owned, after, target, reached)
+    kinds = np.select([shares > 0, shares == 0, after == 0], ["Buy", "", "Sell all"], "Sell")
+    figures = (counts, prices, amounts, costs, owned, after, target, reached)
+    columns = (*figures, kinds.tolist(), descriptions(assets).tolist())
     table = pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)), problem.assets.index)
-    turnover = float(max(amounts.clip(min=0).sum(), -amounts.clip(max=0).sum())) / capital
+    sold = -amounts.clip(max=0).sum() - account.withdrawal
+    turnover = float(max(amounts.clip(min=0).sum(), sold)) / capital
     objectives = pd.DataFrame({"Before rounding": problem.evaluate(weights)})
     objectives["After rounding"] = [
         _value(problem.model.measure(name), reached, turnover) for name in objectives.index
     ]
-    cash = max(account.cash_after(amounts), 0.0)
+    cash, dropped = account.cash_after(amounts), (ideal != 0) & (wanted == 0)
+    cause = "whole lots" if wanted is ideal else "whole lots and Min trade"
     notes = [
         *([] if problem.capital else [_capital_note(capital)]),
-        *_rounding_notes(table, cash / capital),
-        *_broken_limits(problem, reached, turnover),
-        *_lost_goals(problem, objectives),
+        *_withdrawal_notes(account, cash),
+        *_estimated_units(table[closing], sizes[closing]),
+        *_dropped_orders(table.index[dropped]),
+        *_rounding_notes(table[~dropped], max(cash, 0.0) / capital, cause),
+        *_broken_limits(problem, reached, turnover, cause),
+        *_lost_goals(problem, objectives, cause),
     ]
     return Trades(
         table[involved].rename_axis("Asset"),
         capital,
         float(costs.sum()),
-        cash,
+        max(cash, 0.0),
         objectives.rename_axis("Objective"),
         tuple(notes),
+        account.withdrawal + (min(cash, 0.0) if account.withdrawal else 0.0),
     )
+
+
+def _units(held: Floats, prices: Floats, sizes: Floats) -> Floats:
+    """Return the units behind each holding's value, which may have been rounded to cents."""
+    exact = held / prices
+    owned, step = exact, np.minimum(sizes, 1.0)
+    lots = (exact / step).round() * step
+    # From the least likely reading to the most: whole lots or shares within half a cent, and then
+    # whole lots to the last digit, as a value that was computed from the units is.
+    for near, slack in ((lots, HALF_CENT), (exact.round(), HALF_CENT), (lots, 1e-12 * held)):
+        owned = np.where((np.abs(near * prices - held) <= slack) & (near > 0), near, owned)
+    return owned.round(9)
 
 
 def _column(assets: AssetTable, name: str) -> Floats:
@@ -105,12 +158,6 @@ def _column(assets: AssetTable, name: str) -> Floats:
     if header is None:
         return np.full(len(assets.names), np.nan)
     return assets.numbers(header, blanks=True)
-
-
-def _money_held(current: Floats) -> float | None:
-    """Without a Capital, holdings given in money are the capital."""
-    total = float(np.nansum(current))
-    return total if total > ROUNDED_TOTAL else None
 
 
 def _require_positive(assets: AssetTable, name: str, values: Floats) -> None:
@@ -150,10 +197,32 @@ def _capital_note(capital: float) -> Note:
     return Note(text, doubtful, Subject("settings", "capital"))
 
 
-def _rounding_notes(table: pd.DataFrame, cash: float) -> list[Note]:
+def _withdrawal_notes(account: Account, cash: float) -> list[Note]:
+    if not account.withdrawal or cash >= -HALF_CENT:
+        return []
+    text = f"After costs, whole lots raise {-cash:,.2f} less than the Withdrawal."
+    return [Note(text, True, Subject("settings", "withdrawal"))]
+
+
+def _estimated_units(closed: pd.DataFrame, sizes: Floats) -> list[Note]:
+    lots = closed["Held before"].to_numpy() / np.minimum(sizes, 0.001)
+    names = closed.index[np.abs(lots - lots.round()) > 1e-4]
     text = (
-        f"Whole lots leave {cash:.2%} of the capital in cash. After rounding, the cash is part of "
-        "the portfolio, and counts as 0 in each objective."
+        f"The units of {listed(names)} are estimated from their value and Price. Order the sale "
+        "of all units, whatever their number."
+    )
+    return [Note(text, subject=Subject("assets", names[0]))] if len(names) else []
+
+
+def _dropped_orders(names: pd.Index) -> list[Note]:
+    text = f"Min trade drops the order{'s' * (len(names) > 1)} for {listed(names)}."
+    return [Note(text, subject=Subject("settings", "min_trade"))] if len(names) else []
+
+
+def _rounding_notes(table: pd.DataFrame, cash: float, cause: str) -> list[Note]:
+    text = (
+        f"W{cause[1:]} leave {cash:.2%} of the capital in cash. After rounding, the cash is part "
+        "of the portfolio, and counts as 0 in each objective."
     )
     notes = [Note(text, warning=cash > FAR)]
     astray = float((table["Target"] - table["Weight"]).clip(lower=0).sum())
@@ -164,32 +233,30 @@ def _rounding_notes(table: pd.DataFrame, cash: float) -> list[Note]:
         )
         notes.append(Note(text, True, Subject("settings", "capital")))
     wanted, held = table["Target"] > 0, table["Held after"] > 0
-    if (left := table.index[~wanted & held]).size:
-        text = f"Less than one lot of {listed(left)} is left over. Sell it apart, if you can."
-        notes.append(Note(text, True, Subject("assets", left[0])))
     if (dear := table.index[wanted & ~held]).size:
         text = f"The weight of {listed(dear)} comes to less than one lot, so none is held."
         notes.append(Note(text, True, Subject("assets", dear[0])))
     return notes
 
 
-def _broken_limits(problem: Problem, weights: Floats, turnover: float) -> list[Note]:
+def _broken_limits(problem: Problem, weights: Floats, turnover: float, cause: str) -> list[Note]:
     notes = []
     for limit in problem.model.mandate.constraints:
         excess, found = limit.excess(weights), limit.breach(weights)
         if isinstance(limit, MaxTurnover):
             excess, found = turnover - limit.bound, f"it comes to {turnover:.4%}"
         if excess > VISIBLE:
-            text = f'Rounding to whole lots breaks "{limit.label}": {found}.'
+            text = f'Rounding to {cause} breaks "{limit.label}": {found}.'
             notes.append(Note(text, True, limit.subject))
     return notes
 
 
-def _lost_goals(problem: Problem, objectives: pd.DataFrame) -> list[Note]:
+def _lost_goals(problem: Problem, objectives: pd.DataFrame, cause: str) -> list[Note]:
     lost = []
     for goal in problem.goals:
         before, after = objectives.loc[goal.objective].to_numpy()
         if problem.meets(goal, before) and not problem.meets(goal, after):
             lost.append(goal.objective)
-    text = f"The weights meet the goal for {listed(dict.fromkeys(lost))}, but whole lots miss it."
+    names = listed(dict.fromkeys(lost))
+    text = f"The weights meet the goal for {names}, but {cause} miss it."
     return [Note(text)] if lost else []

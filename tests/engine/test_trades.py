@@ -60,12 +60,59 @@ def test_a_limit_that_rounding_must_break_is_said():
     assert 'breaks "Sector Oil at least 50%": it comes to 40.0000%' in warnings(found)
 
 
-def test_holdings_in_money_are_the_capital_and_an_odd_lot_is_not_sold():
+def test_holdings_in_money_are_the_capital_and_an_odd_lot_is_sold_with_the_rest():
     columns = {"Price": [10, 10], "Lot": [10, 1], "Current": [250, 750]}
     found = trades(columns, [0, 1], max_holdings=1)
-    assert found.table["Shares"].tolist() == [-20, 20]
-    assert "Less than one lot of A is left over" in warnings(found)
-    assert 'breaks "Max holdings 1"' in warnings(found)
+    assert found.table["Shares"].tolist() == [-25, 25]
+    assert found.table["Order"].tolist() == ["Sell all", "Buy"]
+    assert not warnings(found)
+
+
+@pytest.mark.parametrize("value", ["exact", "in cents", "in thousands"])
+def test_a_hundred_full_sales_of_fund_units_leave_nothing_over(value):
+    for seed in range(100):
+        random = np.random.default_rng(seed)
+        prices, units = random.uniform(11, 300, 4).round(2), random.uniform(100, 9000, 4).round(3)
+        worth = (prices * units).round({"exact": 9, "in cents": 2, "in thousands": -3}[value])
+        columns = {"Price": prices, "Lot": 0.001, "Current": worth}
+        found = trades(columns, [0, 0, 0, 1], max_holdings=1, trading_cost=0.001)
+        assert found.table["Held after"].tolist()[:3] == [0, 0, 0]
+        assert not warnings(found)
+        if value != "in thousands":
+            assert found.table["Shares"].tolist()[:3] == (-units[:3]).tolist()
+
+
+def test_sales_come_first_with_their_names_and_no_order_is_for_nothing():
+    columns = {"Price": [1] * 5, "Current": [0, 100, 400, 300, 200], "Name": list("abcde")}
+    orders = trades(columns | {"Sector": "Oil"}, [0.4, 0, 0.4, 0.1, 0.1]).orders
+    assert orders[["Order", "Shares", "Description"]].to_numpy().tolist() == [
+        ["Sell", -200, "d"],
+        ["Sell all", -100, "b"],
+        ["Sell", -100, "e"],
+        ["Buy", 400, "a"],
+    ]
+
+
+def test_todays_own_weights_give_no_order_even_at_their_cap():
+    columns = {"Price": [26.5, 12.32], "Lot": 0.001, "Current": [425_000, 425_000]}
+    assert trades(columns, [0.5, 0.5], max_weight=0.5, trading_cost=0.01).orders.empty
+
+
+def test_min_trade_drops_a_small_order_and_spends_its_money_on_the_others():
+    columns = {"Price": [1] * 4, "Current": [500, 300, 190, 10]}
+    found = trades(columns, [0.3, 0.32, 0.38, 0], min_trade=50)
+    assert found.orders.index.tolist() == ["A", "D", "C"]
+    assert -200 <= found.table.loc["A", "Shares"] <= -180
+    assert found.cash == 0
+    assert "Min trade drops the order for B." in [note.text for note in found.notes]
+
+
+def test_min_trade_enlarges_an_order_that_a_limit_needs():
+    columns = {"Price": [1] * 3, "Current": [420, 380, 200], "Sector": ["Oil", "Gas", "Gas"]}
+    for settings in ({"limits": [Limit("Sector", "Oil", max=0.4)]}, {"max_weight": 0.4}):
+        found = trades(columns, [0.4, 0.38, 0.22], min_trade=50, **settings)
+        assert found.orders["Shares"].to_dict() == {"A": -50, "C": 50}
+    assert trades(columns, [0.4, 0.38, 0.22], min_trade=50).orders.empty
 
 
 def test_a_value_typed_in_cents_still_sells_every_share():
@@ -101,16 +148,19 @@ def test_no_list_overspends_oversells_or_depends_on_the_order_of_rows(seed):
     prices, lots = 10 ** random.uniform(-1, 3, size), random.choice([1, 10, 100], size)
     current = random.dirichlet(np.ones(size)) * random.choice([0, 0.5, 1])
     rate = random.choice([0, 0.001, 0.05])
-    posed = problem(
-        {"Price": prices, "Lot": lots, "Current": current}, capital=capital, trading_cost=rate
-    )
+    least = capital * random.choice([0, 0.01, 0.2])
+    columns = {"Price": prices, "Lot": lots, "Current": current}
+    posed = problem(columns, capital=capital, trading_cost=rate, min_trade=least or None)
     weights = pd.Series(random.multinomial(7, np.ones(size) / size) / 7, posed.assets.index)
     found = trade_list(posed, weights)
     shares = found.table["Shares"].reindex(weights.index, fill_value=0).to_numpy()
     left = capital * (1 - current.sum()) - shares @ prices - rate * np.abs(shares) @ prices
     assert left >= -1e-13 * capital
     assert found.cash == approx(left, abs=1e-13 * capital)
-    assert (shares % lots == 0).all()
+    kept = weights.to_numpy() > 0
+    assert (shares % lots == 0)[kept].all()
+    assert (np.abs(shares * prices) >= least * (1 - 1e-9))[kept & (shares != 0)].all()
+    assert (np.abs(current * capital + shares * prices) < 0.0051)[~kept].all()
     assert (current * capital + shares * prices >= -0.0051).all()
     backwards = trade_list(replace(posed, assets=posed.assets[::-1]), weights)
     assert backwards.table["Shares"].to_dict() == found.table["Shares"].to_dict()

@@ -13,17 +13,20 @@ from lgp_addin.reading import Inputs, input_grids, read_grids, read_judgments
 from lgp_addin.report import analyses
 from lgp_addin.report.document import Document
 from lgp_addin.report.formats import counted, listed
+from lgp_addin.report.orders_file import is_orders_file, orders_file
 from lgp_addin.report.publish import publish
 from lgp_addin.report.results import WITHDRAWN, solve_documents
 from lgp_addin.report.results.goals import revised_goals
 from lgp_addin.report.results.notes import gather
 from lgp_addin.report.results.priorities import priorities
+from lgp_addin.report.results.trades import trades_document
 from lgp_addin.spreadsheet.grid import Grid
 from lgp_addin.spreadsheet.host import Host
 from lgp_addin.spreadsheet.saving import keeping_copy, read_existing, write_atomically
 from lgp_engine import Advice, InputError, Note, Subject, analysis
 from lgp_engine.labels import label_key
 from lgp_engine.problem.catalogue import computed
+from lgp_engine.trades.orders import lacking
 
 Found = TypeVar("Found", covariant=True)
 
@@ -139,13 +142,21 @@ def solve(host: Host) -> ActionResult[Advice]:
 
 
 def _solve_result(inputs: Inputs, advice: Advice, explained: bool) -> ActionResult[Advice]:
-    trades = engine.trade_list(advice.chosen, advice.solution.weights)
-    notes = gather(inputs, advice, trades.notes if trades else ())
+    trades, remarks = _trades(advice.solution)
+    notes = gather(inputs, advice, remarks)
     documents = solve_documents(inputs, advice, trades, notes)
     if explained:
         found = _explanation(inputs, advice)
         documents.insert(1, analyses.explanation_document(inputs, advice, found))
     return ActionResult(advice, documents, notes)
+
+
+def _trades(solution: engine.Solution) -> tuple[engine.Trades | None, Sequence[Note]]:
+    """Return the trade list and its notes or, if there is none, notes on what it lacks."""
+    trades = engine.trade_list(solution.problem, solution.weights)
+    if trades is None:
+        return None, [note for note in [lacking(solution.problem)] if note]
+    return None if trades.table.empty else trades, trades.notes
 
 
 def _explanation(inputs: Inputs, advice: Advice) -> analysis.Explanation:
@@ -276,6 +287,22 @@ def export(host: Host, folder: Path, format: str) -> list[Path]:
     with reading(host) as book:
         solution = _allocate(host, book.inputs)
         return engine.export_stages(solution.problem, folder, format, solution.method)
+
+
+def write_orders(host: Host, path: Path, own: bool) -> tuple[Document, Path | None]:
+    """Write the orders as a CSV file. Return them, and the copy of any other file at `path`.
+
+    Earlier orders are replaced without a copy only at the workbook's `own` path.
+    """
+    with reading(host) as book:
+        solution = _allocate(host, book.inputs)
+        trades, notes = _trades(solution)
+        if trades is None:
+            raise InputError(notes[0].text, *filter(None, [notes[0].subject]))
+        trades = replace(trades, notes=(*book.inputs.notes, *solution.notes, *notes))
+    with keeping_copy(path, unless=own and is_orders_file(read_existing(path))) as copy:
+        write_atomically(path, orders_file(trades))
+    return trades_document(solution.problem, trades), copy
 
 
 def write_report(host: Host, title: str, path: Path) -> Path | None:

@@ -143,6 +143,22 @@ def export(arguments: Namespace, book: Path) -> None:
 
 
 @_each_book
+def trades(arguments: Namespace, book: Path) -> None:
+    """Write the orders as a CSV file."""
+    own = book.with_name(f"{book.stem}-orders.csv")
+    path: Path = arguments.out or own
+    if path.is_dir():
+        path /= own.name
+    if path.suffix.lower() != ".csv":
+        raise refusal(f"The orders are a CSV file, so {path} must end in .csv.")
+    targets.require_folder(path)
+    with status_line() as progress:
+        orders, copy = workflows.write_orders(FileHost(book, progress), path, path == own)
+    print_parts(orders.parts[:2])
+    _say_written(path, copy)
+
+
+@_each_book
 def report(arguments: Namespace, book: Path) -> None:
     """Write the page for the client."""
     path: Path = arguments.out or book.parent

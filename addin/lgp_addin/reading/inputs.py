@@ -29,6 +29,7 @@ from lgp_addin.reading.risk_data import RiskData, read_risk_data, risk_tables
 from lgp_addin.reading.settings import Settings
 from lgp_addin.spreadsheet.grid import Grid
 from lgp_addin.spreadsheet.host import Host
+from lgp_engine.data.assets import ROUNDED_TOTAL
 from lgp_engine.errors import Subject
 
 
@@ -189,7 +190,8 @@ def _asset_table(
     history = risk_data.history
     if "Price" in data and history and not settings.as_of:
         check_prices(np.asarray(data["Price"], float), history, assets, log)
-    if "Price" not in data and settings.capital and history and history.prices is not None:
+    in_money = settings.capital or np.nansum(np.asarray(data.get("Current", 0.0))) > ROUNDED_TOTAL
+    if "Price" not in data and in_money and history and history.prices is not None:
         data["Price"] = np.asarray(history.last_prices, float)
         log.note(
             f"Assets has no Price column, so trades are priced at the last of Prices, up to "

@@ -97,6 +97,6 @@ def test_an_order_for_fund_units_shows_its_decimals(tmp_path):
     more = [["Price", "Lot"], [7, 0.001], [50, 1]]
     assets = [row + added for row, added in zip(SMALL["Assets"], more, strict=True)]
     results = solved(tmp_path, Assets=assets, Settings=[["Setting", "Value"], ["Capital", 10_000]])
-    order = results.cells("Result_Trades")[1][1]
+    order = results.cells("Result_Trades")[2][1]
     assert order.value == pytest.approx(357.142)  # 2,500 / 7, rounded down
     assert ".000;" in order.number_format

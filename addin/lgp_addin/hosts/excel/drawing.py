@@ -50,7 +50,7 @@ def draw(sheets: Sequence[Sheet], contents: Contents) -> Iterator[Order]:
         for name, area in sheet.names.items():
             yield "Name", name, "=" + area.address(sheet.name)
     for sheet in sheets:
-        yield "Sheet", sheet.name, *(["Tab", _color(sheet.tab)] if sheet.tab else [])
+        yield "Sheet", sheet.name, *(("Tab", _color(sheet.tab)) if sheet.tab else ())
         yield from _cells(sheet, contents.date1904)
     shown = [sheet for sheet in sheets if not sheet.hidden]
     for sheet in shown:

@@ -17,8 +17,7 @@ from lgp_engine import Advice, Note, Trades
 WITHDRAWN = tuple(
     Document(key, key, [Paragraph(text, "lead")])
     for key, text in {
-        "Trades": "The last solve made no trade list. One needs Capital, and a Price column in "
-        "one currency.",
+        "Trades": "The last solve made no trade list. The notes say what it lacks.",
         "Data quality": "The last solve used no history of prices or returns.",
     }.items()
 )
@@ -33,7 +32,7 @@ def solve_documents(
     documents = [
         portfolio(inputs, advice, [note for note in notes if note not in aside]),
         allocations(advice),
-        trades_document(advice.chosen, trades) if trades and not trades.table.empty else None,
+        trades_document(advice.chosen, trades) if trades else None,
         priorities(inputs, ranking.weights, ranking.priorities, ranking.weighing),
         revised_goals(inputs, advice.problem, advice.ranges, advice.revision),
         comparison(inputs, advice),

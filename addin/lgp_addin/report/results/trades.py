@@ -18,22 +18,36 @@ from lgp_engine import Problem
 from lgp_engine.trades import Trades
 
 
-def _count_format(*counts: pd.Series) -> str:
+def count_format(*counts: pd.Series) -> str:
     """Return a format with the decimals that numbers of shares have: fund units have some."""
     values = pd.concat(counts).astype(float)
-    decimals = next((n for n in (0, 1, 2, 3) if (values - values.round(n)).abs().max() < 1e-9), 4)
+    decimals = next((n for n in (0, 1, 2) if not (abs(values - values.round(n)) > 1e-9).any()), 3)
+    decimals += bool((values.round(decimals) == 0)[values != 0].any()) * 3
     return f"{WHOLE}.{'0' * decimals}" if decimals else WHOLE
 
 
+def _summary(trades: Trades) -> str:
+    amounts = trades.orders["Amount"]
+    sides = {"sell": -amounts[amounts < 0], "buy": amounts[amounts > 0]}
+    steps = [
+        f"{verb} {counted(len(side), 'asset')} for {show(side.sum(), MONEY)}"
+        for verb, side in sides.items()
+        if len(side)
+    ]
+    text = f"{', then '.join(steps).capitalize()}." if steps else "There is nothing to trade."
+    if trades.cost:
+        text += f" Trading costs {show(trades.cost, MONEY)}."
+    if trades.withdrawal:
+        text += f" {show(trades.withdrawal, MONEY)} is paid out."
+    return f"{text} {show(trades.cash, MONEY)} stays in cash."
+
+
 def trades_document(problem: Problem, trades: Trades) -> Document:
-    """Return what to buy and sell, the cash that is left, and what rounding does to the goals."""
-    table = trades.table
-    orders, shares = (
-        _count_format(table["Shares"]),
-        _count_format(table["Held before"], table["Held after"]),
-    )
+    """Return what to sell and buy, the cash that is left, and what rounding does to the goals."""
+    table = trades.orders
+    shares = count_format(table["Held before"], table["Held after"])
     formats = {
-        "Shares": signed(orders),
+        "Shares": signed(count_format(table["Shares"])),
         "Price": MONEY,
         "Amount": signed(MONEY),
         "Cost": dashed(MONEY),
@@ -41,31 +55,30 @@ def trades_document(problem: Problem, trades: Trades) -> Document:
         "Held after": dashed(shares),
         "Target": dashed(PERCENT),
         "Weight": dashed(PERCENT),
+        "Order": "General",
+        "Description": "General",
     }
     rows: list[list[Content]] = [
         [str(asset), Entry(count, tone="strong"), *rest]
         for asset, count, *rest in table[list(formats)].itertuples()
     ]
-    bought, sold = (table["Shares"] > 0).sum(), (table["Shares"] < 0).sum()
-    text = (
-        f"Buy {counted(bought, 'asset')} and sell {sold:,}. Trading costs "
-        f"{show(trades.cost, MONEY)} and leaves {show(trades.cash, MONEY)} in cash."
-    )
     money: list[list[Content]] = [
         ["Capital", trades.capital],
-        ["Invested", trades.capital - trades.cost - trades.cash],
+        ["Invested", trades.capital - trades.cost - trades.cash - trades.withdrawal],
         ["Trading cost", trades.cost],
         ["Cash left", trades.cash],
     ]
+    if trades.withdrawal:
+        money.append(["Withdrawal", trades.withdrawal])
     rounded: list[list[Content]] = [
         [name, *(Entry(value, objective_format(problem, name)) for value in values)]
         for name, *values in trades.objectives.itertuples()
     ]
     columns = [Column("Asset"), *(Column(name, format) for name, format in formats.items())]
     parts = (
-        Paragraph(text, "lead"),
+        Paragraph(_summary(trades), "lead"),
         warning_banner(trades.notes),
-        Heading("Shares to buy (+) and to sell (−)"),
+        Heading("Shares to sell (−), and then to buy (+)"),
         Table(columns, rows, "Result_Trades"),
         Heading("Money"),
         Table([Column("Item"), Column("Amount", MONEY)], money, "Result_Cash"),
