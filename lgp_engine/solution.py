@@ -9,7 +9,9 @@ import pandas as pd
 from lgp_engine.errors import Subject
 from lgp_engine.notes import Note
 from lgp_engine.problem import Problem
-from lgp_engine.tolerances import FINAL, leeway
+from lgp_engine.problem.problem import FEWEST_TRADES, SAFETY
+from lgp_engine.problem.spare_room import could_stay, rule_in_words, rule_of
+from lgp_engine.tolerances import FINAL, VISIBLE, leeway
 
 _LARGE_HOLDING = 0.25
 
@@ -43,20 +45,29 @@ class Solution:
         """Whether no portfolio can come nearer to the goals."""
         return all(level.proved for level in self.levels)
 
+    @property
+    def rule(self) -> str:
+        """A sentence that says how it was chosen among portfolios that do as well."""
+        return rule_in_words(self.problem)
+
     @cached_property
     def deviations(self) -> pd.DataFrame:
-        """One row a goal, in the problem's order, with deviations in the goal's own unit."""
+        """One row a goal, in the problem's order, with deviations in the goal's own unit.
+
+        A goal to maximise or minimise has NaN as its Goal, and is met.
+        """
         weights, rows = self.weights.to_numpy(), []
         for goal in self.problem.goals:
             measure = self.problem.model.measure(goal.objective)
             achieved = measure.value(weights)
-            excess = achieved - goal.value
-            if abs(excess) <= leeway(measure.size, goal.value):
+            wanted = goal.value if goal.has_figure else np.nan
+            excess = achieved - wanted
+            if not abs(excess) > leeway(measure.size, goal.value):
                 excess = 0.0
             under, over = max(0.0, -excess), max(0.0, excess)
             met = self.problem.meets(goal, achieved)
             rows.append(
-                (goal.objective, goal.priority, goal.type, goal.value, achieved, under, over, met)
+                (goal.objective, goal.priority, goal.type, wanted, achieved, under, over, met)
             )
         columns = ["Objective", "Priority", "Type", "Goal", "Achieved", "Under", "Over", "Met"]
         return pd.DataFrame(rows, columns=columns)
@@ -64,7 +75,8 @@ class Solution:
     @cached_property
     def notes(self) -> tuple[Note, ...]:
         """What to beware of in this portfolio."""
-        return (*self._proof_notes(), *self._concentration(), *self._false_safety())
+        doubts = *self._needless_trades(), *self._concentration(), *self._false_safety()
+        return (*self._proof_notes(), *doubts)
 
     def _proof_notes(self) -> list[Note]:
         remedy = ""
@@ -82,11 +94,32 @@ class Solution:
                 return [Note(text, warning=True)]
         if self._ties_proved:
             return []
-        text = (
-            "No portfolio comes nearer to the goals. Among those that come as near, this one is "
-            f"the safest found, which is not proved the safest.{remedy}"
+        best = "the safest found, which is not proved the safest"
+        if (rule := rule_of(self.problem)) != SAFETY:
+            best = f"the best found for Spare room ({rule.capitalize()}), which is not proved"
+        text = "No portfolio comes nearer to the goals. Among those that come as near, this one is"
+        return [Note(f"{text} {best}.{remedy}")]
+
+    def _needless_trades(self) -> list[Note]:
+        problem, today = self.problem, self.problem.current
+        if today is None or problem.spare_room == FEWEST_TRADES or not could_stay(problem):
+            return []
+        gains = (
+            goal.direction
+            * (problem.value(goal.objective, self.weights) - problem.value(goal.objective, today))
+            / problem.model.measure(goal.objective).size
+            for goal in problem.goals
+            if not goal.has_figure
         )
-        return [Note(text)]
+        turnover = problem.value("Turnover", self.weights)
+        if turnover <= VISIBLE or any(gain > VISIBLE for gain in gains):
+            return []
+        text = (
+            f"Today's portfolio already meets every goal and limit, yet {turnover:.1%} of it is "
+            f"traded, because Spare room is {problem.spare_room.capitalize()}. Set it to Fewest "
+            "trades to keep the holdings."
+        )
+        return [Note(text, True, Subject("settings", "spare_room"))]
 
     def _concentration(self) -> list[Note]:
         large = self.weights[self.weights > _LARGE_HOLDING + FINAL].sort_values(ascending=False)

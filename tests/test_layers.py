@@ -26,6 +26,7 @@ LAYERS = {
     "lgp_addin.reading": """
         inputs
         assembly cross_checks results
+        holdings
         risk_data
         plausibility
         history

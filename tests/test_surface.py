@@ -25,7 +25,14 @@ def is_optional(parameter):
 
 
 def signature_breaks(released, present):
-    """Keyword-only parameters have no order, and may become ordinary ones at the end."""
+    """Keyword-only parameters have no order, and may become ordinary ones at the end.
+
+    One that was required may gain a default.
+    """
+    present = {
+        key: [name if (name := p.split("=")[0]) in released.get(key, ()) else p for p in found]
+        for key, found in present.items()
+    }
 
     def positional(signatures):
         return {

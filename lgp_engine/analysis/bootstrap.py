@@ -8,6 +8,7 @@ import pandas as pd
 
 from lgp_engine.labels import label_key
 from lgp_engine.market import History, Risk, criteria, estimate_risk
+from lgp_engine.market.cash import history_for
 from lgp_engine.market.performance import PRICE_RETURNS, TOTAL_RETURNS, YEARS, span_days
 from lgp_engine.market.risk import covariance_of
 from lgp_engine.market.spacing import days_of
@@ -50,7 +51,7 @@ class Bootstrap:
     """
 
     def __init__(self, problem: Problem, history: History) -> None:
-        history = history.select(problem.assets.index)
+        history = history_for(problem.model.data.assets, history)
         self.problem, self.risk = problem, estimate_risk(history)
         self.columns = {
             column: name

@@ -148,5 +148,7 @@ class Inquiry:
                 if self.method != "lexicographic":
                     continue
                 priority, value, tolerance = ours * room + 1 + position, goal.value, 0.0
-            goals.append(replace(goal, value=value, priority=priority, tolerance=tolerance))
+            if value != goal.value:
+                goal, tolerance = goal.at(value), tolerance if goal.has_figure else 0.0
+            goals.append(replace(goal, priority=priority, tolerance=tolerance))
         return goals

@@ -51,19 +51,20 @@ class Demand:
 Concessions = Mapping[Demand, float | None]  # a new figure for each, or None to do without it
 
 
-def goal_demand(problem: Problem, position: int) -> Demand:
+def goal_demand(problem: Problem, position: int, weights: Floats) -> Demand:
+    """A goal to maximise or minimise stands at what `weights` achieve, and gives for a figure."""
     goal = problem.goals[position]
     measure = problem.model.measure(goal.objective)
-    side = {"at most": 1, "at least": -1, "exactly": 0}[goal.type]
+    side, bound = -goal.direction, "" if goal.has_figure else f"{goal.sense} "
     verb = {1: "allow", -1: "accept", 0: "aim for"}[side]
     twice = sum(other.objective == goal.objective for other in problem.goals) > 1
     return Demand(
         f"{goal.objective} (priority {goal.priority})" if twice else str(goal.objective),
         Subject("goals", position, "value"),
-        goal.value,
+        goal.value if goal.has_figure else measure.value(weights),
         side,
         measure.value,
-        lambda figure: f"{verb} {goal.objective} of {figure}",
+        lambda figure: f"{verb} {goal.objective} of {bound}{figure}",
         problem.describe(goal.objective).unit,
         measure.size,
         measure.span,

@@ -187,7 +187,7 @@ def _investigate(inquiry: Inquiry, on_its_own: Inquiry, found: _Findings) -> Non
             found.unlimited = on_its_own.achieved(dict.fromkeys(limits))
             return
         found.limiting = _in_the_way(on_its_own, limits) or list(on_its_own.together(limits))
-    rivals = [goal_demand(problem, position) for position in _rivals(inquiry)]
+    rivals = [goal_demand(problem, position, inquiry.weights({})) for position in _rivals(inquiry)]
     # No goal's concession can meet a goal that the limits alone rule out.
     for demand in _in_the_way(inquiry, limits if found.out_of_reach else rivals[::-1] + limits):
         if inquiry.is_met({demand: None}):

@@ -12,6 +12,7 @@ from lgp_engine.errors import InputError
 from lgp_engine.goal import Goal
 from lgp_engine.labels import label_key
 from lgp_engine.market import History, estimate_risk
+from lgp_engine.market.cash import history_for
 from lgp_engine.market.periods import window
 from lgp_engine.market.risk import SHORT_OVERLAP
 from lgp_engine.market.spacing import (
@@ -24,6 +25,7 @@ from lgp_engine.market.spacing import (
 from lgp_engine.objective import Objective
 from lgp_engine.problem import Problem
 from lgp_engine.problem.catalogue import computed
+from lgp_engine.problem.problem import FEWEST_TRADES
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,7 @@ class PointInTime:
 
     @classmethod
     def of(cls, problem: Problem, history: History) -> "PointInTime":
-        history = history.select(problem.assets.index)
+        history = history_for(problem.model.data.assets, history)
         used = {column: computed(column) for column in used_columns(problem)}
         known = {
             c: o for c, o in used.items() if o and o.compute and o.compute(history) is not None
@@ -80,7 +82,9 @@ class PointInTime:
             or limit.min
             or label_key(limit.group) in map(label_key, assets[columns[label_key(limit.column)]])
         ]
-        assets = assets.drop(columns=[columns["current"]] if "current" in columns else [])
+        assets = assets.drop(
+            columns=[columns[k] for k in ("current", "sharesheld") if k in columns]
+        )
         return replace(
             problem,
             assets=assets.assign(Current=0.0),
@@ -89,13 +93,15 @@ class PointInTime:
             returns=risk.returns,
             benchmark=risk.benchmark,
             periods_per_year=risk.periods_per_year,
-            capital=None,
+            capital=problem.invested,
+            withdrawal=None,
             max_turnover=None,  # the first purchase is all turnover
         )
 
     def holding(self, posed: Problem, held: pd.Series) -> Problem:
         """Return the problem for someone who already holds these weights."""
-        if self.problem.current is None or not held.any():
+        heeded = self.problem.current is not None or self.problem.spare_room == FEWEST_TRADES
+        if not (heeded and held.any()):
             return posed
         assets = posed.assets.assign(Current=held[posed.assets.index])
         return replace(posed, assets=assets, max_turnover=self.problem.max_turnover)

@@ -148,7 +148,7 @@ def _direction_notes(problem: Problem, name: str) -> list[Note]:
 
 def _wish(problem: Problem, name: str, value: float | None, priority: int) -> Goal:
     """Return a goal on the objective's good side. Without a value it is beyond all reach."""
-    lower = not (problem.describe(name).is_column and higher_is_better(problem, name))
+    lower = problem.describe(name).better == "lower" or not higher_is_better(problem, name)
     if value is None:
         value = problem.model.measure(name).span[not lower]
     return Goal(name, "at most" if lower else "at least", value, priority)

@@ -99,6 +99,17 @@ class PlainModel:
             return None
         return measure.span[1] - lowest.cost * measure.size
 
+    def figured(self, goal: Goal, ours: Floats) -> Goal | None:
+        """Give a goal to maximise or minimise its objective's best; None if that is not found."""
+        measure, side = self.problem.model.measure(goal.objective), goal.direction
+        cost = -side * self.state(measure) / measure.size
+        if not cost.is_convex() or (self.switches and isinstance(measure, Quadratic)):
+            return None
+        if (found := self.least(cost, strict=not self.switches) or self.least(cost)) is None:
+            return None
+        least = found.cost if self.breach(ours) > 1e-8 else min(found.cost, self.value(cost, ours))
+        return goal.at(-side * least * measure.size if abs(least) > 1e-8 else 0.0)
+
     def value(self, expression: Any, weights: Floats) -> float:
         self.weights.value = weights
         return float(expression.value)

@@ -1,7 +1,7 @@
 """Solving each level again with the plain model, to see if any portfolio does better."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -33,6 +33,7 @@ class Verification:
 
     That has its Cost, the Independent model's, and the Margin that is no difference. The Verdict is
     "agrees", "better found" or "not checked", which has a Reason and no Independent or Margin.
+    After the goals come rows for what the Spare room "fewest trades" or "goals" promises.
     """
 
     table: pd.DataFrame
@@ -50,7 +51,7 @@ class _Unchecked(Exception):
 
 def audit(problem: Problem, method: str, weights: pd.Series) -> Verification:
     """Look, level by level, for a portfolio that does better than these weights."""
-    from lgp_engine.audit.plain_model import Hold, PlainModel
+    from lgp_engine.audit.plain_model import PlainModel
 
     ours, model = problem.model.in_order(weights), PlainModel(problem)
     ordered = method == "lexicographic"
@@ -59,28 +60,74 @@ def audit(problem: Problem, method: str, weights: pd.Series) -> Verification:
             text = f"The goal for {goal.objective} has no priority. Give it one."
             raise InputError(text, Subject("goals", row, "priority"))
     ranks = [(goal.priority or 1) if ordered else 1 for goal in problem.goals]
-    holds: list[Hold] = []
-    rows: list[tuple[object, ...]] = []
-    reason = ""
+    check, last = _Check(model, ours), max(ranks)
     for priority in sorted(set(ranks)):
         goals = [goal for goal, rank in zip(problem.goals, ranks, strict=True) if rank == priority]
-        tolerant = priority != max(ranks) and any(goal.tolerance for goal in goals)
         names = ", ".join(dict.fromkeys(str(goal.objective) for goal in goals))
-        level = _Level(model, goals, ours, method, tolerant)
-        reason = reason or _why_not(model, goals)
-        try:
-            if reason or level.unpriced:
-                raise _Unchecked(reason or level.unpriced)
-            least, margin, better = level.checked(holds)
-        except _Unchecked as why:
-            rows.append((priority, names, level.cost, None, None, "not checked", str(why)))
-        else:
-            remark = "Later levels may use the tolerance." if tolerant else ""
-            verdict = "better found" if better else "agrees"
-            rows.append((priority, names, level.cost, least, margin, verdict, remark))
-        holds += level.holds
-    table = pd.DataFrame(rows, columns=_COLUMNS, dtype=object)
+        tolerant = priority != last and any(goal.tolerance for goal in goals)
+        check.level(priority, names, goals, method, tolerant)
+    check.holds += check.given_back
+    for priority, goal in enumerate(_spare_room(problem), last + 1):
+        check.level(priority, f"Spare room: {goal.objective}", [goal], "lexicographic", False)
+    table = pd.DataFrame(check.rows, columns=_COLUMNS, dtype=object)
     return Verification(table.astype({"Priority": int, "Cost": float}), model.breach(ours) < 1e-8)
+
+
+def _spare_room(problem: Problem) -> list[Goal]:
+    """State again what Fewest trades and Goals promise. Safety only breaks ties."""
+    if problem.spare_room == "fewest trades":
+        held = problem.current is not None and problem.current.any()
+        return [Goal("Turnover", "minimise")] if held else []
+    if problem.spare_room != "goals":
+        return []
+    named = {name: problem.describe(name) for name in problem.objectives}
+    sides: dict[str, set[int]] = {}
+    spelt = {n: n if one.is_column else one.name for n, one in named.items()}
+    for goal in sorted(problem.goals, key=lambda goal: (goal.priority or 0, spelt[goal.objective])):
+        name = "Volatility" if spelt[goal.objective] == "Variance" else goal.objective
+        name = name if problem.covariance is not None else goal.objective
+        sides.setdefault(name, set()).add(goal.direction)
+    types = {name: "maximise" if 1 in s else "minimise" for name, s in sides.items()}
+    return [Goal(name, types[name]) for name in sides if sides[name] in ({1}, {-1})]
+
+
+@dataclass(eq=False)
+class _Check:
+    """The rows so far, and what later levels must hold: at last, the tolerances `given_back`."""
+
+    model: "PlainModel"
+    ours: Any
+    rows: list[tuple[object, ...]] = field(default_factory=list)
+    holds: list["Hold"] = field(default_factory=list)
+    given_back: list["Hold"] = field(default_factory=list)
+    reason: str = ""  # why no further level can be checked
+
+    def level(
+        self, priority: int, names: str, goals: list[Goal], method: str, tolerant: bool
+    ) -> None:
+        model, ours, remarks = self.model, self.ours, []
+        self.reason = self.reason or _why_not(model, goals)
+        for place, goal in enumerate(goals):
+            if not goal.has_figure:
+                best = None if self.reason else model.figured(goal, ours)
+                goals[place] = best or goal.at(model.problem.value(goal.objective, ours))
+                self.reason = self.reason or ("" if best else _NO_ANSWER)
+                figure = model.problem.describe(goal.objective).unit.exact(goals[place].value, 4)
+                remarks.append(f"{goal.objective} is measured from its best, {figure}.")
+        level = _Level(model, goals, ours, method, tolerant)
+        try:
+            if self.reason or level.unpriced:
+                raise _Unchecked(self.reason or level.unpriced)
+            least, margin, better = level.checked(self.holds)
+        except _Unchecked as why:
+            self.rows.append((priority, names, level.cost, None, None, "not checked", str(why)))
+        else:
+            remark = " ".join([*remarks, *["Later levels may use the tolerance."] * tolerant])
+            verdict = "better found" if better else "agrees"
+            self.rows.append((priority, names, level.cost, least, margin, verdict, remark))
+        self.holds += level.holds
+        if tolerant and model.problem.spare_room != "safety":
+            self.given_back += _Level(model, goals, ours, method, False).holds
 
 
 class _Level:
@@ -179,7 +226,7 @@ def _why_not(model: "PlainModel", goals: Sequence[Goal]) -> str:
     """Say what takes this level, and so all after it, beyond the plain model."""
     for goal in goals:
         if isinstance(model.problem.model.measure(goal.objective), Quadratic):
-            if goal.type != "at most":
+            if goal.sense != "at most":
                 return f'A goal of "{goal.type}" for {goal.objective} is not convex.'
             if model.counts_holdings:
                 return f"{goal.objective} under limits on holdings is not convex."

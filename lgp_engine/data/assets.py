@@ -1,19 +1,23 @@
-"""The asset table: names, columns, bounds and present holdings."""
+"""The asset table: names, columns and bounds."""
 
 from collections.abc import Hashable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lgp_engine.arrays import Floats, Indices
+from lgp_engine.arrays import Flags, Floats, Indices
 from lgp_engine.errors import InputError, Subject
 from lgp_engine.labels import did_you_mean, label_key
-from lgp_engine.notes import Note
 from lgp_engine.numbers import LARGEST, number, share
 
 # Weights typed to a tenth of a percent can add up to a little over 100%.
 ROUNDED_TOTAL = 1.005
+
+
+def is_cash(asset_type: object) -> bool:
+    return label_key(asset_type) == "cash"
 
 
 class AssetTable:
@@ -48,7 +52,7 @@ class AssetTable:
         return self.headers.get(label_key(name))
 
     def numbers(self, header: Hashable, *, blanks: bool = False) -> Floats:
-        """Return a numeric column. Blanks, where they are allowed, become NaN."""
+        """Return a numeric column. Blanks, where they are allowed, become NaN; else 0 for cash."""
         cells = self.frame[header].to_numpy()
         if cells.dtype.kind in "fiub":
             values = cells.astype(float)
@@ -61,6 +65,8 @@ class AssetTable:
                 values[row] = number(cell, what, subject)
                 if abs(values[row]) >= LARGEST:
                     raise InputError(f"{what} is {cell:g}, which is too large to use.", subject)
+            elif not blanks and self.cash[row]:
+                values[row] = 0.0
             elif not blanks:
                 raise InputError(f"{what} is blank. Enter it, or remove the asset.", subject)
         return values
@@ -88,48 +94,29 @@ class AssetTable:
             share(values[row], f"{header} of {asset}", Subject("assets", asset, header))
         return np.where(np.isnan(values), default, values)
 
-    def current(self, capital: float | None, notes: list[Note]) -> Floats | None:
-        """Return today's weights. What they leave of 100% is cash."""
-        header = self.header("Current")
+    @cached_property
+    def cash(self) -> Flags:
+        """Which assets have "cash" as their Asset type."""
+        if (header := self.header("Asset type")) is None:
+            return np.zeros(len(self.names), bool)
+        return np.array([is_cash(cell) for cell in self.frame[header].tolist()])
+
+    def optional(self, name: str) -> Floats:
+        """Return a numeric column that may be absent, or have blanks. Those are NaN."""
+        header = self.header(name)
         if header is None:
-            return None
-        held = self.numbers(header, blanks=True)
-        if np.isnan(held).all():
-            return None
-        held = np.nan_to_num(held)
-        if held.min() < 0:
-            name = self.names[held.argmin()]
-            raise InputError(
-                f"{header} of {name} is {held.min():g}. Short positions are not supported.",
-                Subject("assets", name, header),
-            )
-        total, column = held.sum(), Subject("assets", None, header)
-        if total <= ROUNDED_TOTAL:
-            if total > 1 + 1e-9:
-                text = f"{header} adds up to {total:.2%}, and was scaled to 100%."
-                notes.append(Note(text, subject=column))
-            return held / max(total, 1.0)
-        if capital is None:
-            if total < 2:
-                text = (
-                    f"{header} adds up to {total:.1%}, and was scaled to 100%. Check its weights."
-                )
-                notes.append(Note(text, warning=True, subject=column))
-            return held / total
-        if total > capital * (1 + 1e-9):
-            raise InputError(
-                f"{header} adds up to {total:,.2f}, which is more than the Capital of "
-                f"{capital:,.2f}. Capital is the holdings plus the cash: raise it.",
-                Subject("settings", "capital"),
-                column,
-            )
-        if total <= 100 * ROUNDED_TOTAL < capital / 10:
-            text = (
-                f"{header} adds up to {total:g}, so it is read as money and nearly all of the "
-                "Capital as cash. If these are weights, enter them as percentages of 100% in all."
-            )
-            notes.append(Note(text, warning=True, subject=column))
-        return held / max(capital, total)
+            return np.full(len(self.names), np.nan)
+        return self.numbers(header, blanks=True)
+
+    def prices(self) -> Floats:
+        """Return each asset's Price, or NaN. That of cash is 1, unless another is given."""
+        given = self.optional("Price")
+        return np.where(self.cash & np.isnan(given), 1.0, given)
+
+    def absent_cash(self, labels: pd.Index) -> list[Any]:
+        """Return the cash assets that another table, with these labels, does not have."""
+        found = set(map(label_key, labels)) if self.cash.any() else set()
+        return [self.names[row] for row in np.flatnonzero(self.cash) if self.keys[row] not in found]
 
     def positions(self, labels: pd.Index, part: str) -> Indices | None:
         """Return where each asset stands among `labels`; None if they are the same list."""

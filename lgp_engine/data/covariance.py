@@ -28,6 +28,9 @@ def checked_covariance(table: pd.DataFrame, assets: AssetTable, notes: list[Note
             "The covariance must be a table with the assets' names on both edges.",
             Subject("covariance"),
         )
+    if cash := assets.absent_cash(table.index.append(table.columns)):
+        table = pd.concat([table, pd.DataFrame(0.0, cash, table.columns)])
+        table = pd.concat([table, pd.DataFrame(0.0, table.index, cash)], axis=1)
     rows, columns = (assets.positions(edge, "covariance") for edge in table.axes)
     cells = table.to_numpy()
     if rows is not None or columns is not None:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from lgp_engine.arrays import Floats
 from lgp_engine.data.assets import AssetTable
+from lgp_engine.data.holdings import Holdings
 from lgp_engine.errors import InputError, Subject
 from lgp_engine.measures import Covariance
 from lgp_engine.notes import Note
@@ -20,7 +21,7 @@ NEEDS = {
     "dividends": "Prices and Dividends",
     "benchmark": "a Benchmark: a column of the history that is not an asset",
     "periods_per_year": "periods_per_year, to annualise it",
-    "current": "a Current column among the assets, with today's holdings",
+    "current": "a Current column among the assets (or Shares held), with today's holdings",
 }
 _FEW_PERIODS = 24
 
@@ -31,11 +32,15 @@ class Dataset:
 
     assets: AssetTable
     covariance: Covariance | None
-    current: Floats | None
+    holdings: Holdings
     history: pd.DataFrame | None
     benchmark: pd.Series | None
     periods_per_year: float | None
     cvar_level: float
+
+    @property
+    def current(self) -> Floats | None:
+        return self.holdings.weights
 
     def lacking(self, needs: tuple[str, ...]) -> str | None:
         """Return the first of these needs that is not met, in words."""
@@ -74,6 +79,9 @@ def _whole_periods(
         raise InputError("The returns must be a table with one column an asset.", subject)
     if isinstance(table.index, pd.DatetimeIndex | pd.PeriodIndex):
         table = table.sort_index()
+    for name in assets.absent_cash(table.columns):
+        table = table.copy()
+        table[name] = 0.0
     columns = assets.positions(table.columns, "returns")
     try:
         returns = (table if columns is None else table.iloc[:, columns]).to_numpy(float)

@@ -33,8 +33,8 @@ def higher_is_better(problem: Problem, objective: str) -> bool:
     """The objective's first goal tells. An exact goal without Better: higher, unless for a risk."""
     goals = [goal for goal in problem.goals if label_key(goal.objective) == label_key(objective)]
     goal = min(goals, key=lambda goal: goal.priority or 0, default=None)
-    if goal is not None and goal.type != "exactly":
-        return goal.type == "at least"
+    if goal is not None and goal.direction:
+        return goal.direction > 0
     if goal is not None and goal.better is not None:
         return goal.better == "higher"
     return problem.describe(objective).better != "lower"

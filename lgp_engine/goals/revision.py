@@ -1,7 +1,7 @@
 """Revising goals so that no goal asks more of its objective than a more important one does."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise, product
 
 import numpy as np
@@ -39,6 +39,7 @@ def revise(
     """Return the nearest `goals` whose degree of optimality never rises with rank (equation 31).
 
     `ranges` is the table of `attainable_ranges`, and `weights` prices a change of each objective.
+    A goal to maximise or minimise asks for the best, and is given a figure if it is eased.
     """
     levels_of(goals, "lexicographic")  # refuses a goal without a priority
     weight_of = {label_key(name): float(weight) for name, weight in weights.items()}
@@ -60,16 +61,17 @@ def revise(
     taking_part = [goals[row] for row in rows]
     keys = [label_key(goal.objective) for goal in taking_part]
     best, worst = np.array([ends[key] for key in keys], float).reshape(-1, 2).T
-    asked = (np.array([goal.value for goal in taking_part]) - worst) / (best - worst)  # (26)
+    figures = np.where([g.has_figure for g in taking_part], [g.value for g in taking_part], best)
+    asked = (figures - worst) / (best - worst)  # equation 26
     prices = np.array([weight_of[key] for key in keys])
     degrees = _nearest(asked, prices, _order([goal.priority or 0 for goal in taking_part]))
 
     revised = list(goals)
     values = np.where(degrees == 1, best, worst + degrees * (best - worst))
-    for row, value, change in zip(rows, values.tolist(), np.abs(degrees - asked), strict=True):
-        if change > TIE:
-            revised[row] = replace(goals[row], value=value)
-            notes += _loosened_risk(goals[row], value, row)
+    for at in np.flatnonzero(np.abs(degrees - asked) > TIE):
+        row, value = rows[at], float(values[at])
+        revised[row] = goals[row].at(value)
+        notes += _loosened_risk(goals[row].at(float(figures[at])), value, row)
     index = pd.Index([goal.objective for goal in taking_part], name="Objective")
     table = pd.DataFrame({"Goal": asked, "Revised": degrees}, index)
     return Revision(tuple(revised), float(prices @ np.abs(degrees - asked)), table, tuple(notes))
@@ -125,7 +127,7 @@ def _least_change(start: Floats, prices: Floats, order: list[tuple[int, int]]) -
 
 
 def _loosened_risk(goal: Goal, value: float, row: int) -> list[Note]:
-    if (own := built_in(goal.objective)) is None or value <= goal.value:
+    if (own := built_in(goal.objective)) is None or own.better != "lower" or value <= goal.value:
         return []
     style = ".2%" if own.unit.percent else ".4g"
     text = (

@@ -75,13 +75,15 @@ class Model:
             if not isinstance(goal, Goal):
                 raise InputError(f"{goal!r} is not a Goal.", Subject("goals", row))
             entry = self.entry(goal.objective, Subject("goals", row, "objective"))
-            if entry.own is not None and goal.type not in entry.own.goal_types:
-                allowed = '" or "'.join(entry.own.goal_types)
+            if entry.own is not None and goal.sense not in entry.own.goal_types:
+                open_ended = {"at least": "maximise", "at most": "minimise"}
+                types = [*entry.own.goal_types, *map(open_ended.get, entry.own.goal_types)]
+                allowed = '" or "'.join(filter(None, types))
                 raise InputError(
                     f'A goal for {goal.objective} cannot be "{goal.type}". Use "{allowed}".',
                     Subject("goals", row, "type"),
                 )
-            if abs(goal.value) >= LARGEST:
+            if goal.has_figure and abs(goal.value) >= LARGEST:
                 text = f"The goal for {goal.objective} is too large to use."
                 raise InputError(text, Subject("goals", row, "value"))
             name = spellings.setdefault(entry, goal.objective)
@@ -100,7 +102,7 @@ class Model:
             what, subject = f"The goal for {goal.objective}", Subject("goals", row, "value")
             known = entry.measure.of_assets
             notes += mistaken_percentage(what, goal.value, known, subject)
-            if goal.tolerance > abs(goal.value):
+            if goal.tolerance > (abs(goal.value) if goal.has_figure else abs(known).max()):
                 name, cell = (
                     f"The Tolerance for {goal.objective}",
                     replace(subject, column="tolerance"),

@@ -7,10 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from lgp_engine.arrays import Floats
+from lgp_engine.arrays import Floats, cash_left
 from lgp_engine.data.assets import AssetTable
 from lgp_engine.data.covariance import checked_covariance
 from lgp_engine.data.dataset import Dataset
+from lgp_engine.data.holdings import holdings_of
 from lgp_engine.errors import InputError, Subject
 from lgp_engine.goal import Goal
 from lgp_engine.labels import label_key
@@ -21,7 +22,9 @@ from lgp_engine.objective import Objective
 from lgp_engine.problem.limits import Limit, mandate_of
 from lgp_engine.problem.model import Model
 from lgp_engine.settings import check_settings, setting
-from lgp_engine.tolerances import leeway
+from lgp_engine.tolerances import FINAL, leeway
+
+SPARE_ROOM = SAFETY, FEWEST_TRADES, GOALS = "safety", "fewest trades", "goals"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,13 +32,16 @@ class Problem:
     """What to choose from, what is wanted, and what must hold.
 
     `assets` has one row an asset. Its numeric columns can be the objectives of `goals`, and its
-    text columns the groups of `limits`; Min and Max bound each weight, and Current holds today's
-    portfolio. `covariance` is annual. `returns` (one row a period, `periods_per_year` of them a
+    text columns the groups of `limits`; Min and Max bound each weight, and Current or Shares held
+    is today's portfolio. An asset whose Asset type is "cash" may be left out of the other tables.
+    `covariance` is annual. `returns` (one row a period, `periods_per_year` of them a
     year), `benchmark` and `cvar_level` serve the other risks. Tables are matched by label.
 
     `max_weight`, `min_position`, `max_turnover` and `trading_cost` are fractions, `max_holdings`
     is a count, `capital` is money, and `time_limit`, in seconds, ends a search among holdings.
     No order is smaller than `min_trade`, in money.
+    `spare_room` chooses among portfolios that do equally well on the goals: by "safety", "fewest
+    trades" or "goals". `withdrawal` is money to take out before the weights are applied.
     """
 
     assets: pd.DataFrame
@@ -63,10 +69,16 @@ class Problem:
         "Seconds of search where a limit on holdings makes the problem hard.")
     min_trade: float | None = setting("Min trade", "money", None,
         "The smallest order worth placing, in money. A sale of a whole holding is always placed.")
+    spare_room: str = setting("Spare room", SPARE_ROOM, SAFETY,
+        "Where goals leave room to spare: the least risk, the least trading, or go beyond them.")
+    withdrawal: float | None = setting("Withdrawal", "money", None,
+        "Money to take out now. The trades raise it, and the weights are of what is left.")
     # fmt: on
     model: Model = field(init=False, repr=False)  # for the rest of the engine, and not a promise
 
     def __post_init__(self) -> None:
+        if self.withdrawal == 0:
+            self._put("withdrawal", None)
         check_settings(self)
         if (rate := self.periods_per_year) is not None:
             rate = positive(rate, "Periods per year", Subject("settings", "periods_per_year"))
@@ -77,9 +89,9 @@ class Problem:
         notes: list[Note] = []
         table, given = AssetTable(self.assets), self.covariance
         covariance = None if given is None else Covariance(checked_covariance(given, table, notes))
-        current = table.current(self.capital, notes)
+        holdings = holdings_of(table, self.capital, self.withdrawal, notes)
         data = Dataset(
-            table, covariance, current, self.returns, self.benchmark, rate, self.cvar_level
+            table, covariance, holdings, self.returns, self.benchmark, rate, self.cvar_level
         )
         self._put("model", Model(data, mandate_of(self, data, notes), tuple(notes)))
         self._put("goals", self.model.checked(self.goals))
@@ -99,6 +111,16 @@ class Problem:
         """Today's weights, if they are given. What they leave of 1 is cash."""
         weights = self.model.data.current
         return None if weights is None else pd.Series(weights, self.assets.index, name="Current")
+
+    @property
+    def worth(self) -> float | None:
+        """Today's money: the capital or, without one, what holdings in money add up to."""
+        return self.model.data.holdings.worth
+
+    @property
+    def invested(self) -> float | None:
+        """The money that weights are shares of: `worth` less the withdrawal."""
+        return self.model.data.holdings.invested
 
     def with_goals(self, goals: Sequence[Goal]) -> "Problem":
         """Return the same problem with other `goals`. The data is not checked again."""
@@ -124,6 +146,15 @@ class Problem:
         """Tell whether the value `achieved` meets `goal`, to the solver's accuracy."""
         size = self.model.measure(goal.objective).size
         return bool(goal.shortfall(achieved) <= leeway(size, goal.value))
+
+    def stands(self, weights: "pd.Series | Floats") -> bool:
+        """Tell whether `weights` are fully invested, keep every limit and meet every goal."""
+        ordered = self.model.in_order(weights)
+        return (
+            abs(cash_left(ordered)) < FINAL
+            and all(limit.holds(ordered) for limit in self.model.mandate.constraints)
+            and all(self.meets(goal, self.value(goal.objective, ordered)) for goal in self.goals)
+        )
 
     def value(self, objective: str, weights: "pd.Series | Floats") -> float:
         """Return what `weights` achieve on one `objective`, which need not have a goal."""

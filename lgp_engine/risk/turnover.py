@@ -1,4 +1,4 @@
-"""Turnover: half the sum of the absolute changes of weight, that of the cash included."""
+"""Distances between portfolios: half the sum of the absolute differences, cash included."""
 
 from typing import Any
 
@@ -10,24 +10,30 @@ from lgp_engine.measures import Epigraph, Piecewise
 from lgp_engine.objective import Objective
 
 
-class Turnover(Piecewise):
-    def __init__(self, data: Dataset) -> None:
-        assert data.current is not None
-        self.current, self.cash = data.current, max(cash_left(data.current), 0.0)
+class Distance(Piecewise):
+    """The greater of what must be bought and what must be sold, to come from `current`.
+
+    Sales that only raise the share `withdrawn` do not count.
+    """
+
+    def __init__(self, current: Floats, withdrawn: float = 0.0) -> None:
+        self.current, self.withdrawn = current * (1 + withdrawn), withdrawn
+        self.cash = max(cash_left(current), 0.0) * (1 + withdrawn) - withdrawn
 
     def values(self, portfolios: Floats) -> Floats:
-        changes = portfolios - self.current  # what they add up to comes out of the cash
-        return (np.abs(changes).sum(axis=1) + np.abs(changes.sum(axis=1))) / 2
+        changes = portfolios - self.current
+        bought, sold = changes.clip(min=0).sum(axis=1), -changes.clip(max=0).sum(axis=1)
+        return np.maximum(sold - self.withdrawn, bought) + 0.0
 
     def slope(self, weights: Floats) -> Floats:
         return (weights >= self.current).astype(float)
 
     @property
     def of_assets(self) -> Floats:
-        return 1 - self.current
+        return (1 - self.current).clip(min=0)
 
     def epigraph(self, unit: float) -> Epigraph:
-        """All the cash is invested, so turnover is the cash plus what is sold of each holding."""
+        """All the cash is invested, so it is the cash plus what is sold of each holding."""
         from scipy import sparse
 
         held = np.flatnonzero(self.current)
@@ -44,6 +50,12 @@ class Turnover(Piecewise):
         import cvxpy as cp
 
         return (cp.norm1(weights - self.current) + self.cash) / 2
+
+
+class Turnover(Distance):
+    def __init__(self, data: Dataset) -> None:
+        assert data.current is not None
+        super().__init__(data.current, data.holdings.withdrawn)
 
 
 TURNOVER = Objective(

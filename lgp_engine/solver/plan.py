@@ -11,10 +11,11 @@ from lgp_engine.goal import Goal
 from lgp_engine.measures import Quadratic
 from lgp_engine.numbers import LARGEST
 from lgp_engine.problem import Problem
+from lgp_engine.problem.spare_room import spare_goals
 from lgp_engine.solver.extremes import ends
 from lgp_engine.solver.levels import Stage, Target
 from lgp_engine.solver.optimise import optimise
-from lgp_engine.tolerances import EXTREME_PRICES, MODERATE_PRICES, TIE
+from lgp_engine.tolerances import EXTREME_PRICES, FINAL, MODERATE_PRICES, TIE
 
 
 @dataclass(frozen=True)
@@ -55,9 +56,24 @@ def price_of(problem: Problem, goal: Goal) -> float:
     return min(max(goal.weight / divisor, 1 / LARGEST / size), LARGEST / size)  # or sums overflow
 
 
+def with_figure(problem: Problem, goal: Goal, alone: bool) -> Goal:
+    """Give a goal to maximise or minimise its objective's best as a figure.
+
+    Alone in its level, any figure that no portfolio passes will do, which spares a solve.
+    """
+    if goal.has_figure:
+        return goal
+    measure, upper = problem.model.measure(goal.objective), goal.direction > 0
+    if alone:
+        return goal.at(measure.span[upper])
+    best = ends(problem, goal.objective)[upper].value
+    return goal.at(best if abs(best) > FINAL * measure.size else 0.0)
+
+
 def stage_of(problem: Problem, goals: Sequence[Goal], method: str = "lexicographic") -> Stage:
     """Alone in its level, a goal costs its deviation. Together, each is divided by its goal."""
     alone = len(goals) == 1 and method == "lexicographic"
+    goals = [with_figure(problem, goal, alone) for goal in goals]
     targets = tuple(
         Target(
             problem.model.measure(goal.objective),
@@ -168,28 +184,20 @@ def _incomparable(problem: Problem, stage: Stage, dearest: Target, cheapest: Tar
 
 
 def tie_stages(problem: Problem) -> list[Stage]:
-    """Spend any room to spare on safety, then on each one-sided objective in order of priority."""
-    covariance = problem.model.data.covariance
-    ties = [] if covariance is None else [Target.extreme(problem.model.measure("Variance"), -1)]
-    sides: dict[str, set[str]] = {}
-
-    def order(goal: Goal) -> tuple[int, str]:
-        own = problem.model.entry(goal.objective).own
-        return goal.priority or 0, own.name if own else goal.objective
-
-    for goal in sorted(problem.goals, key=order):
-        sides.setdefault(goal.objective, set()).add(goal.type)
-    for name, types in sides.items():
-        objective = problem.model.measure(name)
-        done = isinstance(objective, Quadratic) and objective.covariance is covariance
-        if types in ({"at least"}, {"at most"}) and not done:
-            ties.append(Target.extreme(objective, 1 if types == {"at least"} else -1))
-    return [Stage((target,)) for target in ties]
+    """Spend any room to spare as the setting Spare room says."""
+    stages = []
+    for goal in spare_goals(problem):
+        measure = problem.model.measure(goal.objective)
+        if goal.direction > 0 and isinstance(measure, Quadratic):
+            stages.append(stage_of(problem, [goal]))
+        else:
+            stages.append(Stage((Target.extreme(measure, goal.direction),)))
+    return stages
 
 
 def is_convex(problem: Problem) -> bool:
     """Whether every level has one connected set of optima that a local search must find."""
     return not problem.model.mandate.counts_holdings and not any(
-        goal.type != "at most" and isinstance(problem.model.measure(goal.objective), Quadratic)
+        goal.sense != "at most" and isinstance(problem.model.measure(goal.objective), Quadratic)
         for goal in problem.goals
     )

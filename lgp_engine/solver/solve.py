@@ -6,7 +6,8 @@ import pandas as pd
 
 from lgp_engine.options import option
 from lgp_engine.problem import Problem
-from lgp_engine.problem.problem import by_name
+from lgp_engine.problem.problem import FEWEST_TRADES, by_name
+from lgp_engine.problem.spare_room import could_stay
 from lgp_engine.solution import Level, Solution
 from lgp_engine.solver.levels import Stage
 from lgp_engine.solver.optimise import optimise
@@ -27,6 +28,8 @@ def solve_within(problem: Problem, method: str, seconds: float) -> Solution:
     method = option("method", method)
     posed = problem if is_convex(problem) else by_name(problem)
     levels = levels_of(posed.goals, method)
+    if problem.spare_room == FEWEST_TRADES and (today := _staying(problem)) is not None:
+        return Solution(problem, method, today, tuple(Level(p, 0.0, True, 0.0) for p in levels))
     stages = [stage_of(posed, goals, method) for goals in levels.values()]
     # Only later levels can use a tolerance, and what they leave of it is given back.
     steps = planned(posed, [*stages[:-1], stages[-1].strict], seconds)
@@ -43,6 +46,8 @@ def solve_within(problem: Problem, method: str, seconds: float) -> Solution:
             missed = tuple(t for t in stage.targets if not t.is_met(optimum.weights))
             cost = Stage(missed, stage.minmax).cost(optimum.weights) if missed else 0.0
             size = min(size, max(cost, step.tiers[-1].size))
+        if method == "lexicographic" and [g.has_figure for g in levels[priority]] == [False]:
+            cost = gap if gap > FINAL * size else 0.0  # it has no figure to miss
         cost = cost if cost > TIE * size else 0.0
         # After a level that is not proved, nothing is known of what the next could have had.
         bound = 0.0 if doubted else max(cost - gap, 0.0)
@@ -54,3 +59,10 @@ def solve_within(problem: Problem, method: str, seconds: float) -> Solution:
         weights = weights.reindex(problem.assets.index)
     ties_proved = all(gap <= FINAL * s.size for gap, s in zip(optimum.gaps, plan, strict=True))
     return Solution(problem, method, weights, tuple(results), ties_proved)
+
+
+def _staying(problem: Problem) -> pd.Series | None:
+    """Return today's weights if no portfolio can do better, which no search need then find."""
+    today = problem.current
+    settled = all(goal.has_figure for goal in problem.goals) and could_stay(problem)
+    return today.rename("Weight") if settled and today is not None else None

@@ -101,7 +101,8 @@ class Rounding:
             elif isinstance(measure, Turnover):
                 for side, exempt in ((1, 0.0), (-1, account.withdrawal)):
                     fewer, more = (side * start).clip(min=0), (side * (start + step)).clip(min=0)
-                    self.at_most(high * account.capital + exempt - fewer.sum(), more - fewer)
+                    room = high * (account.capital - account.withdrawal) + exempt
+                    self.at_most(room - fewer.sum(), more - fewer)
 
     def solved(self) -> Floats | None:
         """Return the best values found, if there are any."""

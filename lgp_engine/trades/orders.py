@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lgp_engine.arrays import Floats, cash_left, is_held
-from lgp_engine.data.assets import ROUNDED_TOTAL, AssetTable
+from lgp_engine.data.assets import AssetTable
 from lgp_engine.data.descriptions import descriptions
 from lgp_engine.errors import InputError, Subject
 from lgp_engine.labels import label_key, listed
@@ -51,22 +51,16 @@ class Trades:
         return placed.iloc[np.lexsort((names, -np.abs(amounts), amounts > 0))]
 
 
-def capital_of(problem: Problem) -> float | None:
-    """Return today's money: the Capital, or else what holdings given in money add up to."""
-    total = float(np.nansum(_column(problem.model.data.assets, "Current")))
-    return problem.capital or (total if total > ROUNDED_TOTAL else None)
-
-
 def lacking(problem: Problem) -> Note | None:
     """Return a note on what `problem` lacks for a trade list, if it lacks anything."""
     needs = []
-    if capital_of(problem) is None:
+    if problem.worth is None:
         needs.append("a Capital (or Current in money)")
-    if np.isnan(_column(problem.model.data.assets, "Price")).all():
+    if np.isnan(problem.model.data.assets.optional("Price")).all():
         needs.append("a Price column among the assets (or a history of Prices)")
     if not needs:
         return None
-    subject = Subject("assets") if capital_of(problem) else Subject("settings", "capital")
+    subject = Subject("assets") if problem.worth else Subject("settings", "capital")
     return Note(f"There is no trade list. One needs {' and '.join(needs)}.", subject=subject)
 
 
@@ -77,10 +71,10 @@ def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
     Each other order is its ideal size rounded up or down: so as to keep the limits if that is
     possible, and then to come closest.
     """
-    assets, capital = problem.model.data.assets, capital_of(problem)
+    assets, capital = problem.model.data.assets, problem.worth
     if capital is None or lacking(problem):
         return None
-    prices, sizes = _column(assets, "Price"), np.nan_to_num(_column(assets, "Lot"), nan=1.0)
+    prices, sizes = assets.prices(), np.nan_to_num(assets.optional("Lot"), nan=1.0)
     target = problem.model.in_order(weights)
     if not (target.min() >= 0 and abs(cash_left(target)) < VISIBLE):
         raise InputError("The weights to trade to must be 0 or more, and add up to 100%.")
@@ -96,8 +90,9 @@ def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
     prices, sizes = np.where(involved, prices, 1.0), np.where(involved, sizes, 1.0)
     owned, closing = _units(held, prices, sizes), (held > 0) & ~is_held(target)
     sellable = np.where(closing, owned / sizes, np.floor(owned / sizes + 1e-6))
+    out = problem.withdrawal or 0.0
     account = Account(
-        capital, held, prices * sizes, sellable, problem.trading_cost, closing, assets.keys
+        capital, held, prices * sizes, sellable, problem.trading_cost, closing, assets.keys, out
     )
 
     wanted = ideal = ideal_amounts(problem, account, target)
@@ -114,7 +109,7 @@ def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
     columns = (*figures, kinds.tolist(), descriptions(assets).tolist())
     table = pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)), problem.assets.index)
     sold = -amounts.clip(max=0).sum() - account.withdrawal
-    turnover = float(max(amounts.clip(min=0).sum(), sold)) / capital
+    turnover = float(max(amounts.clip(min=0).sum(), sold)) / (capital - out)
     objectives = pd.DataFrame({"Before rounding": problem.evaluate(weights)})
     objectives["After rounding"] = [
         _value(problem.model.measure(name), reached, turnover) for name in objectives.index
@@ -153,13 +148,6 @@ def _units(held: Floats, prices: Floats, sizes: Floats) -> Floats:
     return owned.round(9)
 
 
-def _column(assets: AssetTable, name: str) -> Floats:
-    header = assets.header(name)
-    if header is None:
-        return np.full(len(assets.names), np.nan)
-    return assets.numbers(header, blanks=True)
-
-
 def _require_positive(assets: AssetTable, name: str, values: Floats) -> None:
     for row in np.flatnonzero(values < 1e-12):
         asset = assets.names[row]
@@ -191,7 +179,7 @@ def _value(objective: Measure, weights: Floats, turnover: float) -> float:
 
 
 def _capital_note(capital: float) -> Note:
-    text = f"There is no Capital, so the trades invest what Current adds up to: {capital:,.2f}."
+    text = f"There is no Capital, so the trades invest what the holdings add up to: {capital:,.2f}."
     if doubtful := capital <= 100.5:
         text += " If Current holds weights, type them as percentages and give a Capital."
     return Note(text, doubtful, Subject("settings", "capital"))

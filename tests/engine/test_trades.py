@@ -223,6 +223,6 @@ def test_a_real_portfolio_is_rebalanced_share_by_share(data):
 def test_holdings_typed_as_whole_percentages_do_not_pass_for_the_capital_in_silence():
     found = trades({"Price": [144, 80], "Current": [70, 30]}, [0.2, 0.8])
     assert found.table["Shares"].tolist() == [0, 0]
-    assert "what Current adds up to: 100.00" in warnings(found)
+    assert "what the holdings add up to: 100.00" in warnings(found)
     assert "50% of it is not where the weights put it" in warnings(found)
     assert not warnings(trades({"Price": [144, 80], "Current": [72000, 32000]}, [0.2, 0.8]))

@@ -166,7 +166,7 @@ def _explanation(inputs: Inputs, advice: Advice) -> analysis.Explanation:
 def _is_quick(problem: engine.Problem) -> bool:
     """Tell whether dozens of further solves are cheap: the problem is small, convex and plain."""
     plain = all(
-        objective.is_column or ("covariance" in objective.needs and goal.type == "at most")
+        objective.is_column or ("covariance" in objective.needs and goal.sense == "at most")
         for goal in problem.goals
         for objective in [problem.describe(goal.objective)]
     )

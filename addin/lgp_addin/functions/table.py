@@ -203,8 +203,9 @@ def _revise(given: Given) -> Answer:
         revision = revise(ranking.problem.goals, ranges, ranking.weights)
     header = ("Objective", "Type", "Goal", "Priority", "Tolerance", "Weight", "Better")
     rows = [
-        (one.objective, one.type, one.value, one.priority, one.tolerance, one.weight, one.better)
+        (one.objective, one.type, figure, one.priority, one.tolerance, one.weight, one.better)
         for one in revision.goals
+        for figure in [one.value if one.has_figure else None]
     ]
     notes = [*_unproved(ranges), *revision.notes, *inputs.notes, *inputs.problem.notes]
     return Answer([header, *rows], _warnings(inputs, [*notes, *ranking.notes]))

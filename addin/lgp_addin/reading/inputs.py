@@ -17,6 +17,7 @@ from lgp_addin.reading.cross_checks import (
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.histories import history_of, history_table, read_prices
 from lgp_addin.reading.history.panels import warn_of_currencies
+from lgp_addin.reading.holdings import add_prices, last_prices, sparing_cash
 from lgp_addin.reading.plausibility import check_holdings, check_prices, check_unread_holdings
 from lgp_addin.reading.ranges.assets import AssetRows, asset_frame, asset_rows, read_columns
 from lgp_addin.reading.ranges.goals import read_goals
@@ -29,7 +30,6 @@ from lgp_addin.reading.risk_data import RiskData, read_risk_data, risk_tables
 from lgp_addin.reading.settings import Settings
 from lgp_addin.spreadsheet.grid import Grid
 from lgp_addin.spreadsheet.host import Host
-from lgp_engine.data.assets import ROUNDED_TOTAL
 from lgp_engine.errors import Subject
 
 
@@ -72,8 +72,12 @@ def read_grids(grids: Mapping[str, Grid | None], *, ordered: bool = True) -> Inp
     tables = risk_tables(given, log)
     needs = required_data(goals, limits, assets, tables, log)
     faults = len(log.faults)
-    risk_data = read_risk_data(
-        tables, given, assets, needs.to_compute, bool(needs.measures), needs.periods, settings, log
+    uses = needs.to_compute, bool(needs.measures), needs.periods
+    risk_data = sparing_cash(
+        lambda rows, log: read_risk_data(tables, given, rows, *uses, settings, log),
+        assets,
+        tables,
+        log,
     )
     frame = _asset_table(assets, needs, risk_data, settings, log)
     parts = ProblemData(frame, limits.limits if limits else [], risk_data, settings)
@@ -189,12 +193,6 @@ def _asset_table(
         check_holdings(np.asarray(data["Current"], float), assets, log)
     history = risk_data.history
     if "Price" in data and history and not settings.as_of:
-        check_prices(np.asarray(data["Price"], float), history, assets, log)
-    in_money = settings.capital or np.nansum(np.asarray(data.get("Current", 0.0))) > ROUNDED_TOTAL
-    if "Price" not in data and in_money and history and history.prices is not None:
-        data["Price"] = np.asarray(history.last_prices, float)
-        log.note(
-            f"Assets has no Price column, so trades are priced at the last of Prices, up to "
-            f"{history.prices.index[-1]:%Y-%m-%d}."
-        )
+        check_prices(np.asarray(data["Price"], float), last_prices(history, assets), assets, log)
+    add_prices(data, assets, history, settings, log)
     return asset_frame(assets, data)

@@ -58,9 +58,8 @@ def _middle_volatility(history: History | None) -> float | None:
     return float(np.median(np.nanstd(periods.own, axis=0, ddof=1) * np.sqrt(periods.rates)))
 
 
-def check_prices(given: Floats, history: History, assets: AssetRows, log: Diagnostics) -> None:
+def check_prices(given: Floats, closes: Floats, assets: AssetRows, log: Diagnostics) -> None:
     """Warn where the price that orders are sized by is far from the history's last."""
-    closes = history.last_prices.to_numpy()
     far = np.flatnonzero((given > closes * OTHER_PRICE) | (given < closes / OTHER_PRICE))
     if len(far):
         pairs = (f"{assets.names[at]} ({given[at]:g} against {closes[at]:g})" for at in far)

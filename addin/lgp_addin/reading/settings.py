@@ -35,6 +35,7 @@ class SettingRow:
     check: Check | None = None  # refuses, in place of the check of its kind
     doubt: Check | None = None  # warns
     manual: str = ""  # what the manual adds to `help`
+    fresh: str | None = None  # what a new workbook writes, where that is better than the default
 
     @property
     def field(self) -> str:
@@ -78,6 +79,12 @@ def _not_negative(name: str, value: float) -> str | None:
     return f"{name} is {value:g}. Use 0 or more; 0.1 is usual." if value < 0 else None
 
 
+def _not_a_deposit(name: str, value: float) -> str | None:
+    return (
+        f"{name} is {value:g}. Use 0 or more. To add money, raise Capital." if value < 0 else None
+    )
+
+
 def _costly(name: str, value: float) -> str | None:
     text = f"{name} is {value:.0%} of each trade. Did you mean {value:g}%?"
     return text if value >= 0.05 else None
@@ -107,6 +114,11 @@ _IN_CELLS: dict[str, dict[str, Any]] = {
     "max_weight": {"check": _above_nothing},
     "capital": {"manual": "It counts today's holdings and cash together."},
     "max_turnover": {"manual": "See [Rebalancing](mandates.md#rebalancing)."},
+    "spare_room": {
+        "fresh": "Fewest trades",
+        "manual": "New workbooks have `Fewest trades`. See [Spare room](method.md#spare-room).",
+    },
+    "withdrawal": {"check": _not_a_deposit},
     "trading_cost": {"check": _below_all, "doubt": _costly, "manual": "Type `0.1%` or `10 bp`."},
     "consistency_limit": {"kind": "number", "check": _not_negative, "doubt": _lenient},
     "time_limit": {"group": "Method", "unit": "s|secs?|seconds?"},

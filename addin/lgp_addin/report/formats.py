@@ -44,7 +44,9 @@ def objective_format(problem: Problem, name: str) -> str:
     if objective.is_column:
         return column_format(objective.name, problem.model.measure(name).of_assets.tolist())
     goals = [goal for goal in problem.goals if problem.describe(goal.objective) is objective]
-    return built_in_format(objective, max((abs(goal.value) for goal in goals), default=0))
+    return built_in_format(
+        objective, max((abs(goal.value) for goal in goals if goal.has_figure), default=0)
+    )
 
 
 def built_in_format(objective: Objective, largest: float = 0.0) -> str:
@@ -97,7 +99,8 @@ def signed(format: str) -> str:
 
 def sided(format: str, type: str) -> str:
     """Return the format for a goal, with the sign of its type before it."""
-    return prefixed({"at least": "≥", "at most": "≤", "exactly": "="}[type], format)
+    sign = {"at least": "≥", "at most": "≤", "exactly": "="}.get(type)
+    return prefixed(sign, format) if sign else format
 
 
 def prefixed(sign: str, format: str) -> str:

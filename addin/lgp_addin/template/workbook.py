@@ -12,7 +12,7 @@ from lgp_addin.template.data import data_sheet
 from lgp_addin.template.forms import TOP, Field, form, formatted
 from lgp_addin.template.judgments import comparisons, questions
 from lgp_addin.template.start import start
-from lgp_engine.goal import GOAL_TYPES
+from lgp_engine.goal import ALL_TYPES
 from lgp_engine.labels import label_key
 from lgp_engine.risk import built_in
 
@@ -75,7 +75,7 @@ def _assets(contents: Contents) -> Sheet:
 def _goals(contents: Contents, objectives: Formula) -> Sheet:
     fields = [
         Field("Objective", width=26, words=True, choices=objectives),
-        Field("Type", words=True, choices=GOAL_TYPES),
+        Field("Type", words=True, choices=ALL_TYPES),
         Field("Goal"),
         Field("Priority"),
         Field("Tolerance"),
@@ -133,7 +133,10 @@ def _settings(contents: Contents, objectives: Formula) -> Sheet:
         Field("Value", width=26),
         Field("What it does", words=True, typed=False),
     ]
-    rows = [[one.name, contents.settings.get(one.name, one.default), one.help] for one in SETTINGS]
+    rows = [
+        [one.name, contents.settings.get(one.name, one.fresh or one.default), one.help]
+        for one in SETTINGS
+    ]
     canvas = form(
         "Settings", "A value that is left empty has its default.", fields, rows, len(rows)
     )

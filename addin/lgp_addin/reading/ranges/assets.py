@@ -18,10 +18,11 @@ from lgp_addin.reading.cells.table import NUMBER, TEXT, CellTable, Floats, shown
 from lgp_addin.reading.cells.vocabulary import SUMMARIES
 from lgp_addin.reading.diagnostics import FAULTS_SHOWN_A_SHEET, Diagnostics
 from lgp_addin.spreadsheet.grid import Place
+from lgp_engine.data.assets import is_cash
 from lgp_engine.errors import Subject
 from lgp_engine.labels import did_you_mean, label_key
 
-RESERVED = ("Min", "Max", "Current", "Price", "Lot", "Currency")
+RESERVED = ("Min", "Max", "Current", "Price", "Lot", "Currency", "Shares held")
 
 _YEAR = re.compile(r"(19|20)\d\d")
 _RESERVED = {label_key(name): name for name in RESERVED} | {
@@ -50,6 +51,13 @@ class AssetRows:
     @cached_property
     def index(self) -> pd.Index:
         return pd.Index(self.names, name="Asset")
+
+    @cached_property
+    def cash(self) -> list[int]:
+        """The rows of the assets that are cash."""
+        column = self.columns.get(label_key("Asset type"))
+        types = [] if column is None else self.body.column_labels(column)
+        return [row for row, label in enumerate(types) if is_cash(label)]
 
     def refuse_absent(
         self, found: Collection[str], others: list[str], what: str, log: Diagnostics
@@ -259,7 +267,16 @@ def _used_numbers(assets: AssetRows, column: int, needed: bool, log: Diagnostics
         )
         return np.full(body.height, np.nan)
     blanks = "refused" if needed else "allowed"
-    values = read_numbers(body, column, name, blanks, log, assets.names)  # type: ignore[arg-type]
+    values, rows = np.zeros(body.height), np.arange(body.height)
+    if needed and (empty := [row for row in assets.cash if not kinds[row]]):
+        rows = np.setdiff1d(rows, empty)
+        text = f"{name} of {assets.names[empty[0]]} is blank, and is taken as 0 since it is cash."
+        log.note(text, body.place(empty[0], column))
+    filled, names = (
+        body.rows(rows) if len(rows) < body.height else body,
+        assets.index[rows].tolist(),
+    )
+    values[rows] = read_numbers(filled, column, name, blanks, log, names)  # type: ignore[arg-type]
     if name in ("Min", "Max"):
         for row in np.flatnonzero((values < 0) | (values > 1)).tolist():
             fault = share_fault(f"{name} of {assets.names[row]}", values[row])

@@ -1,7 +1,7 @@
 """The Goals range."""
 
 from dataclasses import dataclass
-from math import isclose
+from math import isclose, nan
 
 from lgp_addin.reading.cells.headers import Records, read_records, word
 from lgp_addin.reading.cells.numbers import read_number
@@ -11,7 +11,7 @@ from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.spreadsheet.grid import Grid, Place
 from lgp_engine import Goal
 from lgp_engine.errors import InputError
-from lgp_engine.goal import GOAL_TYPES
+from lgp_engine.goal import ALL_TYPES, GOAL_TYPES
 from lgp_engine.labels import did_you_mean, label_key
 
 STARTER = "Starter"  # the column that remembers each goal as a new workbook had it
@@ -29,6 +29,8 @@ _SIGNS = {
     "at least": (">=", "=>", "≥", "⩾", "≧", ">", "atleast", "min", "minimum", "nolessthan"),
     "at most": ("<=", "=<", "≤", "⩽", "≦", "<", "atmost", "max", "maximum", "nomorethan"),
     "exactly": ("=", "==", "exactly", "exact", "equal", "equals", "equalto"),
+    "maximise": ("maximise", "maximize", "highest", "ashighaspossible", "asmuchaspossible"),
+    "minimise": ("minimise", "minimize", "lowest", "aslowaspossible", "aslittleaspossible"),
 }
 _TYPES = {sign: type for type, signs in _SIGNS.items() for sign in signs}
 _BETTER = dict.fromkeys(("higher", "high", "more", "up", "higherisbetter"), "higher")
@@ -111,11 +113,11 @@ def _goal(records: Records, row: int, log: Diagnostics) -> Goal | None:
         cell = shown(records.body.cells[row, records.columns[column]])
         log.refuse(f"The {column.lower()}{of} is {cell}. {remedy}", records.place(row, column))
 
-    def number(column: str) -> float | None:
+    def number(column: str, needed: bool = False) -> float | None:
         if column not in records.columns:
             return None
         what, at = f"The {column.lower()}{of}", records.columns[column]
-        blanks = "refused" if column == "Goal" else "allowed"
+        blanks = "refused" if needed else "allowed"
         return read_number(records.body, row, at, what, blanks, log)  # type: ignore[arg-type]
 
     if not objective:
@@ -123,9 +125,13 @@ def _goal(records: Records, row: int, log: Diagnostics) -> Goal | None:
     written = records.label(row, "Type")
     type = _TYPES.get(written.replace(" ", "").lstrip("'")) or _TYPES.get(word(written))
     if type is None:
-        hint = did_you_mean(written, GOAL_TYPES)
-        refuse("Type", f'Use "at least", "at most" or "exactly".{hint}')
-    value, priority = number("Goal"), number("Priority")
+        hint = did_you_mean(written, ALL_TYPES)
+        refuse("Type", f'Use "at least", "at most", "exactly", "maximise" or "minimise".{hint}')
+    if word(written) in ("max", "maximum", "min", "minimum") and not records.filled(row, "Goal"):
+        meant = f'To {word(written)[:3]}imise it, type "{word(written)[:3]}imise" as its Type.'
+        refuse("Goal", f"Type a figure. {meant}")
+        return None
+    value, priority = number("Goal", needed=type in GOAL_TYPES), number("Priority")
     tolerance, weight = number("Tolerance"), number("Weight")
     if priority is not None and not (priority.is_integer() and 1 <= priority <= 1e6):
         refuse("Priority", "Use a whole number, with 1 for the goal that matters most.")
@@ -136,11 +142,12 @@ def _goal(records: Records, row: int, log: Diagnostics) -> Goal | None:
     better = _BETTER.get(word(records.label(row, "Better")))
     if better is None and records.filled(row, "Better"):
         refuse("Better", 'Use "higher" or "lower", or leave it blank.')
-    if len(log.faults) > faults or type is None or value is None:
+    if len(log.faults) > faults or type is None:
         return None
     level = None if priority is None else int(priority)
+    figure = nan if value is None else value
     try:
-        return Goal(objective, type, value, level, tolerance or 0.0, weight or 1.0, better)
+        return Goal(objective, type, figure, level, tolerance or 0.0, weight or 1.0, better)
     except InputError as error:
         named = [str(subject.column) for subject in error.subjects]
         column = next((_FIELDS[field] for field in named if field in _FIELDS), "Objective")

@@ -24,13 +24,15 @@ def allocations(advice: Advice) -> Document:
     share = dashed(PERCENT)
     bold = pd.Series([Entry(weight, tone="strong") for weight in weights], weights.index)
     columns = [(Column("Weight", share), bold)]
-    if problem.capital:
-        columns.append((Column("Amount", dashed(MONEY)), weights * problem.capital))
+    if problem.invested and problem.capital:
+        columns.append((Column("Amount", dashed(MONEY)), weights * problem.invested))
     if problem.current is not None:
         columns.append((Column("Held now", share), problem.current))
         columns.append((Column("Change", signed(PERCENT)), weights - problem.current))
     for key, solution in advice.portfolios.items():
         columns.append((Column(portfolio_name(*key), share), solution.weights))
+    if problem.invested and not problem.capital:  # last, so that no other column moves
+        columns.append((Column("Amount", dashed(MONEY)), weights * problem.invested))
     chosen = portfolio_name(advice.options.method, advice.options.use_goals)
     text = f'Weight is the chosen portfolio: "{chosen}". The others stand beside it.'
     table = _by_asset("Result_Allocations", problem.assets.index, columns)

@@ -37,8 +37,9 @@ def revised_goals(
     changes, ambitions = [], []
     for goal, revised in zip(problem.goals, revision.goals, strict=True):
         name, format = goal.objective, objective_format(problem, goal.objective)
+        changed, best = revised != goal, float(ranges["Best"][name])
+        goal, revised = (one if one.has_figure else one.at(best) for one in (goal, revised))
         before, after = degree(ranges, name, goal.value), degree(ranges, name, revised.value)
-        changed = revised != goal
         if changed:
             changes.append(
                 f"{name} from {show(goal.value, format)} to {show(revised.value, format)}"

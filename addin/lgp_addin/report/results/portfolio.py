@@ -143,9 +143,9 @@ def _holdings(problem: Problem, held: pd.Series) -> Table:
         [str(name) for name in held.index],
         [Entry(weight, tone="strong") for weight in held],
     ]
-    if problem.capital:
+    if problem.invested:
         columns.append(Column("Amount", MONEY))
-        cells.append((held * problem.capital).tolist())
+        cells.append((held * problem.invested).tolist())
     if problem.current is not None:
         columns.append(Column("Held now", dashed(PERCENT)))
         cells.append(problem.current[held.index].tolist())
