@@ -1,19 +1,21 @@
-"""A workbook as a file: read without a spreadsheet, and changed only where the results go."""
+"""A workbook as a file: read without a spreadsheet, and changed only where that is asked for."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from lgp_addin.errors import refusal
-from lgp_addin.spreadsheet.grid import Grid, Place
+from lgp_addin.spreadsheet.edits import Edit, Extent
+from lgp_addin.spreadsheet.grid import Area, Cell, Grid, Place
 from lgp_addin.spreadsheet.saving import write_atomically
 from lgp_addin.spreadsheet.sheets import Sheet, Value
 from lgp_addin.xlsx.drawing import draw
 from lgp_addin.xlsx.editing import write_cell
 from lgp_addin.xlsx.files import require_suffix, set_origin
-from lgp_addin.xlsx.names import first_cells, named_grid
+from lgp_addin.xlsx.names import extent, first_cells, named_grid
 from lgp_addin.xlsx.opening import SAVE_AS_XLSX, other_format, read_file, refusing_damage
 from lgp_addin.xlsx.package import Package
+from lgp_addin.xlsx.ranges import edit_sheets
 from lgp_addin.xlsx.values import Values
 
 __all__ = ["FileHost"]
@@ -61,6 +63,18 @@ class FileHost:
 
     def write(self, place: Place, value: Value) -> None:
         self._change(lambda package: write_cell(package, place, value))
+
+    def extent(self, name: str) -> Extent:
+        with refusing_damage(self._path):
+            return extent(self._values, name)
+
+    def cells(self, sheet: str, area: Area) -> Sequence[Sequence[Cell]]:
+        with refusing_damage(self._path):
+            return self._values.rows(sheet, area)
+
+    def edit(self, edits: Sequence[Edit]) -> None:
+        if edits:
+            self._change(lambda package: edit_sheets(package, edits))
 
     def progress(self, text: str) -> None:
         if self._progress is not None:

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Protocol
 
-from lgp_addin.spreadsheet.grid import Grid, Place
+from lgp_addin.spreadsheet.edits import Edit, Extent
+from lgp_addin.spreadsheet.grid import Area, Cell, Grid, Place
 from lgp_addin.spreadsheet.sheets import Sheet, Value
 
 
@@ -37,6 +38,15 @@ class Host(Protocol):
     def write(self, place: Place, value: Value) -> None:
         """Change one input cell."""
 
+    def extent(self, name: str) -> Extent:
+        """Return the whole of one of `names()`, for an edit to be planned."""
+
+    def cells(self, sheet: str, area: Area) -> Sequence[Sequence[Cell]]:
+        """Return the values of any cells, perhaps without empty rows and columns at their end."""
+
+    def edit(self, edits: Sequence[Edit]) -> None:
+        """Change the analyst's own sheets. A protected one is refused before anything changes."""
+
     def progress(self, text: str) -> None:
         """Show what is being done."""
 
@@ -49,6 +59,9 @@ class App(Host, Protocol):
 
     def open(self, path: Path) -> None:
         """Open another workbook."""
+
+    def pick_files(self, title: str, suffixes: Sequence[str]) -> list[Path]:
+        """Let the analyst choose any number of files. Cancelling chooses none."""
 
     def tell(self, message: str, *, problem: bool = False) -> None:
         """Show one plain message."""

@@ -33,6 +33,12 @@ class Block:
     left: int
     rows: Sequence[Sequence[Value]]
 
+    @property
+    def area(self) -> Area:
+        """The cells of a block that has some."""
+        down, across = len(self.rows), len(self.rows[0])
+        return Area(self.top, self.left, self.top + down - 1, self.left + across - 1)
+
 
 @dataclass(frozen=True)
 class Style:

@@ -18,7 +18,7 @@ from lgp_addin.xlsx.references import LAST_COLUMN, LAST_ROW, column_number
 from lgp_addin.xlsx.styles import StyleSheet
 
 _LONGEST_TEXT = 32_767
-_STARTS_A_FORMULA = ("=", "+", "-", "@")
+STARTS_A_FORMULA = ("=", "+", "-", "@")
 
 
 def extent(sheet: Sheet) -> Area:
@@ -125,7 +125,7 @@ def _spill(formula: Formula, row: int, column: str) -> str:
 
 
 def _style_number(value: Value, look: Style, number: int, styles: StyleSheet) -> int:
-    if isinstance(value, str) and value.startswith(_STARTS_A_FORMULA):
+    if isinstance(value, str) and value.startswith(STARTS_A_FORMULA):
         return styles.number(look, quoted=True)
     if isinstance(value, date) and look.number_format in (None, "General"):
         has_time = isinstance(value, datetime) and (value.hour or value.minute)

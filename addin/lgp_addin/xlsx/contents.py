@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
+from lgp_addin.errors import refusal
+from lgp_addin.spreadsheet.grid import Area
 from lgp_addin.spreadsheet.sheets import Sheet
 from lgp_addin.xlsx.markup import Markup, escape
 from lgp_addin.xlsx.package import RELATIONSHIPS
 from lgp_addin.xlsx.references import parse_range
-from lgp_addin.xlsx.workbook import OUR_REQUEST, Name, Workbook
+from lgp_addin.xlsx.workbook import OUR_REQUEST, Name, Tab, Workbook
 
 # The start of the schema's order for the children of the workbook element.
 _ORDER = (
@@ -41,6 +43,28 @@ def list_sheets(
     if shown is not None:
         _show(markup, order.index(shown.name.lower()))
     _define_names(markup, book, sheets)
+    calculate_on_opening(markup)
+    book.package.put(book.part, markup.edited())
+
+
+def revise(book: Workbook, tab: Tab, names: Mapping[str, Area], show: bool) -> None:
+    """Move defined names to other cells of a sheet, and with `show`, bring it to the front."""
+    markup = book.package.markup(book.part)
+    moved = {each: area for name, area in names.items() for each in book.definitions(name)[:1]}
+    elements = markup.root.all("definedNames", "definedName")
+    for name, element in zip(book.names, elements, strict=True):
+        if name in moved:
+            markup.set_text(element, moved[name].address(tab.name))
+    if show:
+        position = book.tabs.index(tab)
+        listed = list(markup.root.all("sheets", "sheet"))[position]
+        if book.is_locked and listed.get("state", "visible") != "visible":
+            raise refusal(
+                f"The workbook's structure is protected, so the sheet {tab.name} cannot be "
+                "shown. Turn off Review > Protect Workbook."
+            )
+        markup.set(listed, state=None)
+        _show(markup, position)
     calculate_on_opening(markup)
     book.package.put(book.part, markup.edited())
 

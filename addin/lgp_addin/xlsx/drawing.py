@@ -38,8 +38,8 @@ def draw(package: Package, sheets: Sequence[Sheet]) -> None:
     _require_room(book, sheets)
     values = {sheet.name: values_by_row(sheet) for sheet in sheets}
     framed = Workbook(frames(sheets, values, book.date1904))
-    styles_part = _styles_part(book)
-    styles = StyleSheet(package.read(styles_part))
+    formats = styles_part(book)
+    styles = StyleSheet(package.read(formats))
     shown = next((sheet for sheet in sheets if not sheet.hidden), None)
     refilled = [tab for sheet in sheets if (tab := book.tab(sheet.name))]
     others = [tab for tab in book.tabs if tab.part and tab not in refilled]
@@ -58,7 +58,7 @@ def draw(package: Package, sheets: Sequence[Sheet]) -> None:
         cells = sheet_data(sheet, rows, styles, book.date1904)
         package.put(part, b"".join([head, b"<sheetData>", *cells, b"</sheetData>", tail]))
         _copy_charts(framed.package, frame.part, package, part, book.date1904)
-    package.put(styles_part, styles.edited())
+    package.put(formats, styles.edited())
     contents.list_sheets(book, sheets, links, shown)
     if shown is not None:
         for tab in others:
@@ -89,7 +89,8 @@ def _require_room(book: Workbook, sheets: Sequence[Sheet]) -> None:
                 raise refusal(f"The name of the table {name} is needed for results. Rename it.")
 
 
-def _styles_part(book: Workbook) -> str:
+def styles_part(book: Workbook) -> str:
+    """Return the part that holds the cell formats, adding one if there is none."""
     for part in book.package.linked(book.part, "styles"):
         return part
     part = book.package.add("xl/styles.xml", NO_STYLES, "spreadsheetml.styles")

@@ -29,6 +29,19 @@ def formulas_of(book: Workbook, tabs: Iterable[Tab]) -> list[StoredFormula]:
     return [formula for tab in tabs for formula in _formulas_on(book, tab)]
 
 
+def formula_cells(book: Workbook, tab: Tab) -> list[Area]:
+    """Return the cells of a sheet that hold a formula, or a part of an array's result."""
+    found = []
+    with book.package.open(tab.part) as part:
+        for row in filter(Row.has_formula, rows_of(part)):
+            for column, cell in cells_of(Markup(row.xml).root):
+                for formula in cell.all("f"):
+                    spans = formula.get("t") != "shared" and formula.get("ref")
+                    own = Area(row.number, column, row.number, column)
+                    found.append(parse_area(spans) if spans else own)
+    return found
+
+
 def tabs_in_reach(book: Workbook, tabs: Sequence[Tab], sheets: Iterable[str]) -> list[Tab]:
     """Return those of `tabs` whose formulas could depend on `sheets`, without parsing any.
 

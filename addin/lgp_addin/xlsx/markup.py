@@ -28,7 +28,7 @@ def unescape(text: str) -> str:
     return re.sub("_x([0-9A-Fa-f]{4})_", lambda found: chr(int(found[1], 16)), text)
 
 
-def _prefixed(fragment: str, prefix: str) -> str:
+def prefixed(fragment: str, prefix: str) -> str:
     """Return our own `fragment` for a part whose tags all start with `prefix`, such as "x:"."""
     return re.sub(r"<(/?)(?=\w)", rf"<\1{prefix}", fragment) if prefix else fragment
 
@@ -88,6 +88,10 @@ class Markup:
         changed = {**self._attributes.get(element, element.attributes), **attributes}
         self._attributes[element] = {n: str(v) for n, v in changed.items() if v is not None}
 
+    def set_text(self, element: Element, text: str) -> None:
+        """Replace the text of an element that has some."""
+        self._splices.append((element.content_start, element.content_end, escape(text).encode()))
+
     def remove(self, element: Element) -> None:
         self._splices.append((element.start, element.end, b""))
 
@@ -104,7 +108,7 @@ class Markup:
         self._add_at(max(ends, default=parent.content_start), fragment)
 
     def _add_at(self, at: int, fragment: str) -> None:
-        self._splices.append((at, at, _prefixed(fragment, self.prefix).encode()))
+        self._splices.append((at, at, prefixed(fragment, self.prefix).encode()))
 
     def edited(self) -> bytes:
         splices = list(self._splices)
@@ -112,7 +116,7 @@ class Markup:
             attributes = self._attributes.get(element, element.attributes)
             listed = "".join(f' {name}="{_entities(text)}"' for name, text in attributes.items())
             opening = f"<{element.tag}{listed}>"
-            added = _prefixed(self._appended.get(element, ""), self.prefix)
+            added = prefixed(self._appended.get(element, ""), self.prefix)
             if element.end == element.content_start:
                 opening = f"{opening}{added}</{element.tag}>" if added else f"{opening[:-1]}/>"
             else:

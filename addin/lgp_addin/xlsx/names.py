@@ -4,8 +4,10 @@ import re
 from dataclasses import replace
 
 from lgp_addin.errors import refusal
+from lgp_addin.spreadsheet.edits import Extent
 from lgp_addin.spreadsheet.grid import Cell, Grid, Place
-from lgp_addin.xlsx.references import Range, ranges_in
+from lgp_addin.xlsx.formulas import formula_cells
+from lgp_addin.xlsx.references import Range, parse_range, ranges_in
 from lgp_addin.xlsx.values import Values
 from lgp_addin.xlsx.workbook import Workbook
 
@@ -43,6 +45,19 @@ def named_grid(values: Values, name: str) -> Grid:
         header: list[Cell] = list(table.columns)
         rows, top = [header[: len(rows[0])] if rows else header, *rows], top - 1
     return Grid(name, rows, cells.sheet, top, area.left, below, values.book.date1904)
+
+
+def extent(values: Values, name: str) -> Extent:
+    """Return the whole of a name or table, and the formulas on its sheet."""
+    book = values.book
+    table = book.tables.get(name.lower())
+    cells = table.range if table else _range(values, name)
+    tabs = [tab for tab in book.worksheets if tab.name == cells.sheet]
+    formulas = formula_cells(book, tabs[0])
+    if table:
+        return Extent(cells.sheet, cells.area, "table", formulas)
+    plain = parse_range(book.definitions(name)[0].formula)
+    return Extent(cells.sheet, cells.area, "name" if plain else "computed", formulas)
 
 
 def _corner(cells: Range) -> Place:

@@ -61,6 +61,18 @@ def ranges_in(formula: str, sheet: str, down: int = 0, across: int = 0) -> Itera
         yield Range(_sheet(found) or sheet, parse_area(found["cells"], down, across))
 
 
+def moved_down(formula: str, rows: int) -> str:
+    """Return a formula as it reads when it is copied this many rows down."""
+
+    def moved(found: re.Match[str]) -> str:
+        cells = re.sub(r"(?<![$\d])\d+", lambda row: str(int(row[0]) + rows), found["cells"])
+        return found[0].removesuffix(found["cells"]) + cells
+
+    parts = re.split(r'("[^"]*"|\[[^\]]*\])', formula)  # texts and a table's columns stay
+    parts[::2] = [_REFERENCE.sub(moved, part) for part in parts[::2]]
+    return "".join(parts)
+
+
 def overlap(one: Area, other: Area) -> Area | None:
     top, left = max(one.top, other.top), max(one.left, other.left)
     bottom, right = min(one.bottom, other.bottom), min(one.right, other.right)

@@ -1,5 +1,6 @@
 """Adding cell formats to a workbook's style sheet, each only once however often it is drawn."""
 
+import re
 from functools import lru_cache
 
 from lgp_addin.spreadsheet.sheets import Style
@@ -34,6 +35,7 @@ class StyleSheet:
         self._counts: dict[str, int] = {}
         self._numbers: dict[tuple[str, object], int] = {}
         self._known: dict[tuple[Style, bool], int] = {}
+        self._variants: dict[tuple[int, str | None, bool], int] = {}
         for name, reserved in _LISTS.items():
             entries = [entry for each in self._markup.root.all(name) for entry in each.children]
             for number, entry in enumerate(entries):
@@ -56,6 +58,20 @@ class StyleSheet:
         if (style, quoted) not in self._known:
             self._known[style, quoted] = self._entry("cellXfs", self._format(style, quoted))
         return self._known[style, quoted]
+
+    def reformatted(self, number: int, code: str | None = None, *, quoted: bool = False) -> int:
+        """Return the number of a format like that of `number`, but for a number format or quote."""
+        if (number, code, quoted) not in self._variants:
+            data, own = self._markup.data, list(self._markup.root.all("cellXfs", "xf"))
+            entries = [data[each.start : each.end].decode() for each in own] + self._added["cellXfs"]
+            entry = entries[number] if number < len(entries) else _PLAIN
+            markup = Markup(re.sub(r"<(/?)[\w.-]+:", r"<\1", entry).encode())
+            if code is not None:
+                markup.set(markup.root, numFmtId=self._number_format(code), applyNumberFormat=1)
+            if quoted:
+                markup.set(markup.root, quotePrefix=1)
+            self._variants[number, code, quoted] = self._entry("cellXfs", markup.edited().decode())
+        return self._variants[number, code, quoted]
 
     def edited(self) -> bytes:
         earlier: list[str] = []

@@ -2,14 +2,16 @@
 
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import astuple
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from lgp_addin.errors import Fault, Refusal
-from lgp_addin.hosts.calc.plans import block_plan, sheet_plan
+from lgp_addin.hosts.calc.plans import block_plan, edit_plan, sheet_plan
 from lgp_addin.hosts.calc.values import range_grid
-from lgp_addin.spreadsheet.grid import Grid, Place
+from lgp_addin.spreadsheet.edits import Edit, Extent
+from lgp_addin.spreadsheet.grid import Area, Cell, Grid, Place
 from lgp_addin.spreadsheet.sheets import Block, Sheet, Value
 from lgp_engine.errors import LGPError
 
@@ -45,6 +47,17 @@ class CalcApp:
         block = Block(place.row, place.column, [[value]])
         self._request("write", place.sheet, block_plan(block, self._day_zero()))
 
+    def extent(self, name: str) -> Extent:
+        sheet, area, kind, formulas = self._request("extent", name)
+        return Extent(sheet, Area(*area), kind, [Area(*each) for each in formulas])
+
+    def cells(self, sheet: str, area: Area) -> Sequence[Sequence[Cell]]:
+        return range_grid("", self._request("cells", str(sheet), tuple(map(int, astuple(area))))).rows
+
+    def edit(self, edits: Sequence[Edit]) -> None:
+        day_zero = self._day_zero()
+        self._request("edit", [edit_plan(edit, day_zero) for edit in edits])
+
     def progress(self, text: str) -> None:
         self._request("progress", str(text))
 
@@ -53,6 +66,9 @@ class CalcApp:
 
     def open(self, path: Path) -> None:
         self._request("open", str(path.absolute()))
+
+    def pick_files(self, title: str, suffixes: Sequence[str]) -> list[Path]:
+        return [Path(file) for file in self._request("pick_files", str(title), list(suffixes))]
 
     def tell(self, message: str, *, problem: bool = False) -> None:
         self._request("tell", str(message), bool(problem))

@@ -11,6 +11,7 @@ from datetime import date, datetime, time, timedelta
 from itertools import groupby
 from typing import Any
 
+from lgp_addin.spreadsheet.edits import Edit
 from lgp_addin.spreadsheet.grid import Area
 from lgp_addin.spreadsheet.sheets import Block, Chart, Choices, Formula, Series, Sheet, Style, Value
 
@@ -83,11 +84,28 @@ def block_plan(block: Block, day_zero: datetime) -> dict[str, Any]:
                 formats.setdefault(_own_format(value), {})[row, column] = ""
     return {
         "area": (top, left, top + len(block.rows) - 1, left + len(block.rows[0]) - 1),
-        "rows": tuple(tuple(_constant(value, day_zero) for value in row) for row in block.rows),
+        "rows": _constants(block, day_zero),
         "formats": [(box, code) for code, cells in formats.items() for box, _ in _runs(cells)],
         "formulas": list(_runs(formulas)),
         "arrays": arrays,
     }
+
+
+def edit_plan(edit: Edit, day_zero: datetime) -> dict[str, Any]:
+    """Return all that the extension needs to change one of the analyst's sheets."""
+    return {
+        "name": str(edit.sheet),
+        "names": {str(name): _box(area) for name, area in edit.names.items()},
+        "fills": [(_box(fill.area), bool(fill.down)) for fill in edit.fills],
+        "blocks": [(_box(block.area), _constants(block, day_zero)) for block in edit.blocks],
+        "formats": [(_box(area), str(code)) for area, code in edit.formats],
+        "writes": edit.writes,
+        "show": bool(edit.show),
+    }
+
+
+def _constants(block: Block, day_zero: datetime) -> tuple[tuple[str | float, ...], ...]:
+    return tuple(tuple(_constant(value, day_zero) for value in row) for row in block.rows)
 
 
 def _constant(value: Value, day_zero: datetime) -> str | float:

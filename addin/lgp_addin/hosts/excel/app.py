@@ -9,10 +9,12 @@ from xlwings.utils import fullname_url_to_local_path
 
 from lgp_addin.errors import Fault, Refusal
 from lgp_addin.hosts.excel import drawing
-from lgp_addin.hosts.excel.contents import Contents, cut, require_readable, size
+from lgp_addin.hosts.excel.contents import Contents, cut, rectangles, require_readable, size
 from lgp_addin.hosts.excel.routines import Routines
-from lgp_addin.spreadsheet.grid import Grid, Place
+from lgp_addin.spreadsheet.edits import Edit, Extent
+from lgp_addin.spreadsheet.grid import Area, Cell, Grid, Place
 from lgp_addin.spreadsheet.sheets import Sheet, Value
+from lgp_addin.xlsx.references import parse_range
 
 
 class ExcelApp:
@@ -63,11 +65,7 @@ class ExcelApp:
         return self._contents.places()
 
     def grid(self, name: str) -> Grid:
-        found = self._contents.ranges[name]
-        if found is None:
-            text = f"The name {name} is not one range of this workbook. Mend it in Name Manager."
-            raise Refusal([Fault(text)])
-        sheet, asked = found
+        sheet, asked = self._range(name)
         used = self._contents.used[sheet]
         area = cut(asked, used)
         require_readable(Place(sheet, area.top, area.left), size(area))
@@ -91,6 +89,25 @@ class ExcelApp:
             contents.require_writable([place.sheet])
             raise
 
+    def extent(self, name: str) -> Extent:
+        sheet, area = self._range(name)
+        self._contents.require_writable([sheet])  # Excel does not list a protected one's formulas
+        formulas = rectangles(self._routines.run("LgpFormulaCells", self._book, sheet))
+        if name not in self._contents.full_names:
+            return Extent(sheet, area, "table", formulas)
+        meaning = self._routines.run("LgpRefersTo", self._book, self._contents.full_names[name])
+        plain = parse_range(meaning.removeprefix("="))
+        return Extent(sheet, area, "name" if plain else "computed", formulas)
+
+    def cells(self, sheet: str, area: Area) -> Sequence[Sequence[Cell]]:
+        address = cut(area, self._contents.used[sheet]).address()
+        return self._excel.values(self._routines.run, self._book, sheet, address)
+
+    def edit(self, edits: Sequence[Edit]) -> None:
+        self._known = None
+        self._contents.require_writable([each.sheet for each in edits if each.writes])
+        self._carry_out(drawing.edit(edits, self._contents))
+
     def progress(self, text: str) -> None:
         if self._excel.escape_pressed():
             raise KeyboardInterrupt
@@ -104,8 +121,18 @@ class ExcelApp:
     def open(self, path: Path) -> None:
         self._excel.open(path)
 
+    def pick_files(self, title: str, suffixes: Sequence[str]) -> list[Path]:
+        return self._excel.pick_files(self._routines.run, title, suffixes)
+
     def tell(self, message: str, *, problem: bool = False) -> None:
         self._messages.append((message, problem))
+
+    def _range(self, name: str) -> tuple[str, Area]:
+        found = self._contents.ranges[name]
+        if found is None:
+            text = f"The name {name} is not one range of this workbook. Mend it in Name Manager."
+            raise Refusal([Fault(text)])
+        return found
 
     def _carry_out(self, orders: Iterable[drawing.Order]) -> None:
         items = drawing.counted(orders)

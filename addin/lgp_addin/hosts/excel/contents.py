@@ -1,5 +1,6 @@
 """A workbook's sheets, names and tables, as `LgpContents` in `vba/LgpReading.bas` lists them."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
@@ -23,30 +24,39 @@ class Tab:
 
 @dataclass(frozen=True)
 class Contents:
-    """`ranges` has None for a name that is not one rectangle of this workbook."""
+    """`ranges` has None for a name that is not one rectangle of this workbook.
+
+    `full_names` has each defined name as Excel knows it, with its sheet's prefix, and no table.
+    """
 
     date1904: bool
     protected: bool
     tabs: Sequence[Tab]
     used: Mapping[str, Area]
     ranges: Mapping[str, tuple[str, Area] | None]
+    full_names: Mapping[str, str]
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        records: dict[str, list[list[str]]] = {"Book": [], "Sheet": [], "Used": [], "Name": []}
+        records: dict[str, list[list[str]]] = defaultdict(list)
         for record in text.split("*"):
             kind, *fields = record.split("/")
             records[kind].append(fields)
-        ranges: dict[str, tuple[str, Area] | None] = {}
-        spellings: dict[str, str] = {}
+        ranges: dict[str, tuple[str, Area] | None] = {
+            name: _range(place) for name, *place in records["Table"]
+        }
+        spellings = {name.casefold(): name for name in ranges}
+        full_names = {}
         # A name of the whole workbook wins over one of a sheet, which has the sheet's prefix.
         for full, *place in sorted(records["Name"], key=lambda fields: "!" in fields[0]):
             short = full.rpartition("!")[2]
             name = spellings.setdefault(short.casefold(), short)
-            ranges.setdefault(name, _range(place) if place else None)
+            if name not in ranges:
+                ranges[name], full_names[name] = _range(place) if place else None, full
         date1904, protected = (bit == "1" for bit in records["Book"][0])
         tabs = [Tab(name, *(bit == "1" for bit in bits)) for name, *bits in records["Sheet"]]
-        return cls(date1904, protected, tabs, dict(map(_range, records["Used"])), ranges)
+        used = dict(map(_range, records["Used"]))
+        return cls(date1904, protected, tabs, used, ranges, full_names)
 
     def tab(self, name: str) -> Tab | None:
         """Return the sheet of this name. Excel ignores the case of its letters."""
@@ -73,6 +83,11 @@ class Contents:
             )
         if texts:
             raise Refusal([Fault(text) for text in texts])
+
+
+def rectangles(text: str) -> list[Area]:
+    """Return the cells that `LgpFormulaCells` lists."""
+    return [_range(record.split("/"))[1] for record in text.split("*")[1:]]
 
 
 def _range(fields: Sequence[str]) -> tuple[str, Area]:

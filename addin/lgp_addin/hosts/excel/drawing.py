@@ -10,6 +10,7 @@ from datetime import date, datetime
 from itertools import groupby
 
 from lgp_addin.hosts.excel.contents import Contents
+from lgp_addin.spreadsheet.edits import Edit
 from lgp_addin.spreadsheet.grid import Area, Place
 from lgp_addin.spreadsheet.sheets import Block, Chart, Formula, Series, Sheet, Style, Value
 from lgp_addin.xlsx.cells import serial
@@ -70,6 +71,30 @@ def write(place: Place, value: Value, contents: Contents) -> Iterator[Order]:
     yield from _block(Block(place.row, place.column, [[value]]), contents.date1904)
 
 
+def edit(edits: Sequence[Edit], contents: Contents) -> Iterator[Order]:
+    """Yield the orders for what `Host.edit` promises."""
+    yield ("Ungroup",)
+    for each in edits:
+        if each.writes:
+            remedy = f"The sheet {each.sheet} is filtered. Use Data > Clear, and try again."
+            yield "Sheet", each.sheet, "Unfiltered", remedy
+    for each in edits:
+        yield "Sheet", each.sheet
+        for name, area in each.names.items():
+            if name in contents.full_names:
+                yield "Move", contents.full_names[name], "=" + area.address(each.sheet)
+            else:
+                yield *_at(area), "Resize", name
+        for fill in each.fills:
+            yield *_at(fill.area), "FillDown" if fill.down else "FillRight"
+        for area, code in each.formats:  # first, since a cell in the format Text makes text
+            yield *_at(area), "NumberFormat", code
+        for block in each.blocks:
+            yield _values(block, contents.date1904)
+        if each.show:
+            yield ("Show",)
+
+
 def select(place: Place) -> Iterator[Order]:
     """Yield the orders that move the cursor to a cell."""
     yield "Sheet", place.sheet, "Show", *_cell(place.row, place.column), "Select"
@@ -103,9 +128,7 @@ def _cells(sheet: Sheet, date1904: bool) -> Iterator[Order]:
 def _block(block: Block, date1904: bool) -> Iterator[Order]:
     if not (block.rows and block.rows[0]):
         return
-    bottom, right = block.top + len(block.rows) - 1, block.left + len(block.rows[0]) - 1
-    constants = (_constant(value, date1904) for row in block.rows for value in row)
-    yield *_at(Area(block.top, block.left, bottom, right)), "Values", *constants
+    yield _values(block, date1904)
     for column, values in enumerate(zip(*block.rows, strict=True), block.left):
         days = []
         for row, value in enumerate(values, block.top):
@@ -119,6 +142,11 @@ def _block(block: Block, date1904: bool) -> Iterator[Order]:
         for first, last, has_time in _runs(days):
             number_format = "yyyy-mm-dd hh:mm" if has_time else "yyyy-mm-dd"
             yield *_at(Area(first, column, last, column)), "NumberFormat", number_format
+
+
+def _values(block: Block, date1904: bool) -> Order:
+    constants = (_constant(value, date1904) for row in block.rows for value in row)
+    return *_at(block.area), "Values", *constants
 
 
 def _constant(value: Value, date1904: bool) -> Item:

@@ -11,6 +11,7 @@ from appscript import k
 from xlwings import Range
 
 from lgp_addin.errors import Fault, Refusal
+from lgp_addin.hosts.excel.mac_dialog import choose_files
 from lgp_addin.spreadsheet.grid import Cell, CellError, Place
 
 
@@ -33,6 +34,10 @@ class Excel:
 
     def open(self, path: Path) -> None:
         self._app.books.open(path)
+
+    def pick_files(self, run: Callable[..., Any], title: str, suffixes: Sequence[str]) -> list[Path]:
+        """Return the files chosen in the system's dialog. Excel's own takes one at a time here."""
+        return choose_files(title)
 
     def alert(self, message: str, problem: bool) -> None:
         self._app.alert(message, "LGP", mode="critical" if problem else "info")

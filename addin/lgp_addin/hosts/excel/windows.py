@@ -44,6 +44,13 @@ class Excel:
     def open(self, path: Path) -> None:
         _when_free(lambda: self._app.api.Workbooks.Open(str(path)))
 
+    def pick_files(self, run: Callable[..., Any], title: str, suffixes: Sequence[str]) -> list[Path]:
+        """Return the files chosen in Excel's own dialog."""
+        patterns = ";".join(f"*{suffix}" for suffix in suffixes)
+        chosen = run("LgpPickFiles", title, f"Data files,{patterns},All files,*.*")
+        self.escape_pressed()  # one that closed the dialog
+        return [Path(file) for file in chosen.split("|")[1:]]
+
     def alert(self, message: str, problem: bool) -> None:
         _when_free(lambda: self._app.alert(message, "LGP", mode="critical" if problem else "info"))
 

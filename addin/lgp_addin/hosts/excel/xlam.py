@@ -19,7 +19,7 @@ FILE_NAME = "lgp.xlam"
 CONFIG_PART = "xl/worksheets/sheet1.xml"
 RIBBON_PART = "customUI/customUI.xml"
 # The modules that Python calls, which must be of its own release.
-ROUTINES = ("LgpReading", "LgpDrawing", "LgpCharts")
+ROUTINES = ("LgpReading", "LgpDrawing", "LgpCharts", "LgpEditing")
 
 # Changes to xlwings' own module. Each pattern must be found, or its VBA is not the one we know.
 XLWINGS_CHANGES = {

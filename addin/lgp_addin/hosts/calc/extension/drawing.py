@@ -23,8 +23,8 @@ def draw(context: Any, document: Any, plans: list) -> None:
     """Add or refill the sheets, and show the first."""
     sheets = document.getSheets()
     new = [plan["name"] for plan in plans if not sheets.hasByName(plan["name"])]
-    _require_unlocked(document, plans, bool(new))
-    with _unwatched(document):
+    require_unlocked(document, plans, bool(new))
+    with unwatched(document):
         # Sheets and names come first, because formulas refer to them.
         for name in new:
             sheets.insertNewByName(name, sheets.getCount())
@@ -62,7 +62,7 @@ def _require_writable(document: Any) -> None:
         )
 
 
-def _require_unlocked(document: Any, plans: list, adding: bool) -> None:
+def require_unlocked(document: Any, plans: list, adding: bool) -> None:
     """Calc passes over most changes to locked things in silence, so look before starting."""
     _require_writable(document)
     if adding and document.isProtected():
@@ -84,7 +84,7 @@ def _protected(sheet: Any) -> str:
 
 
 @contextlib.contextmanager
-def _unwatched(document: Any) -> Iterator[None]:
+def unwatched(document: Any) -> Iterator[None]:
     """Keep the screen still, and end the history of changes as a macro does in Excel.
 
     Calc cannot undo a drawing whole: it would leave parts of two results, or crash.

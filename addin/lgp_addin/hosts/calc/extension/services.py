@@ -70,7 +70,7 @@ class Functions(unohelper.Base, XFunctionAccess):
 
 
 class Actions(unohelper.Base, XJobExecutor, XJob):
-    """Runs an action: for the menu with a message box, for a script without one."""
+    """Runs an action: for the menu with dialogs and message boxes, for a script without them."""
 
     def __init__(self, context: Any) -> None:
         self._context = context
@@ -89,13 +89,14 @@ class Actions(unohelper.Base, XJobExecutor, XJob):
     def execute(self, arguments: tuple) -> tuple:
         given = {argument.Name: argument.Value for argument in arguments}
         key, document = given["Action"], given["Document"]
-        return tuple(on_main_thread(self._context, lambda: self._perform(key, document)))
+        files = given.get("Files", ())
+        return tuple(on_main_thread(self._context, lambda: self._perform(key, document, files)))
 
-    def _perform(self, key: str, document: Any) -> list:
+    def _perform(self, key: str, document: Any, files: tuple | None = None) -> list:
         # Calc handles clicks while it shows progress, so a second action can arrive meanwhile.
         if not _acting.acquire(blocking=False):
             return []
-        workbook = Workbook(self._context, document)
+        workbook = Workbook(self._context, document, files)
         try:
             _worker().perform(key, workbook.serve)
         except Exception as error:

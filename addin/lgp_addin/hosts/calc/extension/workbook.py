@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+import re
 import traceback
 from typing import Any
 
 import uno
 
-from . import cells, drawing
+from . import cells, drawing, editing
 from .drawing import LockedError
-from .office import create, properties
+from .office import cells_at, create, properties
+
+_ONE_RANGE = re.compile(r"\$?(?:(?:'[^']*')+|[^'(.]+)\.[$\w]+(?::\.?[$\w]+)?")
 
 
 class Workbook:
-    """A spreadsheet document. Places are counted from 1, as everywhere in LGP."""
+    """A spreadsheet document. Places are counted from 1, as everywhere in LGP.
 
-    def __init__(self, context: Any, document: Any) -> None:
+    A script gives the `files` that a person would choose in a dialog.
+    """
+
+    def __init__(self, context: Any, document: Any, files: tuple | None = None) -> None:
+        self._files = files
         self._context = context
         self._document = document
         self._status: Any = None
@@ -68,6 +75,23 @@ class Workbook:
     def write(self, sheet: str, block: dict) -> None:
         drawing.write(self._document, self._document.getSheets().getByName(sheet), block)
 
+    def extent(self, name: str) -> tuple:
+        entry, whole = self._entries()[name.lower()][1], self._ranges()[name]
+        kind = "table"
+        if not hasattr(entry, "setDataArea"):
+            kind = "name" if _ONE_RANGE.fullmatch(entry.getContent()) else "computed"
+        sheet = whole.getSpreadsheet()
+        area = editing.box(whole.getRangeAddress())
+        return sheet.getName(), area, kind, editing.formula_cells(sheet)
+
+    def cells(self, sheet: str, area: tuple) -> dict:
+        asked = cells_at(self._document.getSheets().getByName(sheet), area)
+        return cells.Reader(self._document).read(cells.used_part(asked))
+
+    def edit(self, plans: list) -> None:
+        entries = {key: entry for key, (_, entry) in self._entries().items()}
+        editing.edit(self._document, plans, entries)
+
     def progress(self, text: str) -> None:
         if self._status is None:
             self._status = self._frame().createStatusIndicator()
@@ -97,6 +121,23 @@ class Workbook:
         )
         desktop.loadComponentFromURL(uno.systemPathToFileUrl(path), "_default", 0, as_by_hand)
 
+    def pick_files(self, title: str, suffixes: list) -> list:
+        if self._files is not None:
+            return list(self._files)
+        picker = create(self._context, "com.sun.star.ui.dialogs.FilePicker")
+        picker.initialize((0,))  # FILEOPEN_SIMPLE
+        picker.setTitle(title)
+        picker.setMultiSelectionMode(True)
+        picker.appendFilter("Data files", ";".join("*" + suffix for suffix in suffixes))
+        picker.appendFilter("All files", "*.*")
+        if self.path():
+            picker.setDisplayDirectory(self._document.getURL().rpartition("/")[0])
+        try:
+            chosen = picker.getSelectedFiles() if picker.execute() else ()
+        finally:
+            picker.dispose()
+        return [uno.fileUrlToSystemPath(url) for url in chosen]
+
     def tell(self, message: str, problem: bool) -> None:
         """Keep the message until the action has ended and the screen is up to date."""
         self.messages.append((message, problem))
@@ -105,7 +146,15 @@ class Workbook:
         return self._document.getCurrentController().getFrame()
 
     def _ranges(self) -> dict:
-        """Return the cells of each name and table; a workbook's name wins over a sheet's."""
+        """Return the cells of each name and table."""
+        found = {}
+        for name, entry in self._entries().values():
+            area = entry.getReferredCells()
+            found[name] = _without_last_row(area) if getattr(entry, "TotalsRow", False) else area
+        return found
+
+    def _entries(self) -> dict:
+        """Return each name and its entry, in lower case. A workbook's name wins over a sheet's."""
         document = self._document
         found: dict = {}
         tables = document.DatabaseRanges
@@ -113,12 +162,8 @@ class Workbook:
         for scope in scopes:
             for name in scope.getElementNames():
                 if name.lower() not in found:
-                    entry = scope.getByName(name)
-                    area = entry.getReferredCells()
-                    if scope is tables and entry.TotalsRow:
-                        area = _without_last_row(area)
-                    found[name.lower()] = (name, area)
-        return dict(found.values())
+                    found[name.lower()] = (name, scope.getByName(name))
+        return found
 
 
 def _without_last_row(area: Any) -> Any:

@@ -48,6 +48,9 @@ Private Function CarriedOut(ByVal bookName As String) As String
         Case "Ungroup": book.Activate: book.ActiveSheet.Select
         Case "Add": AddSheet book
         Case "Name": AddName book
+        Case "Move": MoveName book
+        Case "Resize": sheet.ListObjects(Taken()).Resize block
+        Case "Unfiltered": RequireUnfiltered sheet
         Case "Clear": ClearSheet sheet
         Case "Show": ShowSheet book, sheet
         Case "Hide": If sheet.Visible = xlSheetVisible Then sheet.Visible = xlSheetHidden
@@ -79,6 +82,8 @@ Private Sub Apply(ByVal order As String, ByVal block As Range)
     Case "Values": SetValues block
     Case "Formula": block.Formula = Taken()
     Case "Spill": SetSpill block
+    Case "FillDown": block.FillDown
+    Case "FillRight": block.FillRight
     Case "Merge": block.Merge
     Case "Width": block.ColumnWidth = Taken()
     Case "Height": block.RowHeight = Taken()
@@ -99,6 +104,19 @@ Private Sub AddName(ByVal book As Workbook)
     Dim label As String
     label = Taken()
     book.Names.Add Name:=label, RefersTo:=Taken()
+End Sub
+
+Private Sub MoveName(ByVal book As Workbook)
+    Dim entry As Object
+    Set entry = book.Names(Taken())
+    entry.RefersTo = Taken()
+End Sub
+
+' Excel fills only the rows that a filter shows, and puts a block's values in the wrong ones.
+Private Sub RequireUnfiltered(ByVal sheet As Worksheet)
+    Dim remedy As String
+    remedy = Taken()
+    If sheet.FilterMode Then Err.Raise 5, , remedy
 End Sub
 
 Private Sub ClearSheet(ByVal sheet As Worksheet)

@@ -22,7 +22,7 @@ Public Function LgpContents(ByVal bookName As String) As String
     For Each sheet In book.Worksheets
         text = text & "*Used/" & Corners(sheet.UsedRange)
         For Each entry In sheet.ListObjects
-            text = text & "*Name/" & entry.Name & "/" & _
+            text = text & "*Table/" & entry.Name & "/" & _
                 Corners(entry.Range.Resize(entry.Range.Rows.Count - Bit(entry.ShowTotals)))
         Next entry
     Next sheet
@@ -49,7 +49,7 @@ Private Function NameRecord(ByVal entry As Object, ByVal bookName As String) As 
 noRange:
 End Function
 
-Private Function Corners(ByVal block As Range) As String
+Public Function Corners(ByVal block As Range) As String
     Corners = block.Worksheet.Name & "/" & block.Row & "/" & block.Column & "/" & _
         (block.Row + block.Rows.Count - 1) & "/" & (block.Column + block.Columns.Count - 1)
 End Function
