@@ -13,6 +13,8 @@ from lgp_addin.errors import Fault, Refusal, fitted
 from lgp_addin.reading import setting_place
 from lgp_addin.spreadsheet.host import App
 from lgp_addin.spreadsheet.saving import kept_message
+from lgp_addin.template import five_criteria, write_new
+from lgp_addin.template.tables import TABLES
 
 
 def _folder(app: App) -> Path:
@@ -35,13 +37,24 @@ def _documents() -> Path:
 
 def new_workbook(app: App) -> None:
     """Open a fresh copy of the template, under a name that no file has."""
-    from lgp_addin.template import five_criteria, write_new
-
     folder = _folder(app)
     names = (f"Portfolio {number}.xlsx" for number in count(1))
     path = next(folder / name for name in names if not (folder / name).exists())
     write_new(path, five_criteria())
     app.open(path)
+
+
+def add_table(app: App, name: str) -> None:
+    """Add or show an optional table, and go to it."""
+    from lgp_addin.updating import adding
+
+    app.select(adding.add_table(app, name).place)
+
+
+def list_tables(app: App) -> None:
+    """Say which tables there are, to a macro that has named none."""
+    names = ", ".join(table.name for table in TABLES)
+    app.tell(f"Choose a table under Add a table: {names}.")
 
 
 def check(app: App) -> None:

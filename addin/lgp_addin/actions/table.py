@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 from lgp_addin.actions import interactive, workflows
 from lgp_addin.errors import Refusal, describe, fitted
 from lgp_addin.spreadsheet.host import App
+from lgp_addin.template.tables import TABLES, OptionalTable
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,8 @@ class Action:
         help: Its tooltip.
         icon: The name of one of Office's own images.
         run: Does the work on an open workbook.
+        large: Whether it is one of the few large buttons of the ribbon.
+        choices: The entries of its drop-down menu, if it is one.
     """
 
     key: str
@@ -28,6 +32,14 @@ class Action:
     help: str
     icon: str
     run: Callable[[App], object]
+    large: bool = False
+    choices: tuple["Action", ...] = ()
+
+
+def _adding(table: OptionalTable) -> Action:
+    run = partial(interactive.add_table, name=table.name)
+    label = table.name.replace("_", " ")
+    return Action(f"add_{table.name.lower()}", label, "Inputs", table.purpose, "", run)
 
 
 # fmt: off
@@ -35,6 +47,9 @@ ACTIONS = (
     Action("new", "New from template", "Inputs",
            "Open a new workbook with example funds, goals and comparisons.",
            "FileNew", interactive.new_workbook),
+    Action("add", "Add a table", "Inputs",
+           "Add one of the optional input tables, or show it if it is hidden.",
+           "TableInsertExcel", interactive.list_tables, choices=tuple(map(_adding, TABLES))),
     Action("check", "Check inputs", "Inputs",
            "List every fault in the inputs, and go to the first bad cell.",
            "ErrorChecking", interactive.check),
@@ -46,7 +61,7 @@ ACTIONS = (
            "WhatIfAnalysisMenu", workflows.revise),
     Action("solve", "Solve", "Method",
            "Run the whole method and write the portfolio and all result sheets.",
-           "CalculateNow", workflows.solve),
+           "CalculateNow", workflows.solve, large=True),
     Action("switch", "Mine / revised goals", "Method",
            "Switch between your own goals and the revised ones, and solve again.",
            "Refresh", interactive.switch_goals),
@@ -70,12 +85,13 @@ ACTIONS = (
            "ChartTypeLineInsertGallery", workflows.backtest),
     Action("report", "Report", "Share",
            "Write a page for the client beside the workbook, and open it.",
-           "FilePrintPreview", interactive.open_report),
+           "FilePrintPreview", interactive.open_report, large=True),
     Action("help", "Help", "Share",
            "Open a page on the inputs, the buttons and the formulas.",
            "Help", lambda app: interactive.open_help(app, _buttons())),
 )
 # fmt: on
+BUTTONS = tuple(button for action in ACTIONS for button in action.choices or [action])
 
 
 def _buttons() -> dict[str, str]:
@@ -86,10 +102,10 @@ def perform(key: str, app: App) -> None:
     """Run an action. Whatever goes wrong is told in one plain message, and never raised.
 
     Args:
-        key: The `key` of one of `ACTIONS`.
+        key: The `key` of one of `ACTIONS`, or of one of its `choices`.
         app: The workbook on screen.
     """
-    action = next((action for action in ACTIONS if action.key == key), None)
+    action = next((action for action in (*ACTIONS, *BUTTONS) if action.key == key), None)
     if action is None:
         app.tell(f'This release of LGP has no action "{key}". Run lgp install again.', problem=True)
         return

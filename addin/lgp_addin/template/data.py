@@ -13,6 +13,7 @@ _ROWS, _COLUMNS = 2700, 101
 _SPARE_ROWS, _SPARE_COLUMNS = 550, 20
 _MARKED = 10_000  # cells: beyond them, colour would only slow the workbook down
 _RISK = " Risk comes from Covariance, else from Returns, else from Prices."
+HEADERS: dict[str, Rows] = {"Dividends": [["Asset", "Date", "Amount"]]}  # of those left empty
 _GUIDANCE = {
     "Covariance": "Yearly covariances of returns, with the assets' names on both edges; or "
     "correlations, if Assets has a column Volatility." + _RISK,

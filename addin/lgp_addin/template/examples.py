@@ -7,9 +7,8 @@ from random import Random
 
 from lgp_addin.spreadsheet.sheets import Sheet, Value
 from lgp_addin.template.contents import Contents, Rows, starting_cap
+from lgp_addin.template.data import HEADERS
 from lgp_addin.template.workbook import sheets
-
-_DIVIDENDS: Rows = [["Asset", "Date", "Amount"]]
 
 # Name, category, price return over the last year and over three, dividend, stars, fee and price;
 # then how its monthly return follows shares and bonds, and its own yearly volatility.
@@ -95,7 +94,7 @@ def five_criteria() -> list[Sheet]:
                 "Returns": _monthly_returns(),
                 "Covariance": (),
                 "Prices": (),
-                "Dividends": _DIVIDENDS,
+                "Dividends": HEADERS["Dividends"],
             },
             limits=[["Category", "Equity", None, 0.7], ["Fee", None, None, 0.006]],
             settings={"Max weight": starting_cap(len(_FUNDS))},

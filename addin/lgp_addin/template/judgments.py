@@ -1,5 +1,6 @@
 """The two ways to compare objectives: a matrix, and plain questions."""
 
+from collections.abc import Sequence
 from itertools import combinations
 
 from lgp_addin.reading import ANSWERS
@@ -37,7 +38,7 @@ def comparisons(contents: Contents, objectives: Formula) -> Sheet:
         "Comparisons",
         "How many times as much does the row's objective matter as the column's? Fill in the "
         "yellow triangle; the rest follows. To add an objective, give it a goal and choose it in "
-        "the first free row. If you prefer words, answer the Questions sheet instead.",
+        "the first free row. If you prefer words, choose Questions under Add a table.",
         [first, *[across] * size],
     )
 
@@ -88,11 +89,11 @@ def comparisons(contents: Contents, objectives: Formula) -> Sheet:
     return canvas.sheet("Comparisons")
 
 
-def questions(contents: Contents, objectives: Formula) -> Sheet:
+def questions(names: Sequence[str], objectives: Formula | Sequence[str]) -> Sheet:
     """Return a question for each pair of objectives, unanswered."""
-    pairs = list(combinations(contents.objectives, 2))
-    room = len(pairs) + 2 * len(contents.objectives) + 1  # enough for two more objectives
-    wide = max(22.0, *(measure.width(name) + measure.PADDING for name in contents.objectives))
+    pairs = list(combinations(names, 2))
+    room = len(pairs) + 2 * len(names) + 1  # enough for two more objectives
+    wide = max([22.0, *(measure.width(name) + measure.PADDING for name in names)])
     canvas = form(
         "Questions",
         "The same comparisons, in words. For each pair, choose the one that matters more, and how "

@@ -17,12 +17,13 @@ STEPS = {
     "1. Assets": "List what may be held. Any column of numbers can be an objective, and any column "
     "of words a group.",
     "2. Goals": "Say what the investor wants of each objective: at least, at most or exactly.",
-    "3. Comparisons": "Say how much more each objective matters than each other one, or answer the "
-    "Questions sheet. This sets the order in which goals are pursued.",
+    "3. Comparisons": "Say how much more each objective matters than each other one. "
+    "This sets the order in which goals are pursued.",
     "4. Limits, Settings": "Add what must hold whatever the goals: group shares, the largest "
-    "weight, the number of holdings, turnover.",
+    "weight, the number of holdings, turnover. Add a table has Limits, and every other optional "
+    "sheet.",
     "5. Solve": "Press Solve on the LGP tab or menu, or run lgp solve on this file. The results "
-    "are new sheets whose names start with LGP.",
+    "are new sheets whose names start with LGP. At the next review, press Update first.",
 }
 BUILT_IN = {each.name: f"{each.meaning} It needs {each.requires}." for each in OBJECTIVES}
 

@@ -1,52 +1,62 @@
 """From a new workbook's contents to its sheets."""
 
+from dataclasses import replace
+
 from lgp_addin.reading import SETTINGS
 from lgp_addin.reading.ranges.assets import RESERVED
 from lgp_addin.reading.ranges.goals import STARTER
-from lgp_addin.report.canvas import LEFT, TONES
-from lgp_addin.report.formats import MONEY, PERCENT, built_in_format, column_format, setting_format
+from lgp_addin.report.canvas import LEFT
+from lgp_addin.report.formats import MONEY, PERCENT, WHOLE, built_in_format, column_format
 from lgp_addin.spreadsheet.grid import Area
-from lgp_addin.spreadsheet.sheets import Choices, Formula, Sheet
+from lgp_addin.spreadsheet.sheets import Formula, Sheet, Style
 from lgp_addin.template.contents import Contents
 from lgp_addin.template.data import data_sheet
-from lgp_addin.template.forms import TOP, Field, form, formatted
-from lgp_addin.template.judgments import comparisons, questions
+from lgp_addin.template.forms import TOP, Field, as_input, form, formatted
+from lgp_addin.template.judgments import comparisons
+from lgp_addin.template.settings import settings_sheet
 from lgp_addin.template.start import start
+from lgp_addin.template.tables import BY_NAME, COLUMNS, OBJECTIVES, Surroundings
 from lgp_engine.goal import ALL_TYPES
 from lgp_engine.labels import label_key
 from lgp_engine.risk import built_in
 
-_ASSET_ROWS, _SPARE_ASSETS, _SPARE_COLUMNS, _GOAL_ROWS, _LIMIT_ROWS = 100, 20, 2, 15, 15
+_ASSET_ROWS, _SPARE_ASSETS, _SPARE_COLUMNS, _GOAL_ROWS = 100, 20, 2, 15
 _RESERVED_FORMATS = {"min": PERCENT, "max": PERCENT, "price": MONEY}
 
 
 def sheets(contents: Contents) -> list[Sheet]:
-    """Return every sheet of a new workbook."""
+    """Return every sheet of a new workbook. Those that it does not use are hidden."""
     first, objectives = start(contents)
     with_goals = Formula(f"={Area(TOP + 1, LEFT, TOP + _GOAL_ROWS, LEFT).address('Goals')}")
     assets = _assets(contents)
     area = assets.names["Assets"]
     columns = Formula(f"={Area(TOP, LEFT + 1, TOP, area.right).address('Assets')}")
+    around = Surroundings(contents.objectives, {OBJECTIVES: with_goals, COLUMNS: columns})
+    # Without examples, its rows lie where they do in every other new workbook.
+    limits = replace(BY_NAME["Limits"], examples=()).sheet(around, contents.limits)
+    if contents.limits:
+        bounds = Area(TOP + 1, LEFT + 2, TOP + len(contents.limits), LEFT + 3)
+        limits = replace(limits, styles=[*limits.styles, (bounds, Style(PERCENT))])
+    fresh = {one.name: one.fresh for one in SETTINGS if one.fresh}
     return [
         first,
-        assets,
-        _goals(contents, objectives),
-        comparisons(contents, with_goals),
-        questions(contents, with_goals),
-        _limits(contents, columns),
-        _settings(contents, with_goals),
-        *(data_sheet(name, rows) for name, rows in contents.data.items()),
+        *map(as_input, (assets, _goals(contents, objectives), comparisons(contents, with_goals))),
+        as_input(BY_NAME["Questions"].sheet(around), used=False),
+        as_input(limits, used=bool(contents.limits)),
+        as_input(settings_sheet(fresh | dict(contents.settings), with_goals)),
+        *(as_input(data_sheet(name, rows), used=len(rows) > 1) for name, rows in contents.data.items()),
     ]
 
 
-def _format(name: str, figures: list[float]) -> str:
+def typed_format(name: str, figures: list[float]) -> str:
+    """Return the format for a column of Assets. Whole numbers may be typed over with 4.5."""
     key = label_key(name)
     if key in map(label_key, RESERVED):
-        return _RESERVED_FORMATS.get(key, "General")
+        in_money = key == "current" and sum(figures) > 1000
+        return MONEY if in_money else _RESERVED_FORMATS.get(key, "General")
     format = column_format(name, figures)
-    return (
-        "#,##0" if all(figure.is_integer() for figure in figures) and "%" not in format else format
-    )
+    whole = all(figure.is_integer() for figure in figures) and format not in (WHOLE, PERCENT)
+    return "General" if whole else format
 
 
 def _assets(contents: Contents) -> Sheet:
@@ -56,11 +66,11 @@ def _assets(contents: Contents) -> Sheet:
     for name in map(str, header[1:]):
         known = name in figures or label_key(name) in map(label_key, RESERVED)
         fields.append(
-            Field(name, _format(name, figures.get(name, []))) if known else Field(name, words=True)
+            Field(name, typed_format(name, figures.get(name, []))) if known else Field(name, words=True)
         )
     given = set(map(label_key, header))
     missing = [name for name in RESERVED if label_key(name) not in given]
-    fields += [Field(name, _format(name, []), width=10) for name in missing]
+    fields += [Field(name, typed_format(name, []), width=10) for name in missing]
     fields += [Field(None)] * _SPARE_COLUMNS
     guidance = (
         "One row an asset. Add assets in the free rows (each needs its risk data too), and columns "
@@ -104,46 +114,9 @@ def _goals(contents: Contents, objectives: Formula) -> Sheet:
             formats.append(built_in_format(own) if (own := built_in(name)) else PERCENT)
     canvas = form("Goals", guidance, fields, rows, _GOAL_ROWS)
     for at, field in enumerate(fields):
-        if field.header in ("Goal", "Tolerance", STARTER):
+        if field.header == STARTER:
             formatted(canvas, at, formats)
+        elif field.header in ("Goal", "Tolerance"):
+            # The row may be typed over with another objective, whose 0.5% must not show as 0.01.
+            formatted(canvas, at, [each if "%" in each else "General" for each in formats])
     return canvas.sheet("Goals")
-
-
-def _limits(contents: Contents, columns: Formula) -> Sheet:
-    fields = [
-        Field("Column", width=24, words=True, choices=columns),
-        Field("Group", width=28, words=True),
-        Field("Min"),
-        Field("Max"),
-    ]
-    guidance = (
-        "Optional. Unlike a goal, a limit always holds. With a Group, it bounds the share of the "
-        "assets that have this word in the column (Sector, Energy, Max 20%). Without one, it "
-        "bounds the portfolio's average of a column of numbers (Fee, Max 0.6%)."
-    )
-    canvas = form("Limits", guidance, fields, contents.limits, _LIMIT_ROWS)
-    for at in (2, 3):
-        formatted(canvas, at, [PERCENT] * len(contents.limits))
-    return canvas.sheet("Limits")
-
-
-def _settings(contents: Contents, objectives: Formula) -> Sheet:
-    fields = [
-        Field("Setting", width=20, words=True, typed=False),
-        Field("Value", width=26),
-        Field("What it does", words=True, typed=False),
-    ]
-    rows = [
-        [one.name, contents.settings.get(one.name, one.fresh or one.default), one.help]
-        for one in SETTINGS
-    ]
-    canvas = form(
-        "Settings", "A value that is left empty has its default.", fields, rows, len(rows)
-    )
-    formatted(canvas, 1, [setting_format(one) for one in SETTINGS])
-    canvas.styles.append((Area(TOP + 1, LEFT, TOP + len(rows), LEFT), TONES["strong"]))
-    for row, setting in enumerate(SETTINGS, TOP + 1):
-        if options := objectives if setting.kind == "objective" else setting.choices:
-            cell = Area(row, LEFT + 1, row, LEFT + 1)
-            canvas.choices.append(Choices(cell, options, not setting.takes_names))
-    return canvas.sheet("Settings")

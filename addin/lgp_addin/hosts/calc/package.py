@@ -3,6 +3,7 @@
 import json
 import sys
 import zipfile
+from collections.abc import Sequence
 from importlib import resources
 from pathlib import Path
 from xml.sax.saxutils import escape
@@ -79,17 +80,20 @@ def _description() -> str:
 
 
 def _menu() -> str:
-    from lgp_addin.actions import ACTIONS
+    from lgp_addin.actions import ACTIONS, Action
 
-    entries: list[dict[str, str]] = []
-    for before, action in zip([ACTIONS[0], *ACTIONS], ACTIONS, strict=False):
-        if action.group != before.group:
-            entries.append({"URL": "private:separator"})
-        address = f"macro:///LGP.Entries.Perform({action.key})"
-        entries.append({"URL": address, "Title": action.label, "Target": "_self"})
-    # LibreOffice orders the entries by their nodes' names.
-    items = [_node(f"m{i:03}", **entry) for i, entry in enumerate(entries)]
-    menu = _node(IDENTIFIER, _group("Submenu", *items), Title="LGP", Context=SPREADSHEET)
+    def submenu(actions: Sequence[Action]) -> str:
+        items: list[str] = []  # LibreOffice orders them by their nodes' names
+        for before, action in zip([actions[0], *actions], actions, strict=False):
+            if action.group != before.group:
+                items.append(_node(f"m{len(items):03}", URL="private:separator"))
+            inner = [submenu(action.choices)] if action.choices else []
+            address = f"macro:///LGP.Entries.Perform({action.key})"
+            entry = {"URL": address, "Title": action.label, "Target": "_self"}
+            items.append(_node(f"m{len(items):03}", *inner, **entry))
+        return _group("Submenu", *items)
+
+    menu = _node(IDENTIFIER, submenu(ACTIONS), Title="LGP", Context=SPREADSHEET)
     return _configuration("Addons", _group("AddonUI", _group("OfficeMenuBar", menu)))
 
 

@@ -75,19 +75,25 @@ def ribbon(actions: Sequence[Action]) -> bytes:
         label: add(tab, "group", id=f"lgpGroup{number}", label=label)
         for number, label in enumerate(dict.fromkeys(action.group for action in actions), 1)
     }
-    for action in actions:
-        add(
-            groups[action.group],
-            "button",
-            id=f"lgp_{action.key}",
-            label=action.label,
-            size="large",
-            imageMso=action.icon,
-            screentip=action.label,
-            supertip=action.help,
-            onAction=f"{RIBBON_MODULE}.{_callback(action)}",
-        )
+    # A group's large buttons come first, and the others stand beside them in columns of three.
+    for action in sorted(actions, key=lambda action: not action.large):
+        look = {"size": "large" if action.large else "normal", "imageMso": action.icon}
+        if action.choices:
+            menu = add(groups[action.group], "menu", _described(action) | look)
+            for choice in action.choices:
+                add(menu, "button", _pressed(choice))
+        else:
+            add(groups[action.group], "button", _pressed(action) | look)
     return ElementTree.tostring(root, encoding="utf-8")
+
+
+def _described(action: Action) -> dict[str, str]:
+    label = action.label
+    return {"id": f"lgp_{action.key}", "label": label, "screentip": label, "supertip": action.help}
+
+
+def _pressed(action: Action) -> dict[str, str]:
+    return _described(action) | {"onAction": f"{RIBBON_MODULE}.{_callback(action)}"}
 
 
 def _callback(action: Action) -> str:

@@ -151,7 +151,7 @@ def xlwings_file(name: str) -> Path:
 
 def _contents() -> tuple[dict[str, str], bytes]:
     """Return our VBA modules by name, and the ribbon."""
-    from lgp_addin.actions import ACTIONS
+    from lgp_addin.actions.table import ACTIONS, BUTTONS
     from lgp_addin.functions import FUNCTIONS
     from lgp_addin.hosts.excel import generated
 
@@ -161,7 +161,7 @@ def _contents() -> tuple[dict[str, str], bytes]:
         "LgpConstants": generated.constants(routines_digest()),
         "LgpFunctions": generated.wrappers(FUNCTIONS),
         "LgpWizard": generated.wizard_help(FUNCTIONS),
-        generated.RIBBON_MODULE: generated.callbacks(ACTIONS),
+        generated.RIBBON_MODULE: generated.callbacks(BUTTONS),
     }
     return modules, generated.ribbon(ACTIONS)
 
