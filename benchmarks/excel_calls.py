@@ -58,7 +58,7 @@ def main(setup=None):
         with (
             under_wine(folder, Path(setup).resolve()) if setup else SimulatedExcel(folder) as excel
         ):
-            for action in ACTIONS:
+            for action in (action for action in ACTIONS if not action.choices):
                 count(excel, template, action.label, "press", action.key)
             count(excel, template, "Formula", *FORMULA)
             for assets in (10, 100):

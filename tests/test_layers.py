@@ -17,6 +17,7 @@ LAYERS = {
         install
         hosts
         actions
+        updating
         template functions
         importing report
         reading xlsx

@@ -133,6 +133,10 @@ def _parser() -> argparse.ArgumentParser:
         help="whether a return of 1.5%% is written 1.5 or 0.015 (default: as the figures tell)",
     )  # fmt: skip
 
+    add = command("add", "review", "add an optional table to a workbook, or show it", book=False)
+    add.add_argument("book", type=Path, metavar="BOOK", help="the workbook, which is changed")
+    add.add_argument("table", metavar="TABLE", help="such as Limits, Questions or Prices")
+
     command("check", "book", "list every fault in the inputs, and write nothing")
     solve = command("solve", "batch", "find the portfolio, and write the results")
     drawing(solve, "default: BOOK-results.xlsx; for many books, a folder")

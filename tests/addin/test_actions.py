@@ -67,7 +67,9 @@ def test_a_button_for_one_step_draws_only_its_own_sheet(book, key, sheet):
     assert drawn - {"LGP Record"} == {f"LGP {sheet}"}
 
 
-@pytest.mark.parametrize("key", [a.key for a in ACTIONS if a.key not in ("new", "help")])
+@pytest.mark.parametrize(
+    "key", [a.key for a in ACTIONS if a.key not in ("new", "add", "import", "update", "help")]
+)
 def test_bad_input_is_one_message_with_the_cursor_on_the_first_bad_cell(small, key, browsed):
     screen = press(edit(small, {"Assets!B3": "high", "Goals!C3": "low"}), key)
     ((message, problem),) = screen.told

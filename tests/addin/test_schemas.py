@@ -12,6 +12,7 @@ from lgp_addin.cli import main
 from lgp_addin.hosts.excel import xlam
 from lgp_addin.hosts.file import FileHost
 from lgp_addin.template import TEMPLATES
+from lgp_addin.template.tables import TABLES
 from tests import worked_example as example
 
 pytestmark = pytest.mark.xdist_group("schemas")
@@ -61,6 +62,13 @@ def test_every_analysis_and_the_sheet_of_formulas(findings, tmp_path):
         getattr(workflows, action)(host)
     host.save(tmp_path / "all.xlsx")
     assert findings(tmp_path / "all.xlsx") == set()
+
+
+def test_every_optional_table_added_to_a_workbook(findings, tmp_path):
+    book = example.write_book(tmp_path / "client.xlsx")
+    for table in TABLES:
+        assert main(["add", str(book), table.name]) == 0
+    assert findings(book) == set()
 
 
 def test_a_stored_workbook_solved_in_place(findings, tmp_path):

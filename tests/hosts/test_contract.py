@@ -7,6 +7,7 @@ import pytest
 import xlsxwriter
 
 from lgp_addin.errors import Refusal
+from lgp_addin.spreadsheet.edits import Edit, Extent, Fill
 from lgp_addin.spreadsheet.grid import Area, CellError, Place
 from lgp_addin.spreadsheet.sheets import Block, Formula, Sheet
 from tests.hosts.cells import plain
@@ -133,3 +134,47 @@ def test_writing_one_cell_keeps_text_as_text_and_its_neighbours_as_they_are(host
     host.write(Place("Other", 1, 1), "=2+2")
     host.write(Place("Other", 2, 1), 0.25)
     assert plain(host.grid("Whole").rows) == [["=2+2"], [0.25], [3]]
+
+
+def test_an_extent_has_the_whole_range_its_kind_and_the_formulas_of_its_sheet(host):
+    mixed = host.extent("Mixed")
+    assert (mixed.sheet, mixed.area, mixed.kind) == ("My data", Area(2, 2, 3, 5), "name")
+    cells = {(a.top, column) for a in mixed.formulas for column in range(a.left, a.right + 1)}
+    assert cells - {(2, 4)} == {(3, 2), (3, 3), (3, 5)}  # Calc has TRUE as a formula
+    assert host.extent("Whole").area == Area(1, 1, 1_048_576, 1)
+    assert host.extent("Funds") == Extent("Other", Area(1, 3, 3, 4), "table", [])
+    assert plain(host.cells("My data", Area(4, 2, 4, 3))) == [["typed below", 7]]
+    assert not any(any(row) for row in plain(host.cells("My data", Area(40, 9, 50, 12))))
+
+
+def test_an_edit_grows_a_name_and_a_table_and_fills_formulas_down(host, opened, tmp_path):
+    host.edit(
+        [
+            Edit(
+                "My data",
+                names={"Mixed": Area(2, 2, 4, 5)},
+                fills=[Fill(Area(3, 5, 4, 5))],
+                blocks=[Block(2, 2, [["=1+1", 2.5]]), Block(3, 3, [[4]]), Block(4, 2, [[None]])],
+                formats=[(Area(2, 3, 2, 3), "0.0%")],
+            ),
+            Edit(
+                "Other",
+                names={"Funds": Area(1, 3, 4, 5), "Local": Area(2, 1, 3, 1)},
+                fills=[Fill(Area(1, 4, 3, 5), down=False)],
+                blocks=[Block(1, 5, [["Fee"], [0.5], [None]]), Block(4, 3, [["C", 3, 0.25]])],
+            ),
+            Edit("Hidden", show=True),
+        ]
+    )
+    host.save(tmp_path / "saved.xlsx")
+    again = opened(tmp_path / "saved.xlsx")
+    first, _, last = plain(again.grid("Mixed").rows)
+    assert (first, last) == (["=1+1", 2.5, True, date(2024, 2, 29)], [None, 7, None, 8])
+    assert plain(again.grid("Local").rows) == [[2], [3]]
+    assert plain(again.grid("Funds").rows) == [
+        ["Column1", "Column2", "Fee"], ["A", 1, 0.5], ["B", 2, None], ["C", 3, 0.25],
+    ]  # fmt: skip
+    book = openpyxl.load_workbook(tmp_path / "saved.xlsx")
+    assert (book["My data"]["E4"].value, book["My data"]["C2"].number_format) == ("=C3*2", "0.0%")
+    assert book["Hidden"].sheet_state == "visible"
+    assert book["Other"].tables["Funds"].column_names == ["Column1", "Column2", "Fee"]

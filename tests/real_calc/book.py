@@ -60,14 +60,15 @@ class Book:
         self.cells(where).setArrayFormula(formula)
         return where
 
-    def run(self, key):
+    def run(self, key, files=()):
         """Run an action in the installed extension; return each (message, is it a problem)."""
-        given = self.office.pairs("NamedValue", Action=key, Document=self.document)
+        files = tuple(map(str, files))
+        given = self.office.pairs("NamedValue", Action=key, Document=self.document, Files=files)
         return list(self.office.create("org.lgp.Actions").execute(given))
 
-    def click(self, title):
+    def click(self, title, inside=None):
         """Do what a click on this entry of the LGP menu does."""
-        self.dispatch(self.office.menu()[title])
+        self.dispatch(self.office.menu(inside)[title])
 
     def dispatch(self, url):
         frame = self.document.CurrentController.Frame

@@ -155,8 +155,8 @@ class Office:
         for document in self.documents():
             document.close(True)
 
-    def menu(self):
-        """Return the address of each entry of the LGP menu, by its title, as Calc has them."""
+    def menu(self, inside=None):
+        """Return the address of each entry of the LGP menu, or of a submenu, by its title."""
         path = "/org.openoffice.Office.Addons/AddonUI/OfficeMenuBar/org.lgp/Submenu"
         settings = self.create("com.sun.star.configuration.ConfigurationProvider")
         nodes = settings.createInstanceWithArguments(
@@ -164,6 +164,9 @@ class Office:
             self.pairs("PropertyValue", nodepath=path),
         )
         entries = [nodes.getByName(name) for name in sorted(nodes.ElementNames)]
+        if inside:
+            nodes = next(entry for entry in entries if entry.Title == inside).Submenu
+            entries = [nodes.getByName(name) for name in sorted(nodes.ElementNames)]
         return {entry.Title: entry.URL for entry in entries if entry.Title}
 
     def extension(self, module):

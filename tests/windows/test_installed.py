@@ -12,13 +12,12 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from lgp_addin.actions import ACTIONS
 from lgp_addin.functions import FUNCTIONS
 from lgp_addin.hosts.file import FileHost
 from lgp_addin.spreadsheet.grid import CellError
 from lgp_engine import __version__
 from tests import worked_example as example
-from tests.addin.hosts.excel.test_buttons import CHECKS, table
+from tests.addin.hosts.excel.test_buttons import CHECKS, KEYS, table
 from tests.addin.hosts.excel.test_formulas import CASES
 from tests.windows.wine import FOLDER, ExcelUnderWine, Wine
 
@@ -133,7 +132,7 @@ class TestInExcel:
         [[error, cause]] = excel.function("LGP_WEIGHTS", "Comparisons")
         assert error == CellError("#VALUE!") and cause.startswith("Comparisons!C2")
 
-    @pytest.mark.parametrize("key", [action.key for action in ACTIONS])
+    @pytest.mark.parametrize("key", KEYS)
     def test_every_button_does_its_work(self, excel, folder, key):
         history = {"Prices": example.prices(72)} if key == "backtest" else {}
         excel.open(example.write_book(folder / "O'Neil & Söhne 中文.xlsx", **history))

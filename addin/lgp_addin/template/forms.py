@@ -73,7 +73,13 @@ def form(
     canvas = page(name, guidance, [_width(*pair) for pair in zip(fields, columns, strict=True)])
     if shown:
         canvas.paragraph("For example (these rows are not read):", "quiet")
-        _table(canvas, [replace(field, typed=False, choices=()) for field in fields], shown, len(shown), _EXAMPLE_HEADER)
+        _table(
+            canvas,
+            [replace(field, typed=False, choices=()) for field in fields],
+            shown,
+            len(shown),
+            _EXAMPLE_HEADER,
+        )
         canvas.gap(14)
     canvas.names[name] = _table(canvas, fields, full, room, HEADER)
     return canvas

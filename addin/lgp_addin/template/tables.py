@@ -1,4 +1,4 @@
-"""The optional input tables. Add a table, `lgp add`, the help page and the manual follow from it."""
+"""The optional input tables. Add a table, `lgp add`, the help page and the manual follow."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass

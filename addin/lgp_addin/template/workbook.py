@@ -66,7 +66,9 @@ def _assets(contents: Contents) -> Sheet:
     for name in map(str, header[1:]):
         known = name in figures or label_key(name) in map(label_key, RESERVED)
         fields.append(
-            Field(name, typed_format(name, figures.get(name, []))) if known else Field(name, words=True)
+            Field(name, typed_format(name, figures.get(name, [])))
+            if known
+            else Field(name, words=True)
         )
     given = set(map(label_key, header))
     missing = [name for name in RESERVED if label_key(name) not in given]

@@ -99,7 +99,9 @@ class Draft:
             return columns
         area = Area(top, columns[0], bottom, columns[-1])
         self._claim(area, f"Insert {counted(len(headers), 'empty column')} left of it")
-        if last >= self.grid.left and not any(self.has_formula(r, last) for r in range(top, bottom + 1)):
+        if last >= self.grid.left and not any(
+            self.has_formula(r, last) for r in range(top, bottom + 1)
+        ):
             self._fills.append(Fill(replace(area, left=last), down=False))
             for row, column in _positions(area):
                 self.put(row, column, None)
@@ -151,7 +153,7 @@ class Draft:
                     if cell not in (None, "")
                 )
         if taken:
-            text = f"{self.grid.name} has to grow, and this cell is in the way. {remedy}, or move it."
+            text = f"{self.grid.name} has to grow, and this cell is in the way. {remedy}."
             raise Refusal([Fault(text, self.place(*min(taken)))])
 
 

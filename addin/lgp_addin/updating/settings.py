@@ -46,7 +46,7 @@ def _columns(grid: Grid) -> tuple[int, int, int, int | None]:
     rows = [[word(as_label(cell)) for cell in row] for row in grid.rows]
     first = next((row for row in rows if known.intersection(row)), None)
     if first is None or sum(label in known for label in first) > 1:
-        text = "Rows cannot be added to these settings. List them downwards, under Setting and Value."
+        text = "No row can be added to Settings. List them downwards, under Setting and Value."
         raise Refusal([Fault(text, grid.place())])
     names = next(at for at, label in enumerate(first) if label in known)
     values = first.index("value") if "value" in first else names + 1

@@ -68,11 +68,15 @@ def _write(book: Workbook, tab: Tab, edit: Edit) -> list[Area]:
         for row, values in enumerate(block.rows, block.top):
             cells.put(row, block.left, values)
         areas.append(block.area)
-    for merged in re.findall(rb"""mergeCell\s+ref=["']([\w:]+)""", data[data.rfind(b"sheetData") :]):
+    for merged in re.findall(
+        rb"""mergeCell\s+ref=["']([\w:]+)""", data[data.rfind(b"sheetData") :]
+    ):
         hidden = set(list(_places(parse_area(merged.decode())))[1:]) & cells.filled
         if hidden:
             place = Place(tab.name, *min(hidden))
-            raise refusal(f"{place} is merged with another cell, and cannot be written. Unmerge it.")
+            raise refusal(
+                f"{place} is merged with another cell, and cannot be written. Unmerge it."
+            )
     package.put(tab.part, cells.edited(_around(areas)))
     package.put(part, styles.edited())
     return [_around(areas)] if areas else []
@@ -95,7 +99,7 @@ class _Cells:
         self._data, self._styles, self._date1904 = data, styles, date1904
         self._rows = {row.number: row for row in rows_of(io.BytesIO(data))}
         root = re.search(rb"<([\w.-]+:)?worksheet\b", data)
-        self._prefix = (root and root[1] or b"").decode()
+        self._prefix = ((root and root[1]) or b"").decode()
         self._opened: dict[int, dict[int, str]] = {}
         self.filled: set[tuple[int, int]] = set()
 
@@ -174,7 +178,9 @@ class _Cells:
         if number not in self._opened:
             self._opened[number] = cells = {}
             column = 0
-            for found in _CELL.finditer(self._rows[number].xml.decode() if number in self._rows else ""):
+            for found in _CELL.finditer(
+                self._rows[number].xml.decode() if number in self._rows else ""
+            ):
                 address, element = _COLUMN.search(found[1] or ""), found[0]
                 column = column_number(address[1]) if address else column + 1
                 if not address:  # it follows the one before, which may no longer be there

@@ -63,7 +63,9 @@ class StyleSheet:
         """Return the number of a format like that of `number`, but for a number format or quote."""
         if (number, code, quoted) not in self._variants:
             data, own = self._markup.data, list(self._markup.root.all("cellXfs", "xf"))
-            entries = [data[each.start : each.end].decode() for each in own] + self._added["cellXfs"]
+            entries = [data[each.start : each.end].decode() for each in own] + self._added[
+                "cellXfs"
+            ]
             entry = entries[number] if number < len(entries) else _PLAIN
             markup = Markup(re.sub(r"<(/?)[\w.-]+:", r"<\1", entry).encode())
             if code is not None:

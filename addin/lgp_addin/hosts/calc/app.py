@@ -52,7 +52,9 @@ class CalcApp:
         return Extent(sheet, Area(*area), kind, [Area(*each) for each in formulas])
 
     def cells(self, sheet: str, area: Area) -> Sequence[Sequence[Cell]]:
-        return range_grid("", self._request("cells", str(sheet), tuple(map(int, astuple(area))))).rows
+        return range_grid(
+            "", self._request("cells", str(sheet), tuple(map(int, astuple(area))))
+        ).rows
 
     def edit(self, edits: Sequence[Edit]) -> None:
         day_zero = self._day_zero()

@@ -35,7 +35,9 @@ class Excel:
     def open(self, path: Path) -> None:
         self._app.books.open(path)
 
-    def pick_files(self, run: Callable[..., Any], title: str, suffixes: Sequence[str]) -> list[Path]:
+    def pick_files(
+        self, run: Callable[..., Any], title: str, suffixes: Sequence[str]
+    ) -> list[Path]:
         """Return the files chosen in the system's dialog. Excel's own takes one at a time here."""
         return choose_files(title)
 

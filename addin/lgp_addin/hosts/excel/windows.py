@@ -44,7 +44,9 @@ class Excel:
     def open(self, path: Path) -> None:
         _when_free(lambda: self._app.api.Workbooks.Open(str(path)))
 
-    def pick_files(self, run: Callable[..., Any], title: str, suffixes: Sequence[str]) -> list[Path]:
+    def pick_files(
+        self, run: Callable[..., Any], title: str, suffixes: Sequence[str]
+    ) -> list[Path]:
         """Return the files chosen in Excel's own dialog."""
         patterns = ";".join(f"*{suffix}" for suffix in suffixes)
         chosen = run("LgpPickFiles", title, f"Data files,{patterns},All files,*.*")

@@ -9,6 +9,7 @@ from pytest import approx
 
 from lgp_addin.actions import ACTIONS
 from lgp_addin.hosts.file import FileHost
+from lgp_addin.template.tables import TABLES
 from tests.real_calc.fixtures import in_calc
 from tests.worked_example import PORTFOLIO, write_book
 
@@ -57,6 +58,13 @@ def test_formulas_and_solve_follow_a_judgment_before_and_after_reopening(office,
         assert book.values("LGP Portfolio!B3") == [[""]]
         assert book.document.Sheets.ElementNames == sheets
         assert book.sheet("LGP Portfolio").Charts.Count == charts > 0
+
+
+def test_add_a_table_is_a_submenu_whose_entries_add_their_sheets(office, solvable):
+    assert list(office.menu("Add a table")) == [one.name.replace("_", " ") for one in TABLES]
+    solvable.click("Limits", inside="Add a table")
+    assert solvable.values("Limits")[0] == ["Column", "Group", "Min", "Max"]
+    assert solvable.document.CurrentController.ActiveSheet.Name == "Limits"
 
 
 def test_a_saved_workbook_has_plain_names_and_serves_the_commands(solvable, tmp_path):

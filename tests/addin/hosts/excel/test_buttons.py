@@ -9,6 +9,7 @@ from tests.simulated_excel import INTERPRETER
 
 MANUAL, AUTOMATIC = -4135, -4105
 CHECKS = {}
+KEYS = ["add_limits" if action.choices else action.key for action in ACTIONS]
 
 
 def checks(key):
@@ -56,6 +57,12 @@ def funds_book(path, count):
 def _(excel, messages):
     assert excel.ask("ActiveWorkbook.Name") == "Portfolio 1.xlsx"
     assert excel.values("Goals")[0][:3] == ["Objective", "Type", "Goal"]
+
+
+@checks("add_limits")
+def _(excel, messages):
+    assert excel.values("Limits")[0] == ["Column", "Group", "Min", "Max"]
+    assert excel.selection().sheet == "Limits"
 
 
 @checks("check")
@@ -141,7 +148,7 @@ def _(excel, messages):
     assert "LGP_ALLOCATE" in page(excel)
 
 
-@pytest.mark.parametrize("key", [action.key for action in ACTIONS])
+@pytest.mark.parametrize("key", KEYS)
 def test_every_button_does_its_work_and_leaves_excel_at_rest(running_excel, tmp_path, key):
     history = {"Prices": example.prices(72)} if key == "backtest" else {}
     running_excel.open(example.write_book(tmp_path / "client.xlsx", **history))

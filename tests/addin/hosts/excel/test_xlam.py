@@ -11,7 +11,7 @@ import pytest
 from pyopenvba.interpreter._values import NOTHING, VBAErrorValue
 from pyvbaanalysis import analyze_workbook
 
-from lgp_addin.actions import ACTIONS
+from lgp_addin.actions.table import BUTTONS
 from lgp_addin.functions import FUNCTIONS, Argument, Function
 from lgp_addin.hosts.excel import build, built_for, generated, xlam
 from lgp_engine import LGPError
@@ -71,8 +71,8 @@ def test_every_action_has_a_button_whose_callback_exists_and_presses_it(addin, m
     with zipfile.ZipFile(addin) as archive:
         ribbon = ElementTree.fromstring(archive.read("customUI/customUI.xml"))
     buttons = {button.get("label"): button for button in ribbon.iterfind(".//{*}button")}
-    assert set(buttons) == {action.label for action in ACTIONS}
-    for action in ACTIONS:
+    assert set(buttons) == {action.label for action in BUTTONS}
+    for action in BUTTONS:
         module, name = buttons[action.label].get("onAction").split(".")
         body = rf'Public Sub {name}\(control As IRibbonControl\)\s+PressButton "{action.key}"'
         assert re.search(body, modules[module])
