@@ -16,6 +16,7 @@ from urllib.parse import unquote
 
 from pyopenvba.apps.excel._io import load_workbook
 from pyopenvba.apps.excel._model import Application, Range, Sheets, Workbook, Workbooks, Worksheet
+from pyopenvba.apps.excel._validation import Validation
 from pyopenvba.exceptions import VBARuntimeError
 from pyopenvba.interpreter import _values as vba
 from pyopenvba.interpreter._objects import MemberSpec, VBAObject
@@ -221,6 +222,12 @@ def _macro_options(application, macro, description, category, arguments):
     return vba.EMPTY
 
 
+def _list_source(stored, validation, kind, value):
+    """Since Excel 2010, a drop-down list may come from another sheet."""
+    elsewhere = isinstance(value, str) and value.startswith("=") and "!" in value
+    return value[1:] if elsewhere else stored(validation, kind, value)
+
+
 def _all_values(block, *, raw):
     area = block.first
     cells = product(range(area.left, area.right + 1), range(area.top, area.bottom + 1))
@@ -253,6 +260,7 @@ def fill():
         Application.vba_add_member(MemberSpec(name, "property", getter=read, setter=write))
 
     VBAObject.vba_set = partialmethod(partial(_assign, VBAObject.vba_set))
+    Validation._stored = partialmethod(partial(_list_source, Validation._stored))
     change(Application, "Run", lambda _, *arguments: _run(*arguments))
     change(Application, "Path", lambda _, application: application.install_folder)
     change(Workbook, "FullName", lambda own, book: vars(book).get("address") or own(book))

@@ -167,6 +167,13 @@ def test_check_selects_the_first_bad_cell_and_names_all_in_one_message(solvable)
     assert solvable.selection() in (Place("Assets", 4, 3), Place("Goals", 2, 2))
 
 
+def test_add_a_table_shows_the_sheet_of_one_that_is_hidden(solvable):
+    solvable.do('Sheets("Covariance").Visible = xlSheetHidden')
+    assert solvable.press("add_covariance") == []
+    assert solvable.ask("ActiveSheet.Name") == "Covariance"
+    assert solvable.ask('Sheets("Covariance").Visible') == -1
+
+
 def test_results_say_when_the_inputs_have_changed(solvable):
     solvable.press("weigh")
     status = f"'{solvable.ask('ActiveSheet.Name')}'!B3"
