@@ -44,7 +44,10 @@ def sheets(contents: Contents) -> list[Sheet]:
         as_input(BY_NAME["Questions"].sheet(around), used=False),
         as_input(limits, used=bool(contents.limits)),
         as_input(settings_sheet(fresh | dict(contents.settings), with_goals)),
-        *(as_input(data_sheet(name, rows), used=len(rows) > 1) for name, rows in contents.data.items()),
+        *(
+            as_input(data_sheet(name, rows), used=len(rows) > 1)
+            for name, rows in contents.data.items()
+        ),
     ]
 
 
