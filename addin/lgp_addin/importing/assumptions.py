@@ -37,7 +37,11 @@ def _by_names(table: CellTable) -> tuple[Assumptions | None, bool]:
     top = header_row(table)
     headers = [label_key(label) for label in table.row_labels(top)]
     rows = top + 1 + np.flatnonzero(np.count_nonzero(table.kinds[top + 1 :], axis=1) > 1)
-    for at in range(min(table.width, 4)):
+    known = set(headers) - {""}
+    firsts = [table.row_labels(row) for row in rows[:3].tolist()]
+    for at in range(table.width):
+        if not any(label_key(row[at]) in known for row in firsts):
+            continue
         labels = table.rows(rows).column_labels(at)
         names = {label_key(one): int(row) for one, row in zip(labels, rows, strict=True) if one}
         columns = [column for column, key in enumerate(headers) if key in names and column != at]

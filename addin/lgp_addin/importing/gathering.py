@@ -39,6 +39,8 @@ def gather(
                 name = asset_in(stem, known)
                 among = kind == "close" and _is_dividend_file(stem, table, stems)
                 lists += [name_of(path)] * among
+                if table.height == 1 and "split" in map(field_of, table.row_labels(0)[1:2]):
+                    continue  # a list of splits, for an asset that had none
                 if kind == "dividend" or among:
                     quotes = read_dividends(table, name, None, log)
                     if lists_nothing(table):

@@ -1,5 +1,6 @@
 """A broker's positions or a fund's holdings, given as the file of assets."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -17,6 +18,7 @@ from lgp_addin.importing.statements import (
     lists_trades,
     position_sections,
     refuse_ledger,
+    sections_by_figures,
     whole_section,
 )
 from lgp_addin.reading.cells.headers import word
@@ -28,6 +30,11 @@ from lgp_addin.reading.ranges.assets import asset_rows, header_row
 from lgp_engine.labels import label_key
 
 _MARKET_CAP = 2e8  # a typical "market value" above this is the company's, and not a client's
+_CODE = re.compile(r"(?<![.,\d])\d(-?\d){5}")  # which may be an account's, under any header
+_TELLING = (
+    {"value", "account"},
+    *({"shares", other} for other in ("value", "cost", "unit_cost", "account")),
+)
 _ABOUT_THE_ASSET = ("", "description", "isin")
 
 
@@ -45,31 +52,32 @@ def statement_tables(paths: Iterable[Path], log: Diagnostics) -> list[CellTable]
     return tables
 
 
-def holds_positions(table: CellTable, log: Diagnostics) -> bool:
+def holds_positions(table: CellTable, closes: Mapping[str, float], log: Diagnostics) -> bool:
     """Tell whether a file of assets is a broker's: it says how much of each is held."""
     sections = _sections(table)
     whole = whole_section(table)
     if all(map(is_ledger, sections)) and (sections or lists_trades(whole)):
         refuse_ledger(whole, log)
         log.settle()
-    return any(
-        "shares" in one.columns and {"value", "cost", "unit_cost", "account"} & set(one.columns)
-        for one in sections
-        if not _is_a_funds(table, one)
-    )
+    if not sections and _may_be_a_brokers(table):
+        sections = sections_by_figures(table, closes, Diagnostics())
+    roles = [set(one.columns) for one in sections if not _is_a_funds(table, one)]
+    return any(pair <= own for own in roles for pair in _TELLING)
 
 
 def without_cash(table: CellTable, log: Diagnostics) -> CellTable:
     """Return a fund's list of holdings without its rows of cash, which are no assets."""
     if not any("value" in one.columns and _is_a_funds(table, one) for one in _sections(table)):
         return table
-    cash = read_positions([table], {}, Diagnostics()).cash
-    kept = ~np.isin(table.addresses.rows, [one.place.row for one in cash])
+    read = read_positions([table], {}, Diagnostics())
+    cash = [one.place for one in read.cash]
+    cash += [lot.place for lot in read.lots if lot.value == 0]  # futures
+    kept = ~np.isin(table.addresses.rows, [place.row for place in cash])
     if cash:
         log.note(
             f"{table.name} is taken for a fund's holdings: its cash is left out, and nothing is "
             "held today. If it is the client's portfolio, give it as --positions too.",
-            cash[0].place,
+            cash[0],
         )
     return table.rows(np.flatnonzero(kept))
 
@@ -107,6 +115,8 @@ def held_facts(
             if at != section.naming and label and label[0] != "%" and not STAKE.search(label)
             if at not in (section.columns.get(role) for role in ("shares", "price", "value"))
             if not {label, "Data", "Summary"} & set(body.column_labels(at))
+            if at == section.columns.get("isin")
+            or not any(map(_CODE.search, body.column_labels(at)))
         ]
         whole = next(one for one in tables if one.addresses.sheet == body.addresses.sheet)
         rows = np.searchsorted(whole.addresses.rows, [section.header.addresses.rows[0]])
@@ -129,10 +139,12 @@ def held_facts(
 
 
 def _sections(table: CellTable) -> list[Section]:
+    return headed_sections(table.rows(slice(2_000))) if _may_be_a_brokers(table) else []
+
+
+def _may_be_a_brokers(table: CellTable) -> bool:
     """A table with our own column Current is the analyst's."""
-    if table.width > 200 or "current" in map(word, table.row_labels(header_row(table))):
-        return []
-    return headed_sections(table.rows(slice(2_000)))
+    return table.width <= 200 and "current" not in map(word, table.row_labels(header_row(table)))
 
 
 def _is_a_funds(table: CellTable, section: Section) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from math import fsum
+from math import fsum, nan
 
 import pandas as pd
 
@@ -131,6 +131,27 @@ def match_holdings(
         currency,
         (*unmatched, *short),
     )
+
+
+def with_holdings(
+    frame: pd.DataFrame, holdings: Holdings, history: pd.DataFrame | None, log: Diagnostics
+) -> pd.DataFrame:
+    """Add Current, and the broker's own Price, so that no order sells more shares than are held."""
+    if "Current" in frame and frame["Current"].notna().any():
+        log.warn("The column Current of the file of assets is replaced by the positions.")
+    values = pd.Series(holdings.values, dtype=float).reindex(frame.index, fill_value=0.0)
+    shares = pd.Series({name: holdings.shares(name) or nan for name in holdings.values})
+    prices = (values / shares.astype(float)).reindex(frame.index).round(8)
+    if "Price" in frame:
+        prices = prices.fillna(pd.to_numeric(frame["Price"], errors="coerce"))
+    if history is not None:
+        prices = prices.fillna(history.ffill().iloc[-1])
+    log.note(
+        f"Current is today's holdings, {values.sum():,.2f} in all. With cash of "
+        f"{max(holdings.cash, 0):,.2f}, Capital is {holdings.capital:,.2f}."
+    )
+    frame = frame.assign(Current=values.round(8))
+    return frame.assign(Price=prices) if prices.notna().any() else frame
 
 
 def _plain(symbol: str) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from lgp_addin.importing.directions import goal_type
+from lgp_addin.importing.directions import starter_types
 from lgp_addin.importing.facts import Facts, facts_tables, joined, possible_names, read_facts
 from lgp_addin.importing.files import files_in
 from lgp_addin.importing.gathering import gather
@@ -19,18 +19,17 @@ from lgp_addin.importing.held_assets import (
     statement_tables,
     without_cash,
 )
-from lgp_addin.importing.holdings import Holdings, match_holdings
+from lgp_addin.importing.holdings import Holdings, match_holdings, with_holdings
 from lgp_addin.importing.positions import read_positions
 from lgp_addin.reading.cells.fields import PRICES
 from lgp_addin.reading.cells.sizes import MAX_ASSETS
-from lgp_addin.reading.cells.vocabulary import RANKS
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.histories import Figures, history_of, price_figures, return_figures
 from lgp_addin.reading.history.panels import warn_of_currencies
 from lgp_addin.reading.history.runs import Run, by_asset, in_order
 from lgp_addin.reading.ranges.assets import RESERVED
 from lgp_addin.reading.settings import Settings
-from lgp_addin.spreadsheet.grid import Cell, Grid
+from lgp_addin.spreadsheet.grid import Cell, Grid, Place
 from lgp_engine import BUILT_IN_OBJECTIVES
 from lgp_engine.labels import did_you_mean, label_key, listed
 from lgp_engine.market import CRITERIA, criteria, estimate_risk
@@ -100,17 +99,9 @@ def import_files(
     `returns_in` is "percent" or "fractions". Without it, the figures tell.
     """
     log, settings = Diagnostics(), Settings(returns_in=returns_in)
-    tables, statements = [], []
-    for path in files_in(_paths(assets), log):
-        own = Diagnostics()
-        for table in facts_tables(path, own):
-            if holds_positions(table, log):
-                statements += statement_tables([path], log)
-                break
-            tables.append(without_cash(table, log))
-        else:
-            log.absorb(own)
-    known = [name for table in (*tables, *statements) for name in possible_names(table)]
+    opened = {path: Diagnostics() for path in files_in(_paths(assets), log)}
+    sheets = {path: facts_tables(path, own) for path, own in opened.items()}
+    known = [name for own in sheets.values() for table in own for name in possible_names(table)]
     priced = gather(_paths(prices), "close", known, progress, log)
     periodic = gather(_paths(returns), "return", known, progress, log)
     names = [*known, *(run.asset for run in priced)]
@@ -123,13 +114,23 @@ def import_files(
         if runs
     }
     dated = {key for history in histories.values() for key in history}
-    files = [facts for table in tables if (facts := read_facts(table, dated, log))]
-    holders = [*statements, *statement_tables(files_in(_paths(positions), log), log)]
-    closes = _last_closes(priced) if holders else {}
+    closes = _last_closes(priced) if assets or positions else {}
+    files: list[Facts] = []
+    narrowing: list[Path] = []
+    for path, tables in sheets.items():
+        if any(holds_positions(table, closes, log) for table in tables):
+            narrowing.append(path)
+        else:
+            log.absorb(opened[path])
+            found = (read_facts(without_cash(table, log), dated, log) for table in tables)
+            files += filter(None, found)
+    statements = statement_tables(narrowing, log)
+    # A file that is given for both options counts once.
+    brokers = files_in([*narrowing, *_paths(positions)], log)[len(narrowing) :]
+    holders = [*statements, *statement_tables(brokers, log)]
     held = read_positions(holders, closes, log) if holders else None
     if held and (statements or not (files or histories)):
-        listed_in = statements or holders
-        files += held_facts(listed_in, held, histories, closes, log)
+        files += held_facts(statements or holders, held, histories, closes, log)
     facts = joined(files, log)
     if (tops or paid) and not prices:
         log.refuse("Highs and dividends need prices to go with. Give --prices too.", None)
@@ -143,11 +144,8 @@ def import_files(
 
     figures = price_figures(kept(priced), kept(tops), kept(paid), settings, log)
     figures = replace(figures, returns=return_figures(kept(periodic), settings, log))
-    if strangers := [
-        own[0].asset
-        for key, own in by_asset([*paid, *priced], "dividend").items()
-        if key not in dated and key not in by_asset(priced, *PRICES)
-    ]:
+    quoted, payers = by_asset(priced, *PRICES), by_asset([*paid, *priced], "dividend")
+    if strangers := [own[0].asset for key, own in payers.items() if key not in quoted]:
         hint = did_you_mean(strangers[0], chosen.values())
         log.warn(f"The dividends of {listed(strangers)} are left out: they have no prices.{hint}")
     log.settle()
@@ -157,7 +155,7 @@ def import_files(
     log.settle()
     written = _settings(figures, priced, periodic, settings)
     if holdings and holdings.capital:
-        frame = _with_holdings(frame, holdings, figures, log)
+        frame = with_holdings(frame, holdings, figures.prices, log)
         written["Capital"] = ceil(round(100 * holdings.capital, 6)) / 100
     correlation = None
     if facts and facts.correlation is not None:
@@ -170,7 +168,7 @@ def import_files(
             "The portfolio's risk is left out: the assets' volatilities do not tell it without "
             "their correlations. Add those to the file, or give --prices or --returns."
         )
-    goal_types = _goal_types(frame, objectives, log)
+    goal_types = starter_types(frame, objectives, log)
     log.settle()
     paying = figures.dividends is not None and len(figures.dividends)
     return Imported(
@@ -195,49 +193,6 @@ def _spelt(chosen: Mapping[str, str]) -> Callable[[object], str]:
 def _last_closes(priced: list[Run]) -> dict[str, float]:
     closes = {key: in_order(own)[1] for key, own in by_asset(priced, *PRICES).items()}
     return {key: float(values[-1]) for key, values in closes.items() if len(values)}
-
-
-def _with_holdings(
-    frame: pd.DataFrame, holdings: Holdings, figures: Figures, log: Diagnostics
-) -> pd.DataFrame:
-    """Add Current, and the broker's own Price, so that no order sells more shares than are held."""
-    if "Current" in frame and frame["Current"].notna().any():
-        log.warn("The column Current of the file of assets is replaced by the positions.")
-    values = pd.Series(holdings.values, dtype=float).reindex(frame.index, fill_value=0.0)
-    shares = pd.Series({name: holdings.shares(name) or np.nan for name in holdings.values})
-    prices = (values / shares.astype(float)).reindex(frame.index).round(8)
-    if "Price" in frame:
-        prices = prices.fillna(pd.to_numeric(frame["Price"], errors="coerce"))
-    if figures.prices is not None:
-        prices = prices.fillna(figures.prices.ffill().iloc[-1])
-    log.note(
-        f"Current is today's holdings, {values.sum():,.2f} in all. With cash of "
-        f"{max(holdings.cash, 0):,.2f}, Capital is {holdings.capital:,.2f}."
-    )
-    frame = frame.assign(Current=values.round(8))
-    return frame.assign(Price=prices) if prices.notna().any() else frame
-
-
-def _goal_types(
-    frame: pd.DataFrame, objectives: tuple[str, ...], log: Diagnostics
-) -> dict[str, str]:
-    """Return the type of each starter goal, and say which goals a blank has cost."""
-    types = {name: type for name in objectives if (type := goal_type(name, frame.get(name)))}
-    for name, column in frame.items():
-        blank = frame.index[column.isna()]
-        figures = column.dtype.kind == "f" and 0 < len(blank) < len(frame)
-        if figures and name not in objectives and goal_type(str(name), column):
-            log.note(
-                f"There is no goal for {name}, since it is blank for {listed(blank)}. To set one, "
-                "fill that in or remove the asset: a blank is never taken as 0."
-            )
-    if objectives and not types:
-        types[objectives[0]] = "at most" if RANKS.search(objectives[0]) else "at least"
-        log.warn(
-            f"It cannot be told which way is better for {objectives[0]}. Its example goal is "
-            f'"{types[objectives[0]]}": check that in Goals.'
-        )
-    return types
 
 
 def _paths(given: Paths) -> list[Path]:
@@ -364,8 +319,11 @@ def _settings(
 ) -> dict[str, str | float]:
     """Write out what only the files' headers and signs told. The figures tell the rest again."""
     settings: dict[str, str | float] = {}
-    if periodic and (given.returns_in or any(run.percent == "cells" for run in periodic)):
-        settings["Returns in"] = "Fractions"
+    if figures.returns is not None:
+        largest = max(np.fmax.reduce(abs(run.values), initial=0) for run in periodic)
+        divided = np.nanmax(abs(figures.returns.to_numpy())) < largest / 50
+        if given.returns_in or divided or any(run.percent == "cells" for run in periodic):
+            settings["Returns in"] = "Fractions"
     if figures.prices is not None and figures.adjusted:
         names = "; ".join(figures.adjusted)
         if len(figures.adjusted) == figures.prices.shape[1]:
@@ -376,10 +334,15 @@ def _settings(
 
 
 def _placed(log: Diagnostics) -> tuple[Note, ...]:
-    """The files are not at hand once the workbook is made, so each note names its own cell."""
-    places = ((note, log.place(note.subject)) for note in log.notes)
-    notes = (Note(f"{at}: {note.text}" if at else note.text, note.warning) for note, at in places)
-    return tuple(dict.fromkeys(notes))
+    """The files are not at hand once the workbook is made, so each note names its own cells."""
+    places: dict[tuple[str, bool], list[Place]] = {}
+    for note in log.distinct_notes():
+        own = places.setdefault((note.text, note.warning), [])
+        own += filter(None, [log.place(note.subject)])
+    return tuple(
+        Note(f"{listed(dict.fromkeys(at), 3)}: {text}" if at else text, warning)
+        for (text, warning), at in places.items()
+    )
 
 
 def _cells(table: pd.DataFrame) -> list[list[Cell]]:

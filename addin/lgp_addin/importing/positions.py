@@ -9,7 +9,7 @@ from math import isclose, isnan, nan
 
 import numpy as np
 
-from lgp_addin.importing.statements import Section, cash_report, position_sections
+from lgp_addin.importing.statements import Section, cash_above, cash_report, position_sections
 from lgp_addin.reading.cells.dates import read_dates
 from lgp_addin.reading.cells.numbers import read_numbers
 from lgp_addin.reading.cells.spelling import currency_code, currency_in, is_currency, is_missing
@@ -20,7 +20,8 @@ from lgp_addin.spreadsheet.grid import Place
 from lgp_engine.labels import label_key, listed
 
 _ROUNDING = 0.005  # between a broker's own figures: prices are rounded, and interest accrues
-_NUMBER = re.compile(r"[A-Z]{0,3}\d(?:[-. ]?[A-Z]{0,2}\d){4,}")
+_DATED = re.compile(r"^\d{1,4}[-/.]\d\d?[-/.]\d{2,4}$")
+_NUMBER = re.compile(r"[A-Z]{0,3}\d(?:[A-Z]{0,2}[-. ]?[A-Z]{0,2}\d){4,}")
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ def read_positions(
     for table in tables:
         sections = position_sections(table, closes, log)
         rows = [row for section in sections for row in _rows(section, log)]
-        own = _without_summaries([row for row in rows if isinstance(row, Lot)])
+        own = _without_summaries([row for row in rows if isinstance(row, Lot)], log)
         balances = [row for row in rows if isinstance(row, CashBalance)]
         if sections and not own and not balances:
             log.refuse(f"{table.name} lists no positions. Export it again.", table.place())
@@ -93,6 +94,9 @@ def read_positions(
             CashBalance(amount, place, sections[0].account, currency)
             for amount, currency, place in (cash_report(table) if sections else ())
         ]
+        if sections and not balances and (found := cash_above(table, sections[0])):
+            log.note(f"The cash is taken from above the table: {found[0]:,.2f}.", found[1])
+            balances = [CashBalance(*found, sections[0].account)]
         _check_repeats(own, lots, log)
         lots += own
         cash += balances
@@ -194,6 +198,13 @@ def _as_lots(section: Section, log: Diagnostics) -> list[Lot]:
     symbols, descriptions, isins = texts("symbol"), texts("description"), texts("isin")
     accounts = zip(texts("account_name"), texts("account"), strict=True)
     currencies, days = texts("currency"), _purchase_dates(section, log)
+    # Some date a lot where its symbol would be.
+    if dated := [at for at, one in enumerate(symbols) if at and _DATED.search(one)]:
+        own = replace(
+            section, body=body.rows(np.array(dated)), columns={"bought": columns["symbol"]}
+        )
+        for row, day in zip(dated, _purchase_dates(own, log), strict=True):
+            symbols[row], days[row] = "", day
     lots: list[Lot] = []
     for row, account in enumerate(accounts):
         currency = currency_code(currencies[row]) if units[row] == 1 else ""
@@ -211,7 +222,7 @@ def _as_lots(section: Section, log: Diagnostics) -> list[Lot]:
             _given(costs[row]),
             days[row],
         )
-        if lots and lot.bought and not lot.name:  # a lot, under its position
+        if lots and (lot.bought or row in dated) and not lot.name:  # a lot, under its position
             above = lots[-1]
             lot = replace(lot, symbol=above.symbol, description=above.description, isin=above.isin)
             lot = replace(lot, account=lot.account or above.account)
@@ -234,19 +245,21 @@ def _purchase_dates(section: Section, log: Diagnostics) -> list[date | None]:
     return [None] * section.body.height
 
 
-def _without_summaries(lots: list[Lot]) -> list[Lot]:
+def _without_summaries(lots: list[Lot], log: Diagnostics) -> list[Lot]:
     """Count once a position that is listed both whole and lot by lot."""
     groups: dict[tuple[str, str], list[Lot]] = defaultdict(list)
     for lot in lots:
         groups[lot.account, label_key(lot.name)].append(lot)
     kept = []
     for group in groups.values():
-        total = sum(lot.shares or 0 for lot in group)
-        wholes = [
-            lot
-            for lot in group
-            if lot.shares and not lot.bought and isclose(2 * lot.shares, total, rel_tol=1e-6)
-        ]
+        undated = [lot for lot in group if not lot.bought]
+        wholes = [lot for lot in undated if _is_half_of(lot, group)]
+        if not wholes and len(undated) == 1 < len(group):
+            log.warn(
+                f"This row of {group[0].name} has no date, unlike its other lots, and is added to "
+                "them. If it is their sum, remove it: it does not equal theirs.",
+                undated[0].place,
+            )
         # Two equal rows are two lots, unless just one of them has a date.
         if len(wholes) == 1:
             whole = wholes[0]
@@ -260,6 +273,17 @@ def _without_summaries(lots: list[Lot]) -> list[Lot]:
             ]
         kept += group
     return kept
+
+
+def _is_half_of(lot: Lot, group: list[Lot]) -> bool:
+    shares, value = sum(one.shares or 0 for one in group), sum(one.value or 0 for one in group)
+    if all(one.shares for one in group):
+        return isclose(2 * (lot.shares or nan), shares, rel_tol=1e-6)
+    return (
+        len(group) > 1
+        and any(one.bought for one in group)
+        and isclose(2 * (lot.value or nan), value, rel_tol=1e-4)
+    )
 
 
 def _check_total(

@@ -10,11 +10,12 @@ import numpy as np
 from lgp_addin.reading.cells.dates import is_written_date
 from lgp_addin.reading.cells.fields import field_of
 from lgp_addin.reading.cells.headers import word
-from lgp_addin.reading.cells.numbers import read_numbers
+from lgp_addin.reading.cells.numbers import read_number, read_numbers
 from lgp_addin.reading.cells.spelling import currency_code, is_currency, is_missing, is_number
-from lgp_addin.reading.cells.table import CellTable
+from lgp_addin.reading.cells.table import CellTable, Floats
 from lgp_addin.reading.cells.vocabulary import (
     ACCOUNT_TITLE,
+    CASH,
     CLOSING_CASH,
     POSITION_FIELDS,
     POSITIONS_SECTION,
@@ -28,6 +29,7 @@ from lgp_addin.spreadsheet.grid import Place
 from lgp_engine.labels import label_key
 
 _NAMING = ("symbol", "isin", "description")
+_ENDING = re.compile(r"(?:[ _](?:in|en|i))?[ _][(\[]?(\S{1,3}?)[)\]]?$", re.I)  # "Value in EUR"
 _WIDEST = 40  # columns that are searched by their figures
 _SAMPLE = 200  # rows that tell a ledger
 _OTHER_PRICE = 1.25  # times the last close: a statement may be some weeks off the history's end
@@ -57,7 +59,7 @@ def position_sections(
     """Return the tables of positions in a sheet, or refuse it."""
     found = headed_sections(table)
     if not any(is_valued(one) or is_ledger(one) for one in found):
-        found = _by_figures(table, closes, log) or found
+        found = sections_by_figures(table, closes, log) or found
     sections = [one for one in found if not is_ledger(one)]
     whole = whole_section(table)
     if not sections and (found or is_ledger(whole)):
@@ -160,6 +162,17 @@ def cash_report(table: CellTable) -> Iterator[tuple[float, str, Place]]:
             yield float(amount), currency if is_currency(currency) else "", table.place(row, 4)
 
 
+def cash_above(table: CellTable, first: Section) -> tuple[float, Place] | None:
+    """Return the cash from a line such as "Total cash: | 250.00" in a statement's heading."""
+    for row in np.flatnonzero(table.addresses.rows < first.header.addresses.rows[0]).tolist():
+        filled = np.flatnonzero(table.kinds[row]).tolist()
+        if len(filled) == 2 and CASH.search(table.label(row, filled[0])):
+            amount = read_number(table, row, filled[1], "", "gaps", Diagnostics())
+            if amount is not None:
+                return amount, table.place(row, filled[1])
+    return None
+
+
 def _is_header(labels: list[str]) -> bool:
     """A heading such as "Equities | US" is none: a header has known words, or many words."""
     words = [label for label in labels if not is_missing(label)]
@@ -177,9 +190,8 @@ def _roles(labels: list[str]) -> tuple[dict[str, int], str]:
     best: dict[str, tuple[int, int, str]] = {}
     for at, label in enumerate(labels):
         text, currency = label, ""
-        if (ending := re.search(r"(?: (?:in|en|i))? [(\[]?(\S{1,3}?)[)\]]?$", label)) and (
-            is_currency(ending[1])
-        ):
+        ending = _ENDING.search(label)
+        if ending and is_currency(ending[1].upper()):
             text, currency = label[: ending.start()], currency_code(ending[1])
         role, rank = POSITION_FIELDS.get(word(text), ("", 0))
         if role and (role == "weight" or "%" not in label):
@@ -193,6 +205,13 @@ def _section(table: CellTable, top: int, rows: list[int], account: str) -> Secti
     figures = [columns[role] for role in ("shares", "value") if role in columns]
     if not figures or not set(_NAMING) & set(columns):
         return None
+    if "value" not in columns and "price" in columns and rows:  # cash has nothing but a value
+        numbers = _numbers(table.rows(np.array(rows)))
+        known = {"shares": columns["shares"], "price": columns["price"]}
+        for at in set(numbers) - set(columns.values()):
+            if set(known.values()) <= set(numbers) and _is_product(numbers, *known.values(), at):
+                columns["value"] = at
+        figures = [columns[role] for role in ("shares", "value") if role in columns]
     # Titles and footnotes have nothing under the figures.
     rows = [row for row in rows if not all(is_missing(table.label(row, at)) for at in figures)]
     body = table.rows(np.array(rows, np.intp))
@@ -205,7 +224,21 @@ def _section(table: CellTable, top: int, rows: list[int], account: str) -> Secti
     return Section(table.rows(slice(top, top + 1)), body, columns, account, currency)
 
 
-def _by_figures(table: CellTable, closes: Mapping[str, float], log: Diagnostics) -> list[Section]:
+def _numbers(table: CellTable) -> dict[int, Floats]:
+    columns = range(min(table.width, _WIDEST))
+    numbers = {at: read_numbers(table, at, "", "gaps", Diagnostics()) for at in columns}
+    return {at: column for at, column in numbers.items() if (column > 0).any()}
+
+
+def _is_product(numbers: Mapping[int, Floats], shares: int, price: int, value: int) -> bool:
+    products = numbers[shares] * numbers[price]
+    near = abs(products - numbers[value]) < 0.005 * abs(products)
+    return bool(near.sum() > 0.7 * np.isfinite(products).sum())
+
+
+def sections_by_figures(
+    table: CellTable, closes: Mapping[str, float], log: Diagnostics
+) -> list[Section]:
     """Find the symbols by the assets' names, and quantity times price equal to value."""
     table = table.columns(slice(_WIDEST))
     known = np.array(
@@ -218,13 +251,12 @@ def _by_figures(table: CellTable, closes: Mapping[str, float], log: Diagnostics)
     if not tops:
         return []
     held, last = table.rows(rows), known[rows, symbols]
-    numbers = {at: read_numbers(held, at, "", "gaps", Diagnostics()) for at in range(table.width)}
-    numbers = {at: column for at, column in numbers.items() if (column > 0).any()}
+    numbers = _numbers(held)
     with np.errstate(all="ignore"):
         fits = [
             (float(np.nanmedian(abs(np.log(numbers[price] / last)))), shares, price, value)
             for shares, price, value in permutations(numbers, 3)
-            if np.mean(abs(numbers[shares] * numbers[price] / numbers[value] - 1) < 0.005) > 0.7
+            if _is_product(numbers, shares, price, value)
         ]
     if not fits or min(fits)[0] > np.log(_OTHER_PRICE):
         return []

@@ -150,7 +150,7 @@ def _correlation_table(
         text = "Correlation is not used, since Assets has no column Volatility to go with it."
         (log.note if other_risk else log.warn)(text, table.place())
     elif other_risk:
-        text = "Correlation is not used beside other risk data. To use it, name it Covariance."
+        text = "Correlation is not used beside other risk data. To use it, put it in Covariance."
         log.note(text, table.place())
     else:
         return "Correlation", table

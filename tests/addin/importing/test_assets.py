@@ -68,7 +68,7 @@ def test_an_analysts_own_range_called_correlation_changes_nothing():
     assets = [["Asset", "Volatility"], ["A", 0.3], ["B", 0.1]]
     square = [[None, "A", "B"], ["A", 1, 0], ["B", 0, 1]]
     assert solved(Assets=assets, Correlation=square).tolist() == pytest.approx([0.9, 0.1])
-    assert "name it Covariance" in notes(read(Assets=assets, Correlation=square))
+    assert "put it in Covariance" in notes(read(Assets=assets, Correlation=square))
 
 
 @pytest.mark.parametrize(

@@ -83,6 +83,12 @@ TTE,,15,,900
     [(GERMAN, [3600, 0, 0, 600], 250.5), (ACCOUNTS, [0, 2400, 400, 0], 325),
      (STATEMENT, [0, 1200, 0, 0], 77.5), (FINNISH, [360, 0, 0, 420], 0),
      (JAPANESE.encode("cp932"), [0, 0, 0, 6000], 1500), (UNDER, [0, 0, 0, 900], 0),
+     (STATEMENT.replace("-,3,900", "-,,900"), [0, 1200, 0, 0], 77.5),
+     ("SYMBOL,QTY,PRICE,WORTH\nTTE,2,60,120\nCash,,,9\n", [0, 0, 0, 120], 9),
+     ("Total cash:,25\nCode,Units held,Price (pence),Value (£)\nTTE,2,6000,120\n",
+      [0, 0, 0, 120], 25),
+     (UNDER.replace(",03/15/2021,", "03/15/2021,,").replace(",11/20/2022,", "11/20/2022,,"),
+      [0, 0, 0, 900], 0),
      ("Ticker,Shares\nTTE,2\ncash,3\n", [0, 0, 150, 120], 0),
      ("Symbol,Value\nTTE,10\nBRK.B,10\nSAP,20\nTotal,40\n", [20, 10, 0, 10], 0)],
 )  # fmt: skip
@@ -138,6 +144,18 @@ def test_positions_given_as_assets_narrow_the_choice_and_set_no_goal_on_cost(hel
         "TTE": {"Bezeichnung": "TotalEnergies", "Current": 600, "Price": 60},
     }
     assert list(imported.goal_types) == ["Volatility"]
+
+
+def test_positions_under_unknown_headers_are_known_as_assets_by_their_figures(held):
+    lines = FINNISH.splitlines()
+    numbered = [f"{lines[0]}\tTili", *(f"{line}\t55012345" for line in lines[1:])]
+    assets = held("\n".join(numbered), option="assets").assets
+    assert assets["Current"].to_dict() == {"TTE": 420, "SAP.DE": 360}
+    assert "Tili" not in assets
+
+
+def test_one_file_given_as_assets_and_as_positions_counts_once(held, saved):
+    assert held(UNDER, assets=saved(UNDER, "Depot_88123450.csv")).holdings.values == {"TTE": 900}
 
 
 def test_a_position_is_matched_by_an_isin_in_the_file_of_assets(held, saved):

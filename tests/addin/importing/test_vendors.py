@@ -97,6 +97,15 @@ def test_a_close_that_cannot_be_told_is_refused_and_the_remedy_works(prices_in):
     same(prices_in(text.replace("Päätös", "Close"))[0], table["C"])
 
 
+@pytest.mark.parametrize("name", ["yahoo_AAPL", "stooq_qqq_us_d", "investing_com_SP500"])
+def test_a_real_export_without_its_headers_gives_the_same_closes(data, saved, name):
+    path = data / f"exports/{name}.csv"
+    header, *lines = path.read_text("utf-8-sig").splitlines()
+    unknown = ",".join(f"sarake {letter}" for letter in "abcdefg"[: header.count(",") + 1])
+    found = import_files(saved("\n".join([unknown, *lines[-60:]]))).prices
+    same(found, import_files(path).prices.loc[found.index])
+
+
 def test_share_classes_of_one_fund_stay_several_assets(prices_in):
     fund = closes(250, "F", start=1000, daily=0.004)["F"] / 100
     fees = {
@@ -157,6 +166,22 @@ def test_prices_that_may_be_adjusted_ask_and_the_setting_answers(places):
     assert "Adjusted prices" in total_return(prices, paid)[1]
     right = prices.iloc[-1] / prices["2022-12-29"] - 1
     assert total_return(prices, paid, Adjusted_prices="Yes") == (pytest.approx(right), "")
+
+
+def test_real_closes_pass_and_their_adjusted_ones_are_noticed(data, saved):
+    prices = pd.read_csv(data / "us48/prices.csv", index_col=0).iloc[-400:, :12]
+    paid = pd.read_csv(data / "us48/dividends.csv").query("ticker in @prices.columns")
+    adjusted = prices.copy()
+    for asset, day, amount, _ in paid[paid["ex_date"] > prices.index[0]].itertuples(index=False):
+        adjusted.loc[prices.index < day, asset] *= 1 - amount / prices[asset].shift()[day]
+    dividends = saved(paid.to_csv(index=False), "paid.csv")
+    said = [
+        notes(import_files(saved(table.to_csv()), dividends=dividends))
+        for table in (prices, adjusted, adjusted.round(2))
+    ]
+    assert "Adjusted prices" not in said[0]
+    assert "counted once" in said[1]
+    assert "Do they already include dividends?" in said[2]
 
 
 def test_a_split_in_the_past_does_not_pass_for_an_adjustment():
@@ -255,6 +280,18 @@ def test_one_cause_in_many_files_is_one_message(saved):
     assert "63 more" in fault
 
 
+def test_one_remark_on_many_files_is_one_note(saved):
+    text = bars(60).rename(columns=FINNISH).to_csv()
+    paths = [saved(text, f"all/F{number}.csv") for number in range(8)]
+    assert notes(import_files(paths)).count("as its close") == 1
+
+
+def test_the_returns_of_share_classes_are_no_open_high_and_low(returns_in):
+    table = percentages(60, "ME", 0, 0.01, "PQR").abs().add([0.3, 0.33, 0.36])
+    table = table.add(percentages(60, "ME", 0, 0.03, "X")["X"], axis=0).round(3)
+    same(returns_in(table.to_csv(), "PQR")[0], table / 100)
+
+
 # Dividends and splits
 
 
@@ -265,6 +302,8 @@ def test_dividend_files_among_price_files_are_read_as_dividends(saved):
     saved("Datum;Belopp\n05.04.2023;0,70\n", "all/VOLV-B utdelning.csv")
     saved("Ex-Date,Pay Date,Amount\n2023-04-28,2023-05-05,0.5\n", "all/SAND_history.csv")
     saved("Date,Dividends\n2023-03-30,0.2\n", "all/ERIC (1).csv")
+    saved("Date,Stock Splits\n", "all/ERIC_splits.csv")
+    saved("Date,Stock Splits\n2023-05-02,2:1\n", "all/SAND_splits.csv")  # already allowed for
     imported = import_files(folder)
     same(imported.prices[table.columns], table)
     paid = imported.dividends.set_index("Asset")["Amount"].to_dict()

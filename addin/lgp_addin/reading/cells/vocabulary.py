@@ -137,7 +137,8 @@ POSITION_FIELDS = _ranked(
         наименование 銘柄 銘柄名 名称 证券名称 종목명""",
     shares="""quantity qty shares units unitsheld sharesheld quantityheld numberofshares noofshares
         sharequantity position anzahl stuck stucke stuckzahl stucknominal bestand menge nominale
-        aantal quantite qte cantidad titulos quantita quantidade antal antall ilosc количество
+        aantal quantite qte cantidad titulos quantita quantidade antal antall volym
+        ilosc количество
         保有数量 保有株数 数量 株数 持仓数量 股票余额 보유수량 수량""",
     price="""lastprice currentprice marketprice markprice closeprice closingprice shareprice
         unitprice price last ltp close nav aktuellerkurs kurs slotkoers koers cours precio prezzo
@@ -145,13 +146,15 @@ POSITION_FIELDS = _ranked(
     value="""marketvalue currentvalue mktval mktvalue positionvalue totalvalue curval value
         valuation marktwert kurswert depotwert wert waarde marktwaarde valorisation valeur
         valordemercado controvalore valore marknadsvarde markedsverdi markedsværdi wartosc
-        стоимость 時価評価額 評価額 市值 最新市值 평가금액 balance amount""",
+        стоимость 時価評価額 評価額 市值 最新市值 평가금액 localvalue lokalewaarde balance
+        amount""",
     cost="""costbasistotal totalcostbasis costbasis totalcost costbasismoney bookcost bookvalue
         purchasevalue einstandswert kaufwert anskaffningsvarde 取得金額 매입금액""",
     unit_cost="""costpershare costshare costbasispershare unitcost averagecostbasis averagecost
-        avgcost costprice costbasisprice purchaseprice pricepaid averageprice avgprice einstandskurs
-        kaufkurs aankoopkoers pru prixderevient preciomedio prezzomedio gav 平均取得価額 取得単価
-        成本价 매입가""",
+        avgcost costprice costbasisprice purchaseprice pricepaid buyingprice
+        averageprice avgprice einstandskurs
+        kaufkurs aankoopkoers pru prixderevient preciomedio prezzomedio gav 平均取得価額
+        取得単価 成本价 매입가""",
     any_cost="cost einstand cout coste costo",
     bought="""dateacquired acquired acquisitiondate acquireddate purchasedate datepurchased opendate
         opendatetime bought tradedate kaufdatum aankoopdatum datedachat fechadecompra 取得日

@@ -15,7 +15,7 @@ from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.runs import Quotes, Run
 from lgp_engine.labels import label_key
 
-_YEAR = re.compile(r"((?:19|20)\d\d)(?:\D{1,8})?")
+_YEAR = re.compile(r"((?:19|20)\d\d)(?:\D{1,8}|[.,]0+)?")
 _NUMBERED = re.compile(r"(?:M?(0?[1-9]|1[0-2])[月월]?|[QT]([1-4])|([1-4])[QT])", re.I)
 _WIDEST = 20  # columns: twelve months, the year, a name and some sums
 

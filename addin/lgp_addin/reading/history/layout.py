@@ -56,9 +56,12 @@ class Layout:
 
 
 def find_layout(
-    table: CellTable, assets: Collection[str] | None, log: Diagnostics
+    table: CellTable, kind: str, assets: Collection[str] | None, log: Diagnostics
 ) -> Layout | None:
-    """Return how a history is laid out, or refuse it. `assets` has the keys of any known."""
+    """Return how a history of this `kind` is laid out, or refuse it.
+
+    `assets` has the keys of any that are known.
+    """
     if _runs_across(table):
         table = table.turned()
     dates = _date_column(table)
@@ -101,7 +104,8 @@ def find_layout(
         ]
         by_yfinance = {"price", "ticker"} <= {word(row[dates]) for row in rows}
         return Layout(header, body, _best(columns), adjusts_close=by_yfinance)
-    if not {*PRICES, "return"} & {field_of(labels[at]) for at in others}:
+    fields = {field_of(labels[at]) for at in others[:100]}
+    if kind in ("close", "high") and not {*PRICES, "return"} & fields:
         told = _labels_by_figures(header, body, labels, others, dates, by_name, log)
         if told is None:
             return None

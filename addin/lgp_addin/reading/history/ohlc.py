@@ -79,12 +79,13 @@ def _bars(prices: dict[int, Floats]) -> Bars | None:
     gaps = abs(spreads).mean(axis=0)
     # Share classes of a fund also keep near each other, but their spread drifts, or is a rounding.
     # That of a day's prices is new each day, and about as large as the day's move.
-    kin = (gaps < np.minimum(6 * moves, 0.5)) & (gaps > 0.1 * moves)
-    kin &= abs(np.diff(spreads, axis=0)).mean(axis=0) > 0.25 * gaps
-    for one, other in np.argwhere(kin):
+    near = (gaps < np.minimum(6 * moves, 0.5)) & (gaps > 0.1 * moves)
+    for one, other in np.argwhere(near):
         sizes = np.unique((values[:, one] - values[:, other]).round(8))
-        kin[one, other] = len(sizes) > min(5, len(values) // 2)
-    kin &= kin.T
+        near[one, other] = len(sizes) > min(5, len(values) // 2)
+    near &= near.T
+    changes = abs(np.diff(spreads, axis=0))
+    kin = near & (changes.mean(axis=0) > 0.25 * gaps)
     if not kin.any():
         return None
 
@@ -97,8 +98,18 @@ def _bars(prices: dict[int, Floats]) -> Bars | None:
         two_days = abs(logs[1:, closing] - logs[:-1, opening])
         return float(np.sign(two_days - overnight).sum() / np.sqrt(len(overnight)))
 
-    under = kin & ((spreads <= 1e-9).mean(axis=0) >= _MOSTLY)
-    ranges = [(low, high, under[low] & under[:, high]) for low, high in np.argwhere(under)]
+    under = (spreads <= 1e-9).mean(axis=0) >= _MOSTLY
+    ranges = [
+        (
+            low,
+            high,
+            under[low]
+            & under[:, high]
+            & (kin[low] | kin[high])
+            & (gaps[[low, high]] > 0).all(axis=0),
+        )
+        for low, high in np.argwhere(under & near)
+    ]
     low, high, within = max(ranges, key=lambda one: one[2].sum(), default=(0, 0, np.zeros(0)))
     inside = np.flatnonzero(within).tolist()
     if not inside:
@@ -111,14 +122,22 @@ def _bars(prices: dict[int, Floats]) -> Bars | None:
         )
     fields = {columns[low]: "Low", columns[high]: "High"}
     found = sorted([*fields, *(columns[at] for at in inside)])
+
+    def rises(at: int) -> float:
+        """A close lies high in the range of a day on which it rose."""
+        height = 2 * logs[1:, at] - logs[1:, low] - logs[1:, high]
+        return _correlation(height, np.diff(logs[:, at])) if len(values) >= 20 else 0.0
+
     if len(inside) > 1:
         surely, opening, closing = max((lead(a, b), a, b) for a, b in permutations(inside, 2))
-        told = surely > _SURE and kin[opening, closing]
+        told = surely > _SURE or (surely > 1 and rises(closing) - rises(opening) > 0.5)
         fields[columns[opening]] = "Open"
-    else:  # a close lies high in the range of a day on which it rose
+        # An adjusted close is the close times a factor, which is under 1 and seldom changes.
+        twins = [at for at in inside if np.median(changes[:, closing, at]) < 0.01 * moves[at]]
+        closing = max(twins or [closing], key=lambda at: values[:, at].sum())
+    else:
         closing = inside[0]
-        height = 2 * logs[1:, closing] - logs[1:, low] - logs[1:, high]
-        told = len(values) >= 20 and _correlation(height, np.diff(logs[:, closing])) > 0.4
+        told = rises(closing) > 0.4
     return Bars(found, fields | {columns[closing]: "Close"} if told else {})
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
+from math import fsum
 
 import numpy as np
 import pandas as pd
@@ -28,6 +29,7 @@ class _Payer:
     payments: Indexes  # their positions in the table of dividends
     amounts: Floats
     a_year: float  # payments
+    step: float  # days from one price to the next
 
     @property
     def yields(self) -> Floats:
@@ -102,7 +104,11 @@ def dividends_in_price_unit(
         if (in_pence and no_fall < 2 * _CLEAR) or no_fall < -2 * _CLEAR:
             amounts[payer.payments] *= np.where(low, 100, np.where(high, 0.01, 1))
             mended[payer.asset] = first
-        elif in_pence or len(usual) or (low.any() and currency is None and yearly.mean() < 0.001):
+        elif (
+            in_pence
+            or len(usual)
+            or (low.any() and currency is None and yearly.mean() < 0.001 and no_fall < 1.5 * _CLEAR)
+        ):
             doubtful[payer.asset] = first
     for found, text in (
         (mended, "are 100 times off its prices, as between pence or cents and whole units. They "
@@ -125,24 +131,24 @@ def adjusted_by_figures(
     Quoted prices are whole cents. Adjusted ones are so only since the last ex-date, and do not
     fall on any. The first sign is sure; the others have other causes too, and give a warning.
     """
-    adjusted, unquoted, odds = [], [], {}
+    adjusted, unquoted, odds, pooled = [], [], {}, []
     for payer in _payers(dividends, prices):
         if payer.asset in known or np.median(payer.yields) * payer.a_year > _HIGH_YIELD:
             continue
         last = payer.rows.max()
         before, after = payer.prices[max(0, last - 20) : last], payer.prices[last:][-60:]
-        places = next(
-            (n for n in range(0 if len(after) > 9 else 2, 5) if _whole(after, n) > 0.9), 0
-        )
-        quoted = _whole(after, places) > 0.9 and min(len(before), len(after)) >= 3
-        odds[payer.asset] = payer.odds_of_no_fall(payer.yields)
+        fewest = 0 if len(after) > 9 else 2
+        places = next((n for n in range(fewest, 5) if _whole(after, n) > 0.9), None)
         # A split shortly before the ex-date also leaves odd decimals, but not up to the very day.
-        if quoted and _whole(before, places) <= 0.25 and _whole(before[-3:], places) < 0.5:
+        changed = places is not None and (
+            _whole(before, places) <= 0.25 and _whole(before[-3:], places) < 0.5
+        )
+        if changed and min(len(before), len(after)) >= 3:
             adjusted.append(payer.asset)
-            del odds[payer.asset]
-        elif (
-            _whole(before[-5:], 4 if before[-1] < 200 else 3) < 0.5 and odds[payer.asset] > -_CLEAR
-        ):
+            continue
+        own = odds[payer.asset] = payer.odds_of_no_fall(payer.yields)
+        pooled += [own] if payer.step < 3 else []  # over longer, all move with the market
+        if own > -_CLEAR and (changed or _whole(before[-5:], 4 if before[-1] < 200 else 3) < 0.5):
             unquoted.append(payer.asset)
     if adjusted:
         log.note(
@@ -151,7 +157,7 @@ def adjusted_by_figures(
             'do not, set Adjusted prices to "No".',
             log.place(Subject("prices", None, adjusted[0])),
         )
-    least = 0 if sum(sorted(odds.values())) > _CLEAR else 1.5 * _CLEAR
+    least = 0 if fsum(pooled) > _CLEAR / 2 else 1.5 * _CLEAR
     flat = [asset for asset, own in odds.items() if own > least]
     if doubtful := list(dict.fromkeys([*unquoted, *flat])):
         sign = "have more decimals than quoted ones" if unquoted else "do not fall on the ex-dates"
@@ -221,4 +227,5 @@ def _payers(dividends: pd.DataFrame, prices: pd.DataFrame) -> Iterator[_Payer]:
         if inside.any():
             own = np.asarray(own)[inside]
             name = str(prices.columns[at])
-            yield _Payer(name, values[given, at], rows[inside], own, amounts[own], a_year)
+            step = float(np.ptp(dates[given]) / np.timedelta64(1, "D") / (given.sum() - 1))
+            yield _Payer(name, values[given, at], rows[inside], own, amounts[own], a_year, step)

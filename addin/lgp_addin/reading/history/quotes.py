@@ -53,7 +53,7 @@ def read_quotes(
     """
     if calendar := find_calendar(table):
         return calendar_quotes(calendar, kind, default, wanted, log)
-    layout = find_layout(table, wanted, log)
+    layout = find_layout(table, kind, wanted, log)
     if layout is None:
         return None
     layout, below = stacked_tables(replace(layout, lenient=lenient))
@@ -75,7 +75,7 @@ def _add_tables(
     left_out = []
     for table in tables:
         own = Diagnostics()
-        layout = find_layout(table, None, own)
+        layout = find_layout(table, kind, None, own)
         more = quotes_in(layout, kind, default, wanted, own) if layout else None
         known = by_asset(quotes.runs, *PRICES, kind)
         if more and not any(

@@ -95,14 +95,16 @@ def _signs(runs: list[Run]) -> _Signs | None:
     ruins = int((values < -1).sum())
     largest = 0.5 if step > 80 else min(0.3, 0.08 * step**0.5)
     rounded = bool(np.allclose(values, values.round(3), rtol=0, atol=1e-9))
+    # Few assets gain 40% a year for years, and fractions are seldom cut to two decimals.
+    soaring = mean * rate > 0.4 and len(values) >= 2 * rate and np.allclose(values, values.round(2))
+    wild = typical * rate**0.5 > 0.6
     return _Signs(
         runs[0],
         typical,
         impossible=typical > largest
         or ruins > 1 + len(values) // 50
         or (steady and mean * rate > 1),
-        doubtful=len(values) >= 6
-        and (typical * rate**0.5 > 0.6 or (steady and mean * rate > 0.15)),
+        doubtful=len(values) >= 6 and (wild or soaring or (steady and mean * rate > 0.15)),
         fine=not rounded and typical * rate**0.5 < 0.3 and not ruins,
         rounded=rounded,
         losses=bool((values < 0).any()),
