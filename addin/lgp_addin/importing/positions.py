@@ -138,7 +138,7 @@ def _rows(section: Section, log: Diagnostics) -> Iterator[Lot | CashBalance | _T
             continue
         sums = [one + (row.value or 0.0) for one in sums]
         if _is_cash(row, bare, counted, texts):
-            fund = "" if is_currency(row.symbol) or " " in row.symbol else row.symbol
+            fund = "" if is_currency(row.symbol) or CASH.search(row.symbol) else row.symbol
             money = row.symbol if is_currency(row.symbol) and not row.currency else row.currency
             amount = row.shares if row.value is None else row.value
             yield CashBalance(amount or 0.0, row.place, row.account, money, fund)

@@ -207,9 +207,9 @@ def _section(table: CellTable, top: int, rows: list[int], account: str) -> Secti
         return None
     if "value" not in columns and "price" in columns and rows:  # cash has nothing but a value
         numbers = _numbers(table.rows(np.array(rows)))
-        known = {"shares": columns["shares"], "price": columns["price"]}
+        shares, price = columns["shares"], columns["price"]
         for at in set(numbers) - set(columns.values()):
-            if set(known.values()) <= set(numbers) and _is_product(numbers, *known.values(), at):
+            if {shares, price} <= set(numbers) and _is_product(numbers, shares, price, at):
                 columns["value"] = at
         figures = [columns[role] for role in ("shares", "value") if role in columns]
     # Titles and footnotes have nothing under the figures.

@@ -169,7 +169,7 @@ def test_prices_that_may_be_adjusted_ask_and_the_setting_answers(places):
 
 
 def test_real_closes_pass_and_their_adjusted_ones_are_noticed(data, saved):
-    prices = pd.read_csv(data / "us48/prices.csv", index_col=0).iloc[-400:, :12]
+    prices = pd.read_csv(data / "us48/prices.csv", index_col=0).iloc[-760:, :20]
     paid = pd.read_csv(data / "us48/dividends.csv").query("ticker in @prices.columns")
     adjusted = prices.copy()
     for asset, day, amount, _ in paid[paid["ex_date"] > prices.index[0]].itertuples(index=False):

@@ -16,6 +16,7 @@ from lgp_engine.labels import label_key, listed
 _NEAR_100 = np.log(1.4)  # the price itself may move in the period in which its unit changes
 _LOW_YIELD, _HIGH_YIELD = 0.0015, 0.4  # a year: a hundred times off is then an ordinary yield
 _HIGHEST_RATE = 25  # per cent
+_MARKET = 8  # assets, whose mean move stands for the market's
 _CLEAR = 4.0  # in log-likelihood: odds of fifty to one
 
 
@@ -30,6 +31,7 @@ class _Payer:
     amounts: Floats
     a_year: float  # payments
     step: float  # days from one price to the next
+    market: Floats  # all the assets' value on the days of `prices`, or ones if they are few
 
     @property
     def yields(self) -> Floats:
@@ -38,10 +40,13 @@ class _Payer:
     def odds_of_no_fall(self, yields: Floats, which: np.ndarray | slice = slice(None)) -> float:
         """Return the log odds that the price does not fall by these yields on their ex-dates."""
         moves = self.prices[1:] / self.prices[:-1] - 1
-        spread = 1.48 * np.median(abs(moves - np.median(moves)))
+        if (market := self.market[1:] / self.market[:-1] - 1).any():  # which only blurs the fall
+            moves -= market * (market @ moves) / (market @ market)
+        moves -= np.median(moves)
+        spread = 1.48 * np.median(abs(moves))
         if not spread:
             return 0.0
-        seen = moves[self.rows[which] - 1] - np.median(moves)
+        seen = moves[self.rows[which] - 1]
         # Student's t with 4 degrees of freedom, so that one day's news does not decide.
         flat, fallen = (np.log1p((one / spread) ** 2 / 4) for one in (seen, seen + yields[which]))
         return float(2.5 * (fallen - flat).sum())
@@ -215,6 +220,11 @@ def _whole(values: Floats, places: int) -> float:
 def _payers(dividends: pd.DataFrame, prices: pd.DataFrame) -> Iterator[_Payer]:
     columns = {label_key(name): at for at, name in enumerate(prices.columns)}
     values, dates = prices.to_numpy(), prices.index.to_numpy()
+    market = np.ones(len(values))
+    if values.shape[1] >= _MARKET:
+        moves = (values[1:] / values[:-1] - 1).clip(-0.2, 0.2)
+        counts = (~np.isnan(moves)).sum(axis=1)
+        market[1:] = np.cumprod(1 + np.nansum(moves, axis=1) / counts.clip(_MARKET))
     ex_dates, amounts = dividends["Date"].to_numpy(), dividends["Amount"].to_numpy()
     for asset, own in dividends.groupby("Asset", sort=False).indices.items():
         if (at := columns.get(label_key(asset))) is None:
@@ -228,4 +238,5 @@ def _payers(dividends: pd.DataFrame, prices: pd.DataFrame) -> Iterator[_Payer]:
             own = np.asarray(own)[inside]
             name = str(prices.columns[at])
             step = float(np.ptp(dates[given]) / np.timedelta64(1, "D") / (given.sum() - 1))
-            yield _Payer(name, values[given, at], rows[inside], own, amounts[own], a_year, step)
+            closes = values[given, at]
+            yield _Payer(name, closes, rows[inside], own, amounts[own], a_year, step, market[given])
