@@ -8,20 +8,29 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from functools import wraps
+from threading import Thread
 from time import monotonic
+from typing import Any, TypeVar, cast
 
 _BETWEEN_REPORTS = 0.4  # seconds
+
+Result = TypeVar("Result")
+Action = TypeVar("Action", bound=Callable[..., Any])
 
 
 class Clock:
     """Counts the seconds spent `searching`, and calls `progress` as long as work goes on.
 
-    `progress` is given a line of text, in the thread that does the work. To cancel the work it
-    raises KeyboardInterrupt, which nothing in the engine catches.
+    `progress` is given a line of text, in the thread that started the work. To cancel the work it
+    raises KeyboardInterrupt, which the engine lets through. `found` keeps what searches have
+    found, so that the same action need not spend its time on them twice.
     """
 
     def __init__(self, progress: Callable[[str], None] | None = None) -> None:
-        self._progress, self._text, self._due = progress, "", monotonic() + _BETWEEN_REPORTS
+        self.found: dict[str, Any] = {}
+        self._progress, self._text, self._began = progress, "Working", monotonic()
+        self._due = self._began + _BETWEEN_REPORTS
         self._spent, self._limit = 0.0, math.inf
         self._since: float | None = None  # when the search that is under way began
 
@@ -34,24 +43,51 @@ class Clock:
         """The seconds for which searching may go on."""
         return max(self._limit - self.spent, 0.0)
 
-    def tick(self, text: str | None = None) -> None:
-        """Report progress if it is time to. Without `text`, the last one still holds."""
-        self._text = self._text if text is None else text
-        if self._progress is not None and monotonic() >= self._due:
-            self._progress(self._text)
+    def announce(self, text: str) -> None:
+        """Report at once what is being done."""
+        self._text = text
+        self._report(text)
+
+    def tick(self) -> None:
+        """Report that work goes on, if that is due. Every long loop calls this."""
+        if self._progress is not None and (now := monotonic()) >= self._due:
+            seconds = int(now - self._began)
+            self._report(f"{self._text} ({seconds} s)" if seconds else self._text)
+
+    def _report(self, text: str) -> None:
+        if self._progress is not None:
+            self._progress(text)
             self._due = monotonic() + _BETWEEN_REPORTS
+
+    def wait_for(self, work: Callable[[], Result], stop: Callable[[], object] = bool) -> Result:
+        """Return the result of a long call into a solver, which would not notice Ctrl-C.
+
+        It runs in a thread of its own. On cancelling, `stop` asks it to end, and it is left.
+        """
+        ended: list[Any] = []
+
+        def run() -> None:
+            try:
+                ended.extend((work(), None))
+            except BaseException as error:
+                ended.extend((None, error))
+
+        thread = Thread(target=run, daemon=True)
+        try:
+            thread.start()
+            while not ended:
+                thread.join(0.05)
+                self.tick()
+        except BaseException:
+            stop()
+            raise
+        if ended[1] is not None:
+            raise ended[1]
+        return ended[0]
 
     def is_late(self) -> bool:
         self.tick()
         return not self.left
-
-    @contextmanager
-    def running(self) -> Iterator["Clock"]:
-        token = _running.set(self)
-        try:
-            yield self
-        finally:
-            _running.reset(token)
 
     @contextmanager
     def limited(self, seconds: float) -> Iterator["Clock"]:
@@ -84,6 +120,17 @@ class Clock:
 _running: ContextVar[Clock | None] = ContextVar("clock", default=None)
 
 
-def clock() -> Clock:
-    """Return the running clock, or else a new one without a limit."""
-    return _running.get() or Clock()
+def clock(progress: Callable[[str], None] | None = None) -> Clock:
+    """Return the running clock, or else a new one that has no limit and reports to `progress`."""
+    return _running.get() or Clock(progress)
+
+
+def timed(action: Action) -> Action:
+    """Bound all the searching of a function by the time limit of its first argument, `problem`."""
+
+    @wraps(action)
+    def bounded(problem: Any, *arguments: Any, **named: Any) -> Any:
+        with clock().limited(problem.time_limit):
+            return action(problem, *arguments, **named)
+
+    return cast(Action, bounded)

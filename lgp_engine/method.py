@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from lgp_engine.audit.verification import Verification, audit
+from lgp_engine.clock import clock, timed
 from lgp_engine.goals.ranges import attainable_ranges, frontier
 from lgp_engine.goals.ranking import Ranking, rank
 from lgp_engine.goals.revision import Revision, revise
@@ -14,22 +15,25 @@ from lgp_engine.notes import Note
 from lgp_engine.options import DEFAULTS, Options, option
 from lgp_engine.problem import Problem
 from lgp_engine.solution import Solution
-from lgp_engine.solver.solve import solve, solve_within
+from lgp_engine.solver.solve import solve_first, solve_within
 
 _MANY_ASSETS = 1000  # beyond which a point of the frontier can take seconds
 _SHARE_OF_TIME = 0.25  # of the time limit, for a portfolio that is shown only to compare
+_SHARE_OF_RANGES = 0.4  # of the time that is left
 
 
+@timed
 def advise(
     problem: Problem, comparisons: pd.DataFrame | None = None, options: Options = DEFAULTS
 ) -> "Advice":
     """Run the whole method on `problem`, ranking its goals by `comparisons`, with `options`."""
     ranking = rank(problem, comparisons, options)  # equations 12 to 21
     mine = ranking.problem
-    ranges = attainable_ranges(mine)
+    own = solve_first(mine, options.method) if options.use_goals == "mine" else None  # equation 25
+    ranges = _ranges(mine)
     revision = revise(mine.goals, ranges, ranking.weights)  # equations 26 and 31
     problems = {"mine": mine, "revised": mine.with_goals(revision.goals)}
-    solution = solve(problems[options.use_goals], options.method)  # equation 25
+    solution = own or solve_first(problems["revised"], options.method)
     portfolios = _side_by_side(problems, solution)  # equation 35
     reward = _reward(mine)
     points = 25 if len(mine.assets) <= _MANY_ASSETS else 9
@@ -37,6 +41,7 @@ def advise(
     return Advice(ranking, ranges, revision, options, solution, portfolios, curve, reward)
 
 
+@timed
 def allocate(
     problem: Problem, comparisons: pd.DataFrame | None = None, options: Options = DEFAULTS
 ) -> Solution:
@@ -44,17 +49,19 @@ def allocate(
     ranking = rank(problem, comparisons, options)
     chosen = ranking.problem
     if options.use_goals == "revised":
-        revision = revise(chosen.goals, attainable_ranges(chosen), ranking.weights)
+        revision = revise(chosen.goals, _ranges(chosen), ranking.weights)
         chosen = chosen.with_goals(revision.goals)
-    return solve(chosen, options.method)
+    return solve_first(chosen, options.method)
 
 
+@timed
 def verify(
     problem: Problem, method: str = "lexicographic", weights: pd.Series | None = None
 ) -> Verification:
     """Check the solution of `problem` by `method`, or the given `weights`, against cvxpy."""
     method = option("method", method)
-    return audit(problem, method, solve(problem, method).weights if weights is None else weights)
+    weights = solve_first(problem, method).weights if weights is None else weights
+    return audit(problem, method, weights)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,14 +116,21 @@ def _side_by_side(
 ) -> dict[tuple[str, str], Solution]:
     """The paper's four portfolios, and two more if the chosen method is minmax."""
     known = {(chosen.method, tuple(chosen.problem.goals)): chosen}
-    portfolios = {}
-    for method in dict.fromkeys(["lexicographic", "weighted", chosen.method]):
+    methods, portfolios = dict.fromkeys(["lexicographic", "weighted", chosen.method]), {}
+    wanted = {(method, tuple(problem.goals)) for method in methods for problem in problems.values()}
+    for method in methods:
         for name, problem in problems.items():
             key = method, tuple(problem.goals)
             if key not in known:
-                known[key] = solve_within(problem, method, problem.time_limit * _SHARE_OF_TIME)
+                with clock().shared(1 / (len(wanted) - len(known))):
+                    known[key] = solve_within(problem, method, problem.time_limit * _SHARE_OF_TIME)
             portfolios[method, name] = known[key]
     return portfolios
+
+
+def _ranges(problem: Problem) -> pd.DataFrame:
+    with clock().shared(_SHARE_OF_RANGES):
+        return attainable_ranges(problem)
 
 
 def _reward(problem: Problem) -> str | None:

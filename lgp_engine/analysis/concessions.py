@@ -2,16 +2,19 @@
 
 import time
 from dataclasses import dataclass, field, replace
-from math import ceil, floor
+from math import ceil, floor, inf
 
 from lgp_engine.analysis.demands import Concessions, Demand, conceded
 from lgp_engine.arrays import Floats
+from lgp_engine.clock import clock
 from lgp_engine.errors import LGPError
 from lgp_engine.goal import Goal
 from lgp_engine.problem import Problem
+from lgp_engine.solver.plan import is_convex
 from lgp_engine.solver.solve import solve
 from lgp_engine.tolerances import TIE
 
+SHARE_OF_SOLVE = 0.15  # of the time that is left for a goal: how many solves it takes is unknown
 FINER_STEPS = 5  # times that a concession's step may be divided by ten
 
 
@@ -41,11 +44,13 @@ class Inquiry:
         """Return the portfolio that the investor would get after making these concessions."""
         key = frozenset(concessions.items())
         if key not in self._answers:
-            if time.monotonic() > self.deadline:
+            searched_out = clock().is_late() and not is_convex(self.problem)
+            if self.deadline < inf and (searched_out or time.monotonic() > self.deadline):
                 raise Unfinished("the time for it ran out")
             changed = conceded(self.problem, self._goals(concessions), concessions)
             try:
-                solution = solve(changed, self.method)
+                with clock().shared(SHARE_OF_SOLVE):
+                    solution = solve(changed, self.method)
             except LGPError as failure:
                 raise Unfinished("a solve failed") from failure
             self.proved &= solution.proved

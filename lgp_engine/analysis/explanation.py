@@ -6,9 +6,10 @@ from math import nan
 
 import pandas as pd
 
-from lgp_engine.analysis.concessions import Inquiry, Unfinished
+from lgp_engine.analysis.concessions import SHARE_OF_SOLVE, Inquiry, Unfinished
 from lgp_engine.analysis.demands import Demand, goal_demand, limit_demands
 from lgp_engine.arrays import Floats
+from lgp_engine.clock import clock, timed
 from lgp_engine.errors import Subject
 from lgp_engine.goal import Goal
 from lgp_engine.goals.ranges import open_range
@@ -17,7 +18,7 @@ from lgp_engine.notes import Note
 from lgp_engine.options import option
 from lgp_engine.problem import Problem
 from lgp_engine.solver.plan import is_convex
-from lgp_engine.solver.solve import solve
+from lgp_engine.solver.solve import solve_first
 from lgp_engine.tolerances import VISIBLE
 
 OUT_OF_REACH = "Out of reach"
@@ -106,23 +107,27 @@ class _Findings:
     unfinished: str = ""
 
 
+@timed
 def explain(problem: Problem, method: str = "lexicographic", seconds: float = 60.0) -> Explanation:
     """Explain each goal of `problem` that is missed when it is solved by `method`.
 
     Every concession is checked by solving the whole problem again with the printed figure. After
-    `seconds` no further solve is started, and the explanation says that it is incomplete.
+    `seconds`, or once searches have used up the problem's time limit, no further solve is
+    started, and the explanation says that it is incomplete.
     """
     deadline = time.monotonic() + seconds
     method = option("method", method)
-    solution = solve(problem, method)
+    solution = solve_first(problem, method)
     weights = solution.weights.to_numpy()
     missed = [position for position, met in enumerate(solution.deviations["Met"]) if not met]
-    misses, notes, proved = [], [], solution.proved
+    misses: list[Miss] = []
+    notes, proved = [], solution.proved
     for position in sorted(missed, key=lambda place: problem.goals[place].priority or 1):
         inquiry = Inquiry(problem, method, position, deadline)
         if not inquiry.goal.tolerance:
             inquiry._answers[frozenset()] = weights
-        miss, unfinished = _explained(inquiry, weights)
+        with clock().shared(1 / (len(missed) - len(misses))):
+            miss, unfinished = _explained(inquiry, weights)
         misses.append(miss)
         proved &= inquiry.proved
         if unfinished:
@@ -144,10 +149,11 @@ def _explained(inquiry: Inquiry, weights: Floats) -> tuple[Miss, str]:
     lone = problem.with_goals([replace(goal, priority=1, tolerance=0.0)])
     on_its_own = Inquiry(lone, "lexicographic", 0, float("inf"))
     found = _Findings(on_its_own.achieved({}), not on_its_own.is_met({}))
-    if inquiry.method == "lexicographic":
-        span = open_range(problem, goal.objective, before=goal.priority or 1)
-    else:
-        span = open_range(lone, goal.objective, before=1)
+    with clock().shared(SHARE_OF_SOLVE):
+        if inquiry.method == "lexicographic":
+            span = open_range(problem, goal.objective, before=goal.priority or 1)
+        else:
+            span = open_range(lone, goal.objective, before=1)
     on_its_own.deadline = inquiry.deadline
     try:
         _investigate(inquiry, on_its_own, found)

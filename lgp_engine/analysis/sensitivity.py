@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lgp_engine.analysis.bootstrap import Bootstrap, used_columns
+from lgp_engine.clock import clock, timed
 from lgp_engine.errors import LGPError, Subject
 from lgp_engine.goals.ranking import rank
 from lgp_engine.judgments.near_ties import reorderings
@@ -62,6 +63,7 @@ class _Sample:
     proved: bool
 
 
+@timed
 def firmness(
     problem: Problem,
     comparisons: pd.DataFrame | None = None,
@@ -120,7 +122,8 @@ def _steps(
             continue
         # Revised goals depend on the weights themselves, and not only on their order.
         if order not in solved or options.use_goals == "revised":
-            solved[order] = allocate(problem, changed, lenient)
+            with clock().shared(SHARE_OF_TIME):
+                solved[order] = allocate(problem, changed, lenient)
         moved, name = _moved(solution, solved[order]), judgments.name(step.pair)
         now = float(judgments.values[step.pair])
         effect = "stay as it is" if moved < 5e-4 else f"move by {moved:.1%}"
@@ -158,7 +161,8 @@ def _resampled(
     for done in range(1, samples + 1):
         try:
             posed = bootstrap.draw(random)
-            own = solve_within(posed, solution.method, problem.time_limit * SHARE_OF_TIME)
+            with clock().shared(1 / (samples + 1 - done)):
+                own = solve_within(posed, solution.method, problem.time_limit * SHARE_OF_TIME)
             unchanged = replace(own, weights=solution.weights).deviations["Met"]
             drawn.append(_Sample(own.weights, own.deviations, unchanged, own.proved))
         except LGPError as error:

@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from lgp_engine.clock import clock, timed
 from lgp_engine.errors import InputError, Subject
 from lgp_engine.goal import Goal
 from lgp_engine.goals.ranges import higher_is_better
@@ -15,7 +16,7 @@ from lgp_engine.notes import Note
 from lgp_engine.numbers import whole_number
 from lgp_engine.problem import Problem
 from lgp_engine.risk import BUILT_IN_OBJECTIVES
-from lgp_engine.solver.solve import solve
+from lgp_engine.solver.solve import solve, solve_first
 
 MOST_CURVES = 10
 MOST_SLOW_CURVES = 2  # with limits on holdings, where each point is a search of its own
@@ -39,6 +40,7 @@ class TradeOff:
     notes: tuple[Note, ...]
 
 
+@timed
 def trade_off(
     problem: Problem, first: str, second: str, points: int = 21, method: str = "lexicographic"
 ) -> TradeOff:
@@ -57,9 +59,10 @@ def trade_off(
             f"A trade-off needs two objectives, but both are {first}. Change one.",
             Subject("settings", "trade_off_to"),
         )
-    return _traced(problem, first, second, points, solve(problem, method).weights)
+    return _traced(problem, first, second, points, solve_first(problem, method).weights)
 
 
+@timed
 def trade_offs(
     problem: Problem, points: int = 21, method: str = "lexicographic"
 ) -> tuple[TradeOff, ...]:
@@ -67,7 +70,7 @@ def trade_offs(
 
     Those with a missed goal come first.
     """
-    solution = solve(problem, method)
+    solution = solve_first(problem, method)
     missed = set(solution.deviations["Objective"][~solution.deviations["Met"]])
     ranked = sorted(problem.objectives, key=lambda name: (_priority(problem, name), str(name)))
     pairs = sorted(
@@ -75,13 +78,13 @@ def trade_offs(
         key=lambda pair: (ranked[pair[1]] not in missed, pair[1] - pair[0], pair[0]),
     )
     found: list[TradeOff] = []
+    most = MOST_SLOW_CURVES if problem.model.mandate.counts_holdings else MOST_CURVES
     for higher, lower in pairs:
-        curve = _traced(problem, ranked[higher], ranked[lower], points, solution.weights)
+        with clock().shared(1 / min(most - len(found), len(pairs))):
+            curve = _traced(problem, ranked[higher], ranked[lower], points, solution.weights)
         if len(curve.curve) > 1:
             found.append(curve)
-        if len(found) == (
-            MOST_SLOW_CURVES if problem.model.mandate.counts_holdings else MOST_CURVES
-        ):
+        if len(found) == most:
             break
     return tuple(found)
 
@@ -93,12 +96,13 @@ def _traced(problem: Problem, first: str, second: str, points: int, chosen: pd.S
     notes = [note for name in (first, second) for note in _direction_notes(problem, name)]
     for name in sorted({first, second} - set(problem.objectives)):
         notes += problem.model.entry(name).notes(problem.model.data, Subject("assets", None, name))
-    proved = []
+    proved: list[bool] = []
 
     def reach(one: str, value: float | None, other: str) -> list[float]:
         """Meet `value` for one objective, or do its best, and then the best for the other."""
         wishes = [_wish(problem, one, value, level), _wish(problem, other, None, level + 1)]
-        solution = solve(problem.with_goals([*held, *wishes]))
+        with clock().shared(1 / (points - len(proved))):
+            solution = solve(problem.with_goals([*held, *wishes]))
         proved.append(solution.proved)
         return [problem.value(name, solution.weights) for name in (first, second)]
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from lgp_engine.analysis.point_in_time import PointInTime
 from lgp_engine.analysis.sensitivity import SHARE_OF_TIME, Progress
+from lgp_engine.clock import clock, timed
 from lgp_engine.errors import InputError, LGPError, Subject
 from lgp_engine.goal import Goal
 from lgp_engine.goals.ranking import rank
@@ -91,6 +92,7 @@ class _Strategy:
         self.growth.append(values[1:] @ self.units)
 
 
+@timed
 def backtest(
     problem: Problem,
     history: History,
@@ -130,7 +132,8 @@ def backtest(
     for done, (row, end) in enumerate(zip(rows, [*rows[1:], len(table) - 1], strict=True), 1):
         date = table.index[row]
         held = {n: pd.Series(a.drifted(values[row]), table.columns) for n, a in accounts.items()}
-        targets, solutions, failures = _decide(past, date, held, choosers)
+        with clock().shared(1 / (len(rows) + 1 - done)):
+            targets, solutions, failures = _decide(past, date, held, choosers)
         failure = next(iter(failures.values()), failure)
         if dates or not failures:
             dates.append(date)
@@ -204,9 +207,10 @@ def _decide(
         return targets, solutions, dict.fromkeys(STRATEGIES, error)
     assets = held[OWN].index
     targets[EQUAL] = assets.isin(posed.assets.index) / len(posed.assets)
-    for name, choose in choosers.items():
+    for done, (name, choose) in enumerate(choosers.items()):
         try:
-            solutions[name] = choose(past.holding(posed, held[name]))
+            with clock().shared(1 / (len(choosers) - done)):
+                solutions[name] = choose(past.holding(posed, held[name]))
             targets[name] = solutions[name].weights.reindex(assets, fill_value=0.0).to_numpy()
         except LGPError as error:
             failures[name] = error

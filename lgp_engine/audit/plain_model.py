@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +10,7 @@ import cvxpy as cp
 import numpy as np
 
 from lgp_engine.arrays import Floats
+from lgp_engine.clock import clock
 from lgp_engine.goal import Goal
 from lgp_engine.labels import label_key
 from lgp_engine.measures import Average, Measure, Quadratic
@@ -149,13 +150,18 @@ class PlainModel:
         return None
 
     def _status(self, model: Any, accuracy: float, strict: bool) -> str | None:
+        running = clock()
         options = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), accuracy)
         options["static_regularization_constant"] = 1e-12 if strict else 1e-8
         if self.switches:
             options = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-9, "mip_feasibility_tolerance": 1e-9}
-            options["time_limit"] = self.problem.time_limit
-        with warnings.catch_warnings(action="ignore"), suppress(cp.SolverError):  # the status tells
-            model.solve(cp.HIGHS if self.switches else cp.CLARABEL, **options)
+            seconds = min(self.problem.time_limit, max(running.left / 2, 0.05))
+            options |= {"time_limit": seconds, "threads": 1}
+        solver = cp.HIGHS if self.switches else cp.CLARABEL
+        counted = running.searching() if self.switches else nullcontext()
+        # The status tells what the warnings and the error would.
+        with counted, warnings.catch_warnings(action="ignore"), suppress(cp.SolverError):
+            running.wait_for(lambda: model.solve(solver, **options))
         return model.status
 
     def state(self, measure: Measure) -> Any:

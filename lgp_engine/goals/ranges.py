@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from lgp_engine.clock import clock, timed
 from lgp_engine.errors import InputError, Subject
 from lgp_engine.labels import label_key
 from lgp_engine.problem import Problem
@@ -13,15 +14,17 @@ from lgp_engine.solver.plan import is_convex, levels_of, planned, stage_of
 from lgp_engine.solver.sequence import limited, run
 
 
+@timed
 def attainable_ranges(problem: Problem) -> pd.DataFrame:
     """Return the Best and the Worst of each objective of `problem`, each taken on its own.
 
     Where a search could not be finished, Proved is false and Bound gives the value that no
     portfolio goes beyond: on the best side if that is in doubt, else on the worst.
     """
-    rows = []
-    for name in problem.objectives:
-        lowest, highest = ends(problem, name)
+    rows, all_search = [], problem.model.mandate.counts_holdings
+    for done, name in enumerate(problem.objectives):
+        with clock().shared(1 / (len(problem.objectives) - done) if all_search else 1.0):
+            lowest, highest = ends(problem, name)
         best, worst = (highest, lowest) if higher_is_better(problem, name) else (lowest, highest)
         doubted = [end.bound for end in (best, worst) if end.bound != end.value]
         rows.append((best.value, worst.value, not doubted, [*doubted, worst.value][0]))
@@ -40,6 +43,7 @@ def higher_is_better(problem: Problem, objective: str) -> bool:
     return problem.describe(objective).better != "lower"
 
 
+@timed
 def open_range(problem: Problem, objective: str, before: int) -> tuple[float, float]:
     """Return the range of `objective` that is left in `problem` for priority `before`."""
     posed = problem if is_convex(problem) else by_name(problem)

@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
+from lgp_engine.clock import clock
 from lgp_engine.errors import InfeasibleError, LGPError, SolverError
 from lgp_engine.problem import Problem
 from lgp_engine.problem.mandate import Constraint, Mandate
@@ -18,18 +19,24 @@ _TRIALS = 600  # smaller sets are tried only while they are this few
 
 def name_conflict(problem: Problem) -> LGPError:
     """Return the error for a problem whose limits leave no portfolio."""
-    mandate, items = problem.model.mandate, problem.model.mandate.parts()
+    with clock().limited(problem.time_limit):
+        return _conflict_in(problem.model.mandate)
+
+
+def _conflict_in(mandate: Mandate) -> LGPError:
+    """Where a search runs out of time, the limits named still conflict, but fewer might."""
+    items, running = mandate.parts(), clock()
 
     def conflict(chosen: Sequence[Constraint]) -> bool:
-        return _is_empty(Mandate(len(mandate.lower), chosen), problem.time_limit)
+        return _is_empty(Mandate(len(mandate.lower), chosen), max(running.left / 4, 0.05))
 
-    if not conflict(items):
+    if not _is_empty(mandate, max(running.left, 1.0)):
         return SolverError("A stage lost its way among limits that only just hold. Loosen one.")
     found = _irreducible([], items, conflict)
     trials = _TRIALS // (10 if mandate.counts_holdings else 1)
     for size in range(1, len(found)):
         trials -= math.comb(len(items), size)
-        if trials < 0:
+        if trials < 0 or (mandate.counts_holdings and running.is_late()):
             break
         if smaller := next(filter(conflict, combinations(items, size)), None):
             found = list(smaller)
@@ -51,7 +58,8 @@ def _is_empty(mandate: Mandate, seconds: float) -> bool:
     try:
         optimal_face(polytope, np.zeros(polytope.size))
         if mandate.counts_holdings:
-            choose(polytope, np.zeros(polytope.size), mandate, seconds)
+            with clock().searching():
+                choose(polytope, np.zeros(polytope.size), mandate, seconds)
     except EmptyRegion:
         return True
     return False

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lgp_engine.arrays import Floats
+from lgp_engine.clock import clock
 from lgp_engine.measures import Average, Measure, Piecewise, Quadratic
 from lgp_engine.problem import Problem
 from lgp_engine.problem.problem import by_name
@@ -34,7 +35,9 @@ def ends(problem: Problem, objective: str) -> tuple[End, End]:
     if found not in known:
         posed = by_name(problem) if problem.model.mandate.counts_holdings else problem
         found_there = posed.model.measure(objective)
-        known[found] = extreme(posed, [], found_there, -1), extreme(posed, [], found_there, 1)
+        with clock().shared(0.5):
+            lowest = extreme(posed, [], found_there, -1)
+        known[found] = lowest, extreme(posed, [], found_there, 1)
     return known[found]
 
 

@@ -1,17 +1,21 @@
 """Linear programmes, on HiGHS. Each gives a vertex and the whole face of optimal points."""
 
 import threading
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import highspy
 import numpy as np
 
 from lgp_engine.arrays import Floats
+from lgp_engine.clock import clock
 from lgp_engine.errors import SolverError
 from lgp_engine.solver.polytope import Polytope
 from lgp_engine.tolerances import SIMPLEX, TIE
 
 _kept = threading.local()  # starting HiGHS costs as much as a small solve
+_LONG = 100_000  # rows times columns, from which a solve may take a good part of a second
 _STATUS = highspy.HighsModelStatus
 
 
@@ -64,7 +68,6 @@ def _simplex(polytope: Polytope, cost: Floats) -> tuple[Floats, Floats]:
     movable = lower < upper
     movable[0] = True  # HiGHS does not look at the rows of a model without variables
     chosen = _promising(polytope, cost) & movable if movable.sum() > 250 else movable
-    highs = _solver()
     while True:
         columns = chosen.nonzero()[0]
         point = np.where(chosen, 0.0, lower)
@@ -77,7 +80,11 @@ def _simplex(polytope: Polytope, cost: Floats) -> tuple[Floats, Floats]:
             polytope.floor - used,
             polytope.ceiling - used,
         )
-        status = _run(highs, part, cost[columns])
+        if len(part.floor) * len(columns) < _LONG:
+            status = _run(highs := _solver(), part, cost[columns])
+        else:
+            highs = _new_simplex(threads=1)
+            status = clock().wait_for(partial(_run, highs, part, cost[columns]), stopper(highs))
         if status != _STATUS.kOptimal and chosen is not movable:
             chosen = movable
             continue
@@ -116,13 +123,23 @@ def _promising(polytope: Polytope, cost: Floats) -> Any:
 
 def _solver() -> Any:
     if not hasattr(_kept, "highs"):
-        _kept.highs = new_highs(
-            presolve="off",
-            primal_feasibility_tolerance=SIMPLEX,
-            dual_feasibility_tolerance=SIMPLEX,
-            simplex_scale_strategy=0,
-        )
+        _kept.highs = _new_simplex()
     return _kept.highs
+
+
+def _new_simplex(**options: object) -> Any:
+    return new_highs(
+        presolve="off",
+        primal_feasibility_tolerance=SIMPLEX,
+        dual_feasibility_tolerance=SIMPLEX,
+        simplex_scale_strategy=0,
+        **options,
+    )
+
+
+def stopper(highs: Any) -> Callable[[], object]:
+    """Return what ends a run from another thread. Give that solver no threads of its own."""
+    return partial(highs.setOptionValue, "time_limit", 0.0)
 
 
 def _run(highs: Any, polytope: Polytope, cost: Floats) -> Any:

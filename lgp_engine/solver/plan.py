@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lgp_engine.clock import clock
 from lgp_engine.errors import InputError, SolverError, Subject
 from lgp_engine.goal import Goal
 from lgp_engine.measures import Quadratic
@@ -15,7 +16,10 @@ from lgp_engine.problem.spare_room import spare_goals
 from lgp_engine.solver.extremes import ends
 from lgp_engine.solver.levels import Stage, Target
 from lgp_engine.solver.optimise import optimise
+from lgp_engine.solver.sequence import Optimum
 from lgp_engine.tolerances import EXTREME_PRICES, FINAL, MODERATE_PRICES, TIE
+
+_SHARE_OF_TRIAL = 0.4  # of the time that is left, for a solve that only prepares the plan
 
 
 @dataclass(frozen=True)
@@ -95,12 +99,17 @@ def planned(problem: Problem, levels: Sequence[Stage], seconds: float) -> list[S
         held = tiers
         if any(target.tolerance for target in level.targets):
             tiers = [tier.strict for tier in tiers]
-            optimum = optimise(problem, [*earlier, *tiers], seconds)
+            optimum = _trial(problem, [*earlier, *tiers], seconds)
             held = [tier.held_at(optimum.weights) for tier in held]
             gap += sum(optimum.gaps[len(earlier) :])
         steps.append(Step(tiers, held, gap))
         earlier += held
     return steps
+
+
+def _trial(problem: Problem, stages: Sequence[Stage], seconds: float) -> Optimum:
+    with clock().shared(_SHARE_OF_TRIAL):
+        return optimise(problem, stages, seconds)
 
 
 def _within_reach(stage: Stage) -> Stage:
@@ -147,7 +156,7 @@ def _tiers(
     dear = [replace(t, weight=cap / t.measure.size) for t in stage.targets if t.size > cap]
     if not stage.minmax or _all_near(stage):
         with suppress(SolverError):  # then nothing is known, as if they were missed
-            trial = optimise(problem, [*earlier, part([*dear, *cheap]).strict], seconds)
+            trial = _trial(problem, [*earlier, part([*dear, *cheap]).strict], seconds)
             if not trial.gaps[-1] and all(t.is_met(trial.weights) for t in dear):
                 return [part(dear), part(cheap)], 0.0
     if stage.size <= EXTREME_PRICES * _least_size(stage):
@@ -160,7 +169,7 @@ def _tiers(
     later, more = _tiers(
         problem, [*earlier, *(t.strict for t in first)], part(order[cut:]), seconds
     )
-    weights = optimise(problem, [*earlier, *(t.strict for t in first + later)], seconds).weights
+    weights = _trial(problem, [*earlier, *(t.strict for t in first + later)], seconds).weights
     return first + later, gap + more + part(order[cut:]).cost(weights)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lgp_engine.arrays import Floats
+from lgp_engine.clock import clock
 from lgp_engine.measures import Average
 from lgp_engine.problem.mandate import Mandate
 from lgp_engine.solver.convex.column_generation import WorkingSet
@@ -47,6 +48,7 @@ def entered(region: Region, stages: Sequence[Stage]) -> Region:
 
 def run(region: Region, stages: Sequence[Stage], break_ties: bool = True) -> Optimum:
     """Pursue each stage in turn, from a region that `limited` gave."""
+    clock().tick()
     pieces, gaps = [entered(region, stages)], []
     for stage in stages:
         if len(pieces) > 1 or not pieces[0].settled:

@@ -4,6 +4,7 @@ from itertools import islice
 
 import pandas as pd
 
+from lgp_engine.clock import clock
 from lgp_engine.options import option
 from lgp_engine.problem import Problem
 from lgp_engine.problem.problem import FEWEST_TRADES, by_name
@@ -13,6 +14,8 @@ from lgp_engine.solver.levels import Stage
 from lgp_engine.solver.optimise import optimise
 from lgp_engine.solver.plan import is_convex, levels_of, planned, stage_of, tie_stages
 from lgp_engine.tolerances import FINAL, TIE
+
+_FIRST_SHARE = 0.6  # of the time limit
 
 
 def solve(problem: Problem, method: str = "lexicographic") -> Solution:
@@ -24,7 +27,28 @@ def solve(problem: Problem, method: str = "lexicographic") -> Solution:
     return solve_within(problem, method, problem.time_limit)
 
 
+def solve_first(problem: Problem, method: str) -> Solution:
+    """Solve for the investor's own portfolio, and leave some time for the rest of the action.
+
+    Asked again within the action, it gives the same portfolio without searching again.
+    """
+    if is_convex(problem):
+        return solve(problem, method)
+    with clock().limited(_FIRST_SHARE * problem.time_limit) as running:
+        asked = problem.model, problem.goals, option("method", method)
+        known = running.found.get("solution")
+        if known is None or (known.problem.model, known.problem.goals, known.method) != asked:
+            known = running.found["solution"] = solve(problem, method)
+        return known
+
+
 def solve_within(problem: Problem, method: str, seconds: float) -> Solution:
+    """Solve with the effort that suits so many seconds, and stop searching after them."""
+    with clock().limited(seconds):
+        return _solved(problem, method, seconds)
+
+
+def _solved(problem: Problem, method: str, seconds: float) -> Solution:
     method = option("method", method)
     posed = problem if is_convex(problem) else by_name(problem)
     levels = levels_of(posed.goals, method)

@@ -15,6 +15,7 @@ from lgp_addin.spreadsheet.host import App
 from lgp_addin.spreadsheet.saving import kept_message
 from lgp_addin.template import five_criteria, write_new
 from lgp_addin.template.tables import TABLES
+from lgp_engine.clock import clock
 
 
 def _folder(app: App) -> Path:
@@ -70,16 +71,23 @@ def check(app: App) -> None:
 
 def switch_goals(app: App) -> None:
     """Change the setting Use goals to its other value, and solve."""
-    book = workflows.check(app)  # inputs that are refused must stay as they are
+    with clock(app.progress).limited(0):  # inputs that are refused must stay as they are
+        book = workflows.check(app)
     settings = book.grids.get("Settings")
     other = "Revised" if book.inputs.options.use_goals == "mine" else "Mine"
     place = setting_place(settings, "Use goals") if settings else None
-    if place is None:
+    if settings is None or place is None:
         remedy = 'Add a row with the setting "Use goals" to a range named Settings, then try again.'
         fault = f"There is no cell for the choice of goals. {remedy}"
         raise Refusal([Fault(fault, settings.place() if settings else None)])
+    row, column = settings.rows[place.row - settings.top], place.column - settings.left
+    before = row[column] if column < len(row) else None
     app.write(place, other)
-    workflows.solve(app)
+    try:
+        workflows.solve(app)
+    except KeyboardInterrupt:
+        app.write(place, before if isinstance(before, str) else None)
+        raise
 
 
 def open_report(app: App) -> None:

@@ -24,9 +24,12 @@ from lgp_addin.spreadsheet.grid import Grid
 from lgp_addin.spreadsheet.host import Host
 from lgp_addin.spreadsheet.saving import keeping_copy, read_existing, write_atomically
 from lgp_engine import Advice, InputError, Note, Subject, analysis
+from lgp_engine.clock import clock
 from lgp_engine.labels import label_key
 from lgp_engine.problem.catalogue import computed
 from lgp_engine.trades.orders import lacking
+
+_BEFORE_ANALYSIS = 0.7  # of the time limit, for the solve that an analysis starts from
 
 Found = TypeVar("Found", covariant=True)
 
@@ -50,12 +53,16 @@ class Book:
 
 @contextmanager
 def reading(host: Host) -> Iterator[Book]:
-    """Read the inputs. Within the block, the engine's refusals name their cells."""
+    """Read the inputs. Within the block, the engine's refusals name their cells.
+
+    The block also has one Time limit for all its searching, and keeps telling the host that it is
+    at work. The host cancels it by raising KeyboardInterrupt, so draw only after the work.
+    """
     host.progress("Reading the inputs")
     grids = input_grids(host)
     inputs = read_grids(grids)
     inputs = replace(inputs, notes=(*_example_warning(inputs), *inputs.notes))
-    with inputs.located():
+    with inputs.located(), clock(host.progress).limited(inputs.problem.time_limit):
         yield Book(grids, inputs)
 
 
@@ -71,13 +78,14 @@ def _example_warning(inputs: Inputs) -> list[Note]:
     return [Note(text, True, Subject("cell", next(iter(inputs.examples.values()))))]
 
 
-def _advise(host: Host, inputs: Inputs) -> Advice:
-    host.progress("Solving")
-    return engine.advise(inputs.problem, inputs.comparisons, inputs.options)
+def _advise(inputs: Inputs, share: float = 1.0) -> Advice:
+    clock().announce("Solving")
+    with clock().shared(share):
+        return engine.advise(inputs.problem, inputs.comparisons, inputs.options)
 
 
-def _allocate(host: Host, inputs: Inputs) -> engine.Solution:
-    host.progress("Solving")
+def _allocate(inputs: Inputs) -> engine.Solution:
+    clock().announce("Solving")
     return engine.allocate(inputs.problem, inputs.comparisons, inputs.options)
 
 
@@ -96,7 +104,7 @@ def check(host: Host) -> Book:
     """Refuse whatever a solve would refuse, and draw nothing. Return the book, with all notes."""
     with reading(host) as book:
         inputs = book.inputs
-        solution = _allocate(host, inputs)
+        solution = _allocate(inputs)
     notes = tuple(dict.fromkeys((*inputs.notes, *solution.notes)))
     return Book(book.grids, replace(inputs, notes=notes))
 
@@ -125,7 +133,7 @@ def revise(host: Host) -> ActionResult[engine.Revision]:
     """Draw the goals within their attainable ranges, beside the revised ones."""
     with reading(host) as book:
         inputs = book.inputs
-        host.progress("Finding the best and worst of each objective")
+        clock().announce("Finding the best and worst of each objective")
         ranking = engine.rank(inputs.problem, inputs.comparisons, inputs.options)
         ranges = engine.attainable_ranges(ranking.problem)
         revision = engine.revise(ranking.problem.goals, ranges, ranking.weights)
@@ -136,7 +144,7 @@ def revise(host: Host) -> ActionResult[engine.Revision]:
 def solve(host: Host) -> ActionResult[Advice]:
     """Run the whole method, and draw every result sheet."""
     with reading(host) as book:
-        advice = _advise(host, book.inputs)
+        advice = _advise(book.inputs)
         result = _solve_result(book.inputs, advice, explained=_is_quick(advice.chosen))
     return _draw(host, book.grids, result, solved=True)
 
@@ -183,8 +191,8 @@ def _analyse(
 ) -> ActionResult[Found]:
     """Draw an analysis of the chosen portfolio and, if `solved`, the solve's sheets after it."""
     with reading(host) as book:
-        inputs, advice = book.inputs, _advise(host, book.inputs)
-        host.progress(doing)
+        inputs, advice = book.inputs, _advise(book.inputs, _BEFORE_ANALYSIS)
+        clock().announce(doing)
         found = find(inputs, advice)
         documents = [present(inputs, advice, found)]
         # A search that the clock ends may not have ended where it did for the sheets on show.
@@ -195,8 +203,8 @@ def _analyse(
     return _draw(host, book.grids, ActionResult(found, documents), solved)
 
 
-def _counting(host: Host, doing: str) -> Callable[[int, int], None]:
-    return lambda done, total: host.progress(f"{doing}: {done} of {total}")
+def _counting(doing: str) -> Callable[[int, int], None]:
+    return lambda done, total: clock().announce(f"{doing}: {done} of {total}")
 
 
 def verify(host: Host, *, solved: bool = False) -> ActionResult[engine.Verification]:
@@ -252,7 +260,7 @@ def firmness(
 
     def find(inputs: Inputs, advice: Advice) -> analysis.Firmness:
         given = inputs.problem, inputs.comparisons, inputs.options, inputs.history
-        return analysis.firmness(*given, samples, progress=_counting(host, "Resampling"))
+        return analysis.firmness(*given, samples, progress=_counting("Resampling"))
 
     return _analyse(host, "Resampling", find, analyses.firmness_document, solved)
 
@@ -266,7 +274,7 @@ def backtest(
         if inputs.history is None:
             raise refusal("A backtest needs a history. Add a range named Prices.")
         given = inputs.problem, inputs.history, inputs.comparisons, inputs.options
-        return analysis.backtest(*given, months, _counting(host, "Rebalancing"))
+        return analysis.backtest(*given, months, _counting("Rebalancing"))
 
     return _analyse(host, "Rebalancing", find, analyses.backtest_document, solved)
 
@@ -277,7 +285,7 @@ def insert_formulas(host: Host) -> None:
 
     with reading(host) as book:
         inputs = book.inputs
-        solution = _allocate(host, inputs)
+        solution = _allocate(inputs)
         host.progress("Writing the formulas")
         draw_formulas(host, book.grids, inputs, solution)
 
@@ -285,7 +293,7 @@ def insert_formulas(host: Host) -> None:
 def export(host: Host, folder: Path, format: str) -> list[Path]:
     """Write each linear stage of the chosen goals as a file for another solver."""
     with reading(host) as book:
-        solution = _allocate(host, book.inputs)
+        solution = _allocate(book.inputs)
         return engine.export_stages(solution.problem, folder, format, solution.method)
 
 
@@ -295,7 +303,7 @@ def write_orders(host: Host, path: Path, own: bool) -> tuple[Document, Path | No
     Earlier orders are replaced without a copy only at the workbook's `own` path.
     """
     with reading(host) as book:
-        solution = _allocate(host, book.inputs)
+        solution = _allocate(book.inputs)
         trades, notes = _trades(solution)
         if trades is None:
             raise InputError(notes[0].text, *filter(None, [notes[0].subject]))
@@ -311,8 +319,8 @@ def write_report(host: Host, title: str, path: Path) -> Path | None:
 
     title = _decoded(title)
     with reading(host) as book:
-        inputs, advice = book.inputs, _advise(host, book.inputs)
-        host.progress("Writing the report")
+        inputs, advice = book.inputs, _advise(book.inputs, _BEFORE_ANALYSIS)
+        clock().announce("Writing the report")
         results = _solve_result(inputs, advice, explained=True).documents
         page = client_page(inputs, advice, results, title)
     with keeping_copy(path, unless=is_client_page(read_existing(path), title)) as copy:

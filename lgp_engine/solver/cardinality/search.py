@@ -1,33 +1,36 @@
 """Choosing which assets to hold, under Max holdings and Min position.
 
 Every trial is a whole lexicographic solve with some assets forced in and some left out, and
-trials are compared stage by stage. A dive finds a first portfolio, HiGHS makes the leading linear
-stages exact, swaps improve the rest, and branch and bound proves it where it can finish.
+trials are compared stage by stage. A dive finds a first portfolio, HiGHS makes linear stages
+exact, swaps improve the others, and branch and bound proves it where it can finish.
 """
 
 import contextlib
 import heapq
 import itertools
-import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from lgp_engine.arrays import Flags, Floats, Indices, is_held
+from lgp_engine.arrays import BUDGET, Flags, Floats, Indices, is_held
+from lgp_engine.clock import clock
 from lgp_engine.errors import SolverError
 from lgp_engine.problem.mandate import Mandate
-from lgp_engine.solver.cardinality.mixed_integer import choose, linear_model
+from lgp_engine.solver.cardinality.mixed_integer import Choice, choose, linear_model
 from lgp_engine.solver.levels import Stage
 from lgp_engine.solver.linear import EmptyRegion
 from lgp_engine.solver.region import Region
 from lgp_engine.solver.sequence import Optimum, run
-from lgp_engine.tolerances import DUST, TIE
+from lgp_engine.tolerances import DUST, FINAL, TIE, VISIBLE
 
 _ALWAYS_FINISHES = 16  # with so few assets, branching goes on until the time limit
 # Otherwise it gets a count of trials, so that a faster computer gives the same answer, and as
 # many again each time that they have cut the gap to _PROGRESS of what it was.
 _TRIALS, _TRIALS_A_SECOND, _PROGRESS = 100, 20, 0.8
+_SHARE_OF_STAGE = 0.5  # of the time that is left, for HiGHS on one linear stage
+_LEAST_SECONDS, _GRACE = 0.02, 0.8  # worth giving to HiGHS; and given for a first portfolio
+_MOST_CUTS = 12  # times that HiGHS chooses again under a goal for risk
 _CANDIDATES = 4  # to replace one holding
 _DIVE_EVERY = 4  # branches, to look for a better portfolio elsewhere
 
@@ -54,27 +57,28 @@ def run_with_holdings(
     region: Region, stages: Sequence[Stage], mandate: Mandate, seconds: float
 ) -> Optimum:
     """Pursue the stages over the portfolios that keep the limits on holdings."""
-    search = _Search(region, stages, mandate, seconds)
-    root = search.root()
-    search.dive(root)
-    root = search.solve_linear_stages(root)
-    search.swap(root)
-    open_trials = search.branch(root, _TRIALS + round(_TRIALS_A_SECOND * seconds))
-    return search.optimum(open_trials)
+    with clock().limited(seconds) as running:
+        search = _Search(region, stages, mandate)
+        root = search.root()
+        with running.searching():
+            search.begin(root)
+            root = search.improve(root)
+            open_trials = search.branch(root, _TRIALS + round(_TRIALS_A_SECOND * seconds))
+        return search.optimum(open_trials)
 
 
 class _Search:
-    def __init__(
-        self, region: Region, stages: Sequence[Stage], mandate: Mandate, seconds: float
-    ) -> None:
+    def __init__(self, region: Region, stages: Sequence[Stage], mandate: Mandate) -> None:
         self.region, self.stages, self.mandate = region, list(stages), mandate
         self.count = region.polytope.assets
         self.most = mandate.max_holdings or self.count
-        self.deadline = time.monotonic() + seconds
+        self.clock = clock()
         self.required = mandate.lower > 0
         self.eligible = mandate.upper >= max(mandate.min_position, DUST)
         self.best: _Node | None = None
         self._swapped: _Node | None = None  # the last portfolio that swaps were tried on
+        self._ever_held = self.required.copy()
+        self._floors = np.full(len(stages), -np.inf)  # costs that HiGHS has proved unbeatable
         self.gaps = np.zeros(len(stages))
         self._tried: dict[bytes, _Node | None] = {}
 
@@ -98,6 +102,7 @@ class _Search:
                 optimum = run(self._bounded(forced, allowed), self.stages, break_ties=False)
                 self.gaps = np.maximum(self.gaps, optimum.gaps)
                 self._tried[key] = self._trial(forced, allowed, optimum.weights)
+                self._ever_held |= is_held(optimum.weights)
         if (known := self._tried[key]) is None:
             return None
         trial = _Node(forced, allowed, known.weights, known.costs)
@@ -113,9 +118,33 @@ class _Search:
                 return bool(cost < best)
         return False
 
+    def begin(self, root: _Node) -> None:
+        """Find a first portfolio, even if the time is up: without one there is no answer."""
+        self.dive(root)
+        if self.best is None:
+            self._round(root)
+        if self.best is None and self.clock.is_late():
+            earlier = self.clock.found.get("holdings", ())
+            if len(earlier) == self.count:
+                self.relax(earlier, earlier & self.eligible)
+        if self.best is None:
+            self._choose(None, [], max(self.clock.left, _GRACE), self.eligible)
+        if self.best is None:
+            raise SolverError(
+                "No portfolio within the limits on holdings was found in time. "
+                "Raise the Time limit, or loosen Max holdings or Min position."
+            )
+
+    def _round(self, trial: _Node) -> None:
+        """Keep the largest holdings at one stroke."""
+        fitting = BUDGET / max(self.mandate.min_position, DUST) + TIE
+        room = int(min(self.most, fitting)) - int(self.required.sum())
+        kept = self.required | self._flags(self._largest(trial, self.required, max(room, 0)))
+        self.relax(kept, kept)
+
     def dive(self, trial: _Node | None) -> None:
         """Drop the smallest holdings and solve again, until few enough are left."""
-        while trial and self.is_promising(trial) and not self._is_late():
+        while trial and self.is_promising(trial) and not self.clock.is_late():
             held, weights = trial.held | trial.forced, trial.weights
             loose = np.flatnonzero(held & ~trial.forced)
             loose = loose[np.argsort(weights[loose], kind="stable")]
@@ -126,38 +155,78 @@ class _Search:
                 moves.reverse()
             trial = self.relax(*moves[0]) or self.relax(*moves[1])
 
-    def solve_linear_stages(self, root: _Node) -> _Node:
-        """Make each leading linear stage exact, and ask no more of it than can be had."""
-        if self.best is None:
-            self._choose(0, None)
+    def improve(self, root: _Node) -> _Node:
+        """Make the stages exact in turn, for as long as HiGHS or swaps can. Return the new root."""
         for index, stage in enumerate(self.stages):
-            if self.best is None:
-                raise SolverError(
-                    "No portfolio within the limits on holdings was found in time. "
-                    "Raise the Time limit, or loosen Max holdings or Min position."
-                )
-            if not stage.is_linear or not self.is_promising(root):
+            if not self.is_promising(root) or self.clock.is_late():
                 break
-            if self.best.costs[index] > root.costs[index] + TIE:
-                gap = self._choose(index, stage)
-                gap = min(gap, self.best.costs[index] - root.costs[index])
-                self.gaps[index] = max(self.gaps[index], gap * stage.size)
-            beyond_reach = self.best.costs[index] > root.costs[index] + TIE
-            self.stages[index] = stage.held_at(self.best.weights)
+            if not stage.is_linear:
+                self.swap(root, until=index)
+                if self._gap(root, index) > TIE or abs(self._best.costs[index]) > TIE:
+                    break
+                continue
+            gap, exactly_stated = self._solve_linear(root, index), self._is_linear_before(index)
+            if gap > FINAL / 2 and not exactly_stated:
+                self._floors[index] = self._best.costs[index] - gap
+                break
+            # Ask no more of the stage than can be had.
+            self.gaps[index] = max(self.gaps[index], gap * stage.size)
+            beyond_reach, best = self._gap(root, index) > TIE, self._best
+            self.stages[index] = stage.held_at(best.weights)
             self._tried.clear()
-            self.best = self._trial(self.best.forced, self.best.allowed, self.best.weights)
+            self.best = self._trial(best.forced, best.allowed, best.weights)
             root = self._trial(root.forced, root.allowed, root.weights)
             if beyond_reach:
                 root = self.root()
                 self.dive(root)
+        self.swap(root)
         return root
 
-    def swap(self, root: _Node) -> None:
-        """Change one holding at a time, for as long as that helps."""
-        while self.best is not self._swapped and self.best and self.is_promising(root):
-            self._swapped = start = self.best
+    def _solve_linear(self, root: _Node, index: int) -> float:
+        """Let HiGHS choose for a linear stage. Return how much lower its cost might still be.
+
+        It starts among the assets that trials have held, which is quick and often loses nothing.
+        A choice that breaks an earlier goal for risk is cut off, and it chooses again.
+        """
+        stage, bound, exact = self.stages[index], root.costs[index], self._is_linear_before(index)
+        touching, few = [root.weights, self._best.weights], self.eligible & self._ever_held
+        for among in (few, self.eligible) if 2 * few.sum() < self.count else (self.eligible,):
+            with self.clock.shared(_SHARE_OF_STAGE):
+                for _ in range(1 if exact else _MOST_CUTS):
+                    if self._best.costs[index] <= bound + TIE:
+                        return 0.0
+                    choice = self._choose(index, touching, self.clock.left, among)
+                    if choice.weights is None:
+                        break
+                    cost, best = stage.cost(choice.weights) / stage.size, self._best.costs[index]
+                    if exact and not choice.gap and best < cost + VISIBLE:
+                        cost = best  # the rest is what HiGHS's tolerances bought
+                    if among is self.eligible:
+                        bound = max(bound, cost - choice.gap)
+                    if choice.gap or best <= cost + FINAL / 2:
+                        break
+                    touching += [choice.weights, self._best.weights]
+        return max(self._best.costs[index] - bound, 0.0)
+
+    def _is_linear_before(self, index: int) -> bool:
+        return all(stage.is_linear for stage in self.stages[:index])
+
+    def _gap(self, root: _Node, index: int) -> float:
+        return float(self._best.costs[index] - root.costs[index])
+
+    @property
+    def _best(self) -> _Node:
+        assert self.best is not None
+        return self.best
+
+    def swap(self, root: _Node, until: int | None = None) -> None:
+        """Change one holding at a time, for as long as that helps, or `until` a stage is exact."""
+        while self.best is not self._swapped and self.is_promising(root):
+            if self.clock.is_late() or (until is not None and self._gap(root, until) <= TIE):
+                return
+            self._swapped = start = self._best
             for _ in itertools.chain(self._additions(start, root), self._replacements(start)):
-                if self.best is not start or self._is_late():
+                if self.best is not start or self.clock.is_late():
                     break
 
     def _additions(self, start: _Node, root: _Node) -> Iterator[None]:
@@ -189,7 +258,7 @@ class _Search:
         ticket, visits = itertools.count(), itertools.count(1)
         queue = [((), next(ticket), root)]
         (stage, gap), first = self._doubt(root), len(self._tried)
-        while queue and not self._is_late():
+        while queue and not self.clock.is_late():
             if len(self._tried) - first > trials and self.count > _ALWAYS_FINISHES:
                 before, (stage, gap) = (stage, gap), self._doubt(queue[0][2])
                 if stage == before[0] and gap > _PROGRESS * before[1]:
@@ -217,8 +286,9 @@ class _Search:
         assert self.best is not None
         for trial in open_trials:
             index, gap = self._doubt(trial)
+            gap = min(gap, max(self.best.costs[index] - self._floors[index], 2 * FINAL))
             self.gaps[index] = max(self.gaps[index], gap * self.stages[index].size)
-        held = self.best.held
+        held = self.clock.found["holdings"] = self.best.held
         weights = run(self._bounded(held, held), self.stages).weights
         return Optimum(weights, tuple(self.gaps.tolist()))
 
@@ -229,19 +299,22 @@ class _Search:
         index = int((np.abs(savings) > TIE).argmax())
         return index, float(savings[index])
 
-    def _choose(self, index: int, stage: Stage | None) -> float:
-        polytope, cost = linear_model(self.region, self.stages[:index], stage)
-        seconds = 0.6 * (self.deadline - time.monotonic())
-        try:
-            # Without a portfolio there is nothing to return, so that search may run over.
-            choice = choose(polytope, cost, self.mandate, seconds if self.best else seconds + 5)
-        except EmptyRegion:
-            if self.best is None:
-                raise
-            return np.inf
-        if choice.held is not None:
-            self.relax(choice.held, choice.held | self.required)
-        return choice.gap
+    def _choose(
+        self, index: int | None, touching: list[Floats], seconds: float, among: Flags
+    ) -> Choice:
+        """Let HiGHS choose `among` some assets, for a stage or for none, and try its choice."""
+        choice = Choice(None, np.inf)
+        if seconds >= _LEAST_SECONDS:
+            region, stage = self._bounded(self.required, among), None
+            if index is not None:
+                stage = self.stages[index]
+            model = linear_model(region, self.stages[: index or 0], stage, touching)
+            # With a portfolio in hand, "none" can only be rounding.
+            with contextlib.suppress(*[EmptyRegion] if self.best else []):
+                choice = choose(*model, self.mandate, seconds)
+        if choice.weights is not None:
+            self.relax(is_held(choice.weights), is_held(choice.weights) | self.required)
+        return choice
 
     def _bounded(self, forced: Flags, allowed: Flags) -> Region:
         polytope = self.region.polytope
@@ -258,6 +331,3 @@ class _Search:
         flags = np.zeros(self.count, bool)
         flags[assets] = True
         return flags
-
-    def _is_late(self) -> bool:
-        return time.monotonic() > self.deadline

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lgp_engine.arrays import Floats, Indices
+from lgp_engine.clock import clock
 from lgp_engine.measures import Quadratic
 from lgp_engine.solver.convex.quadratic import solve_quadratic
 from lgp_engine.solver.polytope import Polytope
@@ -58,6 +59,7 @@ class WorkingSet:
         return point
 
     def _admit(self, entering: Indices) -> None:
+        clock().tick()
         whole = self.polytope
         self.waiting[entering] = False
         self.columns = columns = np.sort(np.concatenate([self.columns, entering]))

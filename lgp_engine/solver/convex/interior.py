@@ -7,9 +7,12 @@ import numpy as np
 from scipy import sparse
 
 from lgp_engine.arrays import Floats
+from lgp_engine.clock import clock
 from lgp_engine.errors import SolverError
 from lgp_engine.solver.polytope import Polytope
 from lgp_engine.tolerances import INTERIOR_ACCEPTED, INTERIOR_ASKED
+
+_LONG = 300  # variables, from which a solve may take a good part of a second
 
 # (matrix, offset): the first entry of matrix @ z + offset is at least the length of the rest.
 Cone = tuple[Floats, Floats]
@@ -42,7 +45,8 @@ def interior_point(
     ]
     model = square, cost, sparse.vstack(blocks, format="csc"), np.concatenate(sides), kinds
     for asked, regularisation in ((INTERIOR_ASKED, 1e-10), (1e-10, 1e-8), (1e-8, 1e-7)):
-        result = clarabel.DefaultSolver(*model, _settings(asked, regularisation)).solve()
+        solver = clarabel.DefaultSolver(*model, _settings(asked, regularisation))
+        result = solver.solve() if size < _LONG else clock().wait_for(solver.solve)
         if str(result.status) in ("Solved", "AlmostSolved"):
             break
     else:

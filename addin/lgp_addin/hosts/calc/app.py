@@ -61,7 +61,8 @@ class CalcApp:
         self._request("edit", [edit_plan(edit, day_zero) for edit in edits])
 
     def progress(self, text: str) -> None:
-        self._request("progress", str(text))
+        if self._request("progress", str(text)):
+            raise KeyboardInterrupt
 
     def select(self, place: Place) -> None:
         self._request("select", str(place.sheet), int(place.row), int(place.column))

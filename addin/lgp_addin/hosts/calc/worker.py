@@ -8,6 +8,7 @@ import os
 import pickle
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, BinaryIO
 
 from lgp_addin.functions import call
@@ -35,7 +36,8 @@ class Worker:
             elif message[0] == "action":
                 from lgp_addin.actions import perform
 
-                perform(message[1], CalcApp(self._ask))
+                with suppress(KeyboardInterrupt):  # the analyst pressed Esc
+                    perform(message[1], CalcApp(self._ask))
                 self._send(None)
             else:
                 return message

@@ -184,3 +184,25 @@ def test_links_to_an_excel_add_in_are_repointed_on_opening(office, tmp_path, rea
     with zipfile.ZipFile(book.save(tmp_path / "saved.xlsx")) as saved:
         assert ">LGP_WEIGHTS(A1:B2)<" in saved.read("xl/worksheets/sheet1.xml").decode()
         assert not any("externalLink" in name for name in saved.namelist())
+
+
+ESCAPING_MACRO = """
+Sub Switch
+    Dim key As New com.sun.star.awt.KeyEvent
+    key.KeyCode = com.sun.star.awt.Key.ESCAPE
+    key.Source = ThisComponent.CurrentController.Frame.ContainerWindow
+    key.Source.Toolkit.keyPress(key)
+    CreateUnoService("org.lgp.Actions").trigger("switch")
+End Sub
+"""
+
+
+def test_escape_cancels_an_action_and_the_next_one_runs(office, solvable):
+    before = solvable.document.Sheets.ElementNames, solvable.values("Settings")
+    libraries = office.create("com.sun.star.script.ApplicationScriptLibraryContainer")
+    libraries.getByName("Standard").insertByName("Escaping", ESCAPING_MACRO)
+    solvable.dispatch("macro:///Standard.Escaping.Switch()")
+    libraries.getByName("Standard").removeByName("Escaping")
+    assert (solvable.document.Sheets.ElementNames, solvable.values("Settings")) == before
+    assert solvable.run("solve") == []
+    assert weights(solvable, "Result_Allocations") == approx(PORTFOLIO)

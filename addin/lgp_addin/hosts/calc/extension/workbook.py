@@ -7,12 +7,30 @@ import traceback
 from typing import Any
 
 import uno
+import unohelper
+from com.sun.star.awt import XKeyHandler
 
 from . import cells, drawing, editing
 from .drawing import LockedError
 from .office import cells_at, create, properties
 
 _ONE_RANGE = re.compile(r"\$?(?:(?:'[^']*')+|[^'(.]+)\.[$\w]+(?::\.?[$\w]+)?")
+
+
+class _Escape(unohelper.Base, XKeyHandler):
+    """Notes a press of Esc in the workbook's window, and lets Calc have it too."""
+
+    pressed = False
+
+    def keyPressed(self, event: Any) -> bool:
+        self.pressed |= event.KeyCode == uno.getConstantByName("com.sun.star.awt.Key.ESCAPE")
+        return False
+
+    def keyReleased(self, event: Any) -> bool:
+        return False
+
+    def disposing(self, event: Any) -> None:
+        pass
 
 
 class Workbook:
@@ -26,6 +44,8 @@ class Workbook:
         self._context = context
         self._document = document
         self._status: Any = None
+        self._view: Any = None
+        self._escape = _Escape()
         self.messages: list[tuple[str, bool]] = []
 
     def serve(self, method: str, arguments: tuple) -> tuple:
@@ -92,14 +112,21 @@ class Workbook:
         entries = {key: entry for key, (_, entry) in self._entries().items()}
         editing.edit(self._document, plans, entries)
 
-    def progress(self, text: str) -> None:
+    def progress(self, text: str) -> bool:
+        """Show the text, and return whether the analyst has asked to cancel."""
+        text = f"LGP: {text}. Esc cancels."
         if self._status is None:
+            self._view = self._document.getCurrentController()
+            self._view.addKeyHandler(self._escape)
             self._status = self._frame().createStatusIndicator()
             self._status.start(text, 0)
         self._status.setText(text)
+        create(self._context, "com.sun.star.awt.Toolkit").reschedule()
+        return self._escape.pressed
 
     def end_progress(self) -> None:
         if self._status is not None:
+            self._view.removeKeyHandler(self._escape)
             self._status.end()
             self._status = None
 
