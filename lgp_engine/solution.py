@@ -13,7 +13,7 @@ from lgp_engine.problem.problem import FEWEST_TRADES, SAFETY
 from lgp_engine.problem.spare_room import could_stay, rule_in_words, rule_of
 from lgp_engine.tolerances import FINAL, VISIBLE, leeway
 
-_LARGE_HOLDING = 0.25
+LARGE_HOLDING = 0.25
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,7 @@ class Solution:
         return [Note(text, True, Subject("settings", "spare_room"))]
 
     def _concentration(self) -> list[Note]:
-        large = self.weights[self.weights > _LARGE_HOLDING + FINAL].sort_values(ascending=False)
+        large = self.weights[self.weights > LARGE_HOLDING + FINAL].sort_values(ascending=False)
         if large.empty:
             return []
         listed = ", ".join(f"{name} ({weight:.1%})" for name, weight in large.items())

@@ -1,7 +1,9 @@
-"""Questions about a portfolio that are answered by solving again."""
+"""Questions about a portfolio. Most are answered by solving again."""
 
+from lgp_engine.analysis.composition import breakdown, risk_shares, standing
 from lgp_engine.analysis.explanation import Concession, Explanation, Miss, explain
 from lgp_engine.analysis.sensitivity import Firmness, firmness
+from lgp_engine.analysis.suitability import suitability
 from lgp_engine.analysis.tradeoffs import TradeOff, trade_off, trade_offs
 from lgp_engine.analysis.walk_forward import Backtest, backtest
 
@@ -13,8 +15,12 @@ __all__ = [
     "Miss",
     "TradeOff",
     "backtest",
+    "breakdown",
     "explain",
     "firmness",
+    "risk_shares",
+    "standing",
+    "suitability",
     "trade_off",
     "trade_offs",
 ]

@@ -46,6 +46,7 @@ OWN, EQUAL, SAFEST, WEIGHTED = STRATEGIES = (
     "Minimum variance",
     "Weighted goals",
 )
+TODAYS = "Today's portfolio"
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +57,7 @@ class Backtest:
     each rebalancing. In `goals`, Planned is how often the investor's portfolio met the goal on
     the data of its day; each strategy's column is how often the goal then came true, out of the
     Checked times that enough history followed to tell. `summary` has a row for each strategy, and
-    `notes` the assumptions.
+    `notes` the assumptions. With holdings, today's portfolio is one more strategy, the last.
     """
 
     growth: pd.DataFrame
@@ -127,6 +128,9 @@ def backtest(
         WEIGHTED: lambda posed: allocate(posed, comparisons, replace(options, method="weighted")),
     }
     accounts = {name: _Strategy(np.zeros(table.shape[1])) for name in STRATEGIES}
+    today, left_out = _todays_weights(problem, values[rows[0]] > 0)
+    if today is not None:
+        accounts[TODAYS] = _Strategy(np.zeros(table.shape[1]))
     dates: list[pd.Timestamp] = []
     planned, unproved, failure = [], 0, None
     for done, (row, end) in enumerate(zip(rows, [*rows[1:], len(table) - 1], strict=True), 1):
@@ -134,6 +138,8 @@ def backtest(
         held = {n: pd.Series(a.drifted(values[row]), table.columns) for n, a in accounts.items()}
         with clock().shared(1 / (len(rows) + 1 - done)):
             targets, solutions, failures = _decide(past, date, held, choosers)
+        if today is not None:
+            targets[TODAYS] = today
         failure = next(iter(failures.values()), failure)
         if dates or not failures:
             dates.append(date)
@@ -158,8 +164,20 @@ def backtest(
         _summary(growth, accounts),
         _goal_record(past, when, accounts, np.array(planned)),
         {name: pd.DataFrame(a.weights, when, table.columns) for name, a in accounts.items()},
-        tuple(_notes(past, when, growth, accounts, months, unproved, options)),
+        (*_notes(past, when, growth, accounts, months, unproved, options), *left_out),
     )
+
+
+def _todays_weights(problem: Problem, priced: np.ndarray) -> tuple[np.ndarray | None, list[Note]]:
+    """Return today's holdings as weights, if all of them were `priced` at the start, and a note."""
+    current = problem.model.data.current
+    if current is None or not current.any():
+        return None, []
+    if young := problem.assets.index[(current > 0) & ~priced].tolist():
+        text = f"{TODAYS} is left out, since the history of {listed(young)} starts too late."
+        return None, [Note(text)]
+    text = f"{TODAYS} is brought back to today's weights at each rebalancing, without idle cash."
+    return current / current.sum(), [Note(text)]
 
 
 def _rebalancing_rows(past: PointInTime, dates: pd.Index, months: int) -> list[int]:

@@ -112,6 +112,16 @@ def test_a_tab_has_its_colour(host, tmp_path):
     assert saved["Other"].sheet_properties.tabColor is None
 
 
+def test_hidden_rows_keep_their_values_and_show_again_at_the_next_drawing(host, tmp_path):
+    rows, names = [[row] for row in range(1, 6)], {"Result_A": Area(1, 1, 5, 1)}
+    for hidden in ([(2, 3), (5, 5)], [(3, 4)]):
+        host.draw([Sheet("New", [Block(1, 1, rows)], names=names, hidden_rows=hidden)])
+    assert plain(host.grid("Result_A").rows) == rows
+    host.save(tmp_path / "saved.xlsx")
+    saved = openpyxl.load_workbook(tmp_path / "saved.xlsx")["New"].row_dimensions
+    assert [row for row in range(1, 6) if saved[row].hidden] == [3, 4]
+
+
 def test_a_drawn_formula_has_its_value(host):
     formula = Formula("=SUM('My data'!$C$2,Other!$A$2:$A$3)", 6.5)
     host.draw([Sheet("New", [Block(1, 1, [[formula]])], names={"Total": Area(1, 1, 1, 1)})])

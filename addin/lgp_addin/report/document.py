@@ -9,6 +9,7 @@ from lgp_addin.spreadsheet.sheets import Formula
 
 Tone = Literal["plain", "lead", "strong", "quiet", "good", "bad", "warning"]
 Marker = Literal["circle", "square", "diamond", "triangle"]
+Role = Literal["answer", "reasons", "record"]
 
 
 @dataclass(frozen=True)
@@ -49,11 +50,15 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """Rows under a header row. `name` makes it a named range, header included."""
+    """Rows under a header row. `name` makes it a named range, header included.
+
+    The rows whose places are in `hidden` keep their cells on a sheet, out of sight.
+    """
 
     columns: Sequence[Column]
     rows: Sequence[Sequence[Content]]
     name: str | None = None
+    hidden: Sequence[int] = ()
 
     def entries(self) -> list[list[Entry]]:
         """Return every cell as an `Entry` with its format settled and NaN turned to None."""
@@ -114,7 +119,14 @@ class Plot:
     wide: bool = False
 
 
-Part = Heading | Paragraph | Table | Plot
+@dataclass(frozen=True)
+class Links:
+    """The place for links to the other sheets of a run, which publishing fills in."""
+
+    targets: Sequence[tuple[str, str, Role]] = ()  # a label, a defined name, and its sheet's role
+
+
+Part = Heading | Paragraph | Table | Plot | Links
 
 
 @dataclass(frozen=True)
@@ -124,3 +136,4 @@ class Document:
     key: str
     title: str
     parts: Sequence[Part]
+    role: Role = "reasons"  # which gives the sheet's tab its colour

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import count
 
-from lgp_addin.report.document import Document
+from lgp_addin.report.document import Document, Links
 from lgp_addin.report.layout import STAMP, Stamp, lay_out
 from lgp_addin.report.record import CHANGED, DIGEST, RETIRED, record
 from lgp_addin.spreadsheet.grid import Area, Grid, Place
@@ -33,6 +33,7 @@ def publish(
     stamp = Stamp(f"Computed {datetime.now():%Y-%m-%d %H:%M} by LGP {__version__}", kept.status())
     names = host.names()
     ours = own_sheets(host, grids.values())
+    documents = [_linked(document, documents) for document in documents]
     documents = [*documents, *(old for old in withdrawn if _mark(f"LGP {old.key}") in ours)]
     sheets = [claim(host, ours, lay_out(document, stamp), STAMP) for document in documents]
 
@@ -52,6 +53,13 @@ def publish(
             if place.sheet not in {*redrawn, hidden.name} and place.row == STAMP.top:
                 host.write(Place(place.sheet, place.row + 1, place.column), CHANGED)
     host.draw([*sheets, hidden])
+
+
+def _linked(document: Document, documents: Sequence[Document]) -> Document:
+    """Point a document's links at the others' marks, which follow a sheet whatever its name."""
+    others = [other for other in documents if other is not document]
+    links = Links([(other.key, _mark(f"LGP {other.key}"), other.role) for other in others])
+    return replace(document, parts=[links if isinstance(p, Links) else p for p in document.parts])
 
 
 def own_sheets(host: Host, inputs: Iterable[Grid]) -> dict[str, Place]:

@@ -1,14 +1,17 @@
 """Words that several result sheets share."""
 
+import re
 from collections.abc import Iterable
 
 from lgp_addin.reading import Inputs
-from lgp_addin.report.document import Paragraph
-from lgp_engine import History, Note, Objective
-from lgp_engine.labels import label_key
+from lgp_addin.report.document import Entry, Paragraph
+from lgp_addin.report.formats import apart, objective_format, prefixed
+from lgp_engine import Goal, History, Note, Objective, Problem
+from lgp_engine.labels import label_key, listed
 from lgp_engine.market.performance import PRICE_RETURNS
 
 GOAL_SETS = {"mine": "your goals", "revised": "revised goals"}
+YEARS = re.compile(r"(?<![\d.])(\d{1,2})[ _-]?(?:years?|yrs?|y)(?![a-z])", re.IGNORECASE)
 
 
 def meanings(inputs: Inputs) -> Paragraph:
@@ -16,7 +19,24 @@ def meanings(inputs: Inputs) -> Paragraph:
     history, with_goals = inputs.history, set(map(label_key, inputs.problem.objectives))
     used = [name for name in inputs.computed if label_key(name) in with_goals]
     said = [_meaning(inputs.problem.describe(name), history) for name in used] if history else []
+    if averaged := [
+        name for name in inputs.problem.objectives if is_averaged(inputs.problem, name)
+    ]:
+        said.append(
+            f"The portfolio's {listed(averaged)} {'are' if averaged[1:] else 'is'} the weighted "
+            "average of its assets' figures, and not what it would have earned over those years."
+        )
     return Paragraph(" ".join(said), "quiet")
+
+
+def is_averaged(problem: Problem, name: str) -> bool:
+    """Tell whether an objective is a column of returns over several years."""
+    objective = problem.describe(name)
+    if not objective.is_column or objective.looks == "ahead":
+        return False
+    years = YEARS.search(objective.name)
+    is_return = re.search("return|growth|cagr|performance", objective.name, re.IGNORECASE)
+    return objective.years > 1 or bool(is_return and years and int(years[1]) > 1)
 
 
 def _meaning(objective: Objective, history: History) -> str:
@@ -30,6 +50,19 @@ def _meaning(objective: Objective, history: History) -> str:
     if of_prices and history.adjusted:
         return f"{name} is the return{span}, with dividends where the prices are adjusted."
     return f"{name} is {objective.meaning[0].lower()}{objective.meaning[1:]}"
+
+
+def ticked(value: float, format: str, kept: bool) -> Entry:
+    """Return a figure with a tick or a cross before it."""
+    return Entry(value, prefixed("✓" if kept else "✗", format), "good" if kept else "bad")
+
+
+def marked(problem: Problem, goal: Goal, value: float) -> Entry:
+    """Return what a portfolio makes of a goal, marked as met or missed if the goal has a figure."""
+    format, met = objective_format(problem, goal.objective), problem.meets(goal, value)
+    if not goal.has_figure:
+        return Entry(value, format)
+    return ticked(value, format if met else apart(goal.value, value, format), met)
 
 
 def portfolio_name(method: str, goals: str) -> str:

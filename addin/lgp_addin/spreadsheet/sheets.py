@@ -116,3 +116,4 @@ class Sheet:
     landscape: bool = True
     hidden: bool = False
     tab: str | None = None  # the colour of its tab
+    hidden_rows: Sequence[tuple[int, int]] = ()  # the first and the last of each run

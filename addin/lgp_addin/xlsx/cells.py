@@ -56,6 +56,7 @@ def sheet_data(
     used = {*np.flatnonzero(np.bincount(chosen.ravel())).tolist(), *([0] if styled < width else [])}
     numbers = {look: styles.number(looks[look]) for look in sorted(used)}
     letters = [column_letters(column + 1) for column in range(width)]
+    hidden = {row for first, last in sheet.hidden_rows for row in range(first, last + 1)}
     elements = []
     for row, values in enumerate(rows, 1):
         cells, digits = [], str(row)
@@ -68,6 +69,7 @@ def sheet_data(
                 style = _style_number(value, looks[look], numbers[look], styles)
                 cells.append(cell(row, column, value, style, date1904))
         height = f' ht="{sheet.heights[row]:g}" customHeight="1"' if row in sheet.heights else ""
+        height += ' hidden="1"' * (row in hidden)
         if cells or height:
             elements.append(f'<row r="{row}"{height}>{"".join(cells)}</row>'.encode())
     return elements

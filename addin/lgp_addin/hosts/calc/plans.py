@@ -62,6 +62,7 @@ def sheet_plan(sheet: Sheet, day_zero: datetime) -> dict[str, Any]:
         "freeze": tuple(map(int, sheet.freeze)),
         "landscape": bool(sheet.landscape),
         "hidden": bool(sheet.hidden),
+        "hidden_rows": [(int(first), int(last)) for first, last in sheet.hidden_rows],
         "tab": _color(sheet.tab) if sheet.tab else None,
     }
 

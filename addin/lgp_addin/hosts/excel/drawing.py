@@ -119,6 +119,8 @@ def _cells(sheet: Sheet, date1904: bool) -> Iterator[Order]:
         yield *_at(Area(1, first, 1, last)), "Width", float(width)
     for first, last, height in _runs(sheet.heights.items()):
         yield *_at(Area(first, 1, last, 1)), "Height", float(height)
+    for first, last in sheet.hidden_rows:
+        yield *_at(Area(first, 1, last, 1)), "HideRows"
     for choices in sheet.choices:
         options = choices.options
         source = options.text if isinstance(options, Formula) else ",".join(options)

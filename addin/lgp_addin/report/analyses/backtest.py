@@ -29,6 +29,7 @@ from lgp_addin.report.formats import (
 from lgp_addin.report.wording import assumptions, warnings
 from lgp_engine import Advice, Problem
 from lgp_engine.analysis import Backtest
+from lgp_engine.analysis.walk_forward import STRATEGIES, TODAYS
 
 _SUMMARY = {
     "Growth": Column("Growth of 1", "0.000"),
@@ -78,13 +79,14 @@ def backtest_document(inputs: Inputs, advice: Advice, found: Backtest) -> Docume
 
 def _answer(found: Backtest) -> str:
     days = found.growth.index
-    own, equal = (
-        f"{show(row['Return'], SHARE)} a year at {show(row['Volatility'], SHARE)} volatility"
-        for row in (found.summary.iloc[0], found.summary.loc["Equal weights"])
-    )
+    did = {
+        name: f"{show(row['Return'], SHARE)} a year at {show(row['Volatility'], SHARE)} volatility"
+        for name, row in found.summary.iterrows()
+    }
+    todays = f" Today's portfolio would have returned {did[TODAYS]}." if TODAYS in did else ""
     return (
         f"From {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}, your priorities would have returned "
-        f"{own}, and equal weights {equal}."
+        f"{did[STRATEGIES[0]]}, and equal weights {did['Equal weights']}.{todays}"
     )
 
 
@@ -97,15 +99,18 @@ def _lines(title: str, paths: pd.DataFrame, format: str) -> Plot:
 
 
 def _goals(problem: Problem, found: Backtest) -> Table:
-    strategies = [str(name) for name in found.growth]
+    strategies = [str(name) for name in found.growth if name in STRATEGIES]
+    further = [str(name) for name in found.growth if name not in STRATEGIES]
     rows: list[list[Content]] = []
     for goal in found.goals.to_dict("records"):
         format = sided(objective_format(problem, goal["Objective"]), goal["Type"])
         shares = [goal[name] for name in strategies]
         wanted = Entry(goal["Goal"], format)
         rows.append([goal["Objective"], *shares, goal["Checked"], wanted, goal["Planned"]])
+        rows[-1] += [goal[name] for name in further]
     columns = [Column("Objective"), *(Column(name, "0%") for name in strategies)]
     columns += [Column("Checked"), Column("Goal"), Column("Planned", "0%")]
+    columns += [Column(name, "0%") for name in further]
     return Table(columns, rows, "Result_Backtest_Goals")
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from html import escape
 from itertools import groupby
 
-from lgp_addin.report.document import Document, Entry, Heading, Paragraph, Part, Plot, Table
+from lgp_addin.report.document import Document, Entry, Heading, Links, Paragraph, Part, Plot, Table
 from lgp_addin.report.formats import show
 from lgp_addin.report.page.charts import figure
 from lgp_addin.report.page.stylesheet import STYLESHEET
@@ -56,6 +56,8 @@ def _part(part: Part) -> str:
         return f'<p class="{part.tone}">{_text(part.text)}</p>' if part.text else ""
     if isinstance(part, Plot):
         return figure(part)
+    if isinstance(part, Links):
+        return ""
     # Paper cannot scroll, so a wide table goes on in another, led by the same first column.
     rows, count = part.entries(), len(part.columns)
     starts = range(1, max(count, 2), _MOST_COLUMNS - 1)

@@ -6,8 +6,9 @@ from lgp_addin.reading import Inputs
 from lgp_addin.report.document import Document, Paragraph
 from lgp_addin.report.results.assets import allocations, data_quality, statistics
 from lgp_addin.report.results.comparison import comparison
+from lgp_addin.report.results.composition import composition
 from lgp_addin.report.results.goals import revised_goals
-from lgp_addin.report.results.notes import gather, notes_document
+from lgp_addin.report.results.notes import gather, goals_met, notes_document
 from lgp_addin.report.results.portfolio import portfolio
 from lgp_addin.report.results.priorities import priorities
 from lgp_addin.report.results.trades import trades_document
@@ -15,9 +16,10 @@ from lgp_engine import Advice, Note, Trades
 
 # What takes the place of a sheet that an earlier solve drew and this one has no figures for.
 WITHDRAWN = tuple(
-    Document(key, key, [Paragraph(text, "lead")])
+    Document(key, key, [Paragraph(text, "lead")], "record")
     for key, text in {
         "Trades": "The last solve made no trade list. The notes say what it lacks.",
+        "Breakdown": "The last solve had no groups of assets, and no risk to share out.",
         "Data quality": "The last solve used no history of prices or returns.",
     }.items()
 )
@@ -33,11 +35,12 @@ def solve_documents(
         portfolio(inputs, advice, [note for note in notes if note not in aside]),
         allocations(advice),
         trades_document(advice.chosen, trades) if trades else None,
+        composition(advice.chosen, advice.solution.weights),
         priorities(inputs, ranking.weights, ranking.priorities, ranking.weighing),
-        revised_goals(inputs, advice.problem, advice.ranges, advice.revision),
+        revised_goals(inputs, advice.problem, advice.ranges, advice.revision, goals_met(advice)),
         comparison(inputs, advice),
         statistics(inputs, advice.problem),
-        None if inputs.quality is None else data_quality(inputs.quality),
+        None if inputs.quality is None else data_quality(inputs.quality, advice.solution.weights),
         notes_document(inputs, notes),
     ]
     return [document for document in documents if document]

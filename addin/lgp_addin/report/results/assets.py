@@ -1,7 +1,9 @@
 """The sheets with a row for every asset, in the order of the analyst's own table."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from lgp_addin.reading import Inputs
@@ -9,6 +11,8 @@ from lgp_addin.report.document import Column, Content, Document, Entry, Paragrap
 from lgp_addin.report.formats import DATE, MONEY, PERCENT, WHOLE, dashed, objective_format, signed
 from lgp_addin.report.wording import meanings, portfolio_name
 from lgp_engine import Advice, Problem
+
+_FEW_EMPTY_ROWS = 20
 
 
 def _by_asset(name: str, assets: pd.Index, columns: Sequence[tuple[Column, pd.Series]]) -> Table:
@@ -36,7 +40,13 @@ def allocations(advice: Advice) -> Document:
     chosen = portfolio_name(advice.options.method, advice.options.use_goals)
     text = f'Weight is the chosen portfolio: "{chosen}". The others stand beside it.'
     table = _by_asset("Result_Allocations", problem.assets.index, columns)
-    return Document("Allocations", "Allocations", [Paragraph(text), table])
+    held = [weights, *(solution.weights for solution in advice.portfolios.values())]
+    held += [] if problem.current is None else [problem.current]
+    empty = np.flatnonzero(~np.any(held, axis=0)).tolist()
+    if len(empty) > _FEW_EMPTY_ROWS:
+        table = replace(table, hidden=empty)
+        text += f" The rows of the {len(empty):,} assets that none of them holds are hidden."
+    return Document("Allocations", "Allocations", [Paragraph(text), table], "answer")
 
 
 def statistics(inputs: Inputs, problem: Problem) -> Document:
@@ -47,11 +57,16 @@ def statistics(inputs: Inputs, problem: Problem) -> Document:
     ]
     text = "What each objective would be if the whole portfolio were in one asset."
     table = _by_asset("Result_Statistics", problem.assets.index, columns)
-    return Document("Statistics", "Statistics", [Paragraph(text), meanings(inputs), table])
+    return Document(
+        "Statistics", "Statistics", [Paragraph(text), meanings(inputs), table], "record"
+    )
 
 
-def data_quality(quality: pd.DataFrame) -> Document:
-    """Return the state of each asset's history, and what was done about it."""
+def data_quality(quality: pd.DataFrame, weights: pd.Series) -> Document:
+    """Return the state of each asset's history, and what was done about it, the holdings first."""
+    quality = quality.iloc[
+        np.argsort(~quality.index.isin(weights.index[weights > 0]), kind="stable")
+    ]
     doubts = quality[["Gaps", "Stale", "Suspected splits"]]
     doubtful = int((doubts > 0).any(axis=1).sum())
     text = "No history has gaps, stale prices or suspected splits."
@@ -66,4 +81,4 @@ def data_quality(quality: pd.DataFrame) -> Document:
         columns.append((Column(str(name), dashed(WHOLE)), pd.Series(flagged, quality.index)))
     columns.append((Column("Action", prose=True), quality["Action"]))
     table = _by_asset("Result_Data_Quality", quality.index, columns)
-    return Document("Data quality", "Data quality", [Paragraph(text, "lead"), table])
+    return Document("Data quality", "Data quality", [Paragraph(text, "lead"), table], "record")

@@ -16,38 +16,39 @@ from lgp_addin.report.document import (
     Plot,
     Points,
     Table,
-    Tone,
 )
-from lgp_addin.report.formats import PERCENT, SHARE, axis_range, objective_format, prefixed
-from lgp_addin.report.wording import meanings, portfolio_name
-from lgp_engine import Advice
+from lgp_addin.report.formats import PERCENT, SHARE, axis_range, objective_format
+from lgp_addin.report.wording import marked, meanings, portfolio_name
+from lgp_engine import Advice, analysis
+from lgp_engine.analysis.composition import held_today
 
 _MARKERS: tuple[Marker, ...] = ("circle", "diamond", "square", "triangle")
 _HOW = (
-    "Each portfolio is marked against its own goals. The lexicographic method never gives up "
-    "any of a higher goal for a lower one. The weighted method takes the least sum of relative "
-    "misses, and minmax the least worst one: neither uses your priorities or their weights."
+    "Each portfolio is marked against the goals that it pursues. The lexicographic method never "
+    "gives up any of a higher goal for a lower one. The weighted method takes the least sum of "
+    "relative misses, and minmax the least worst one: neither uses your priorities or their "
+    "weights."
 )
 
 
 def comparison(inputs: Inputs, advice: Advice) -> Document:
     """Return what each method achieves with each set of goals."""
     problem, options = advice.problem, advice.options
-    solutions = advice.portfolios.values()
-    rows: list[list[Content]] = []
-    for at, goal in enumerate(problem.goals):
-        format = objective_format(problem, goal.objective)
-        results = (solution.deviations.iloc[at] for solution in solutions)
-        marks: dict[bool, tuple[str, Tone]] = {
-            True: (prefixed("✓", format), "good"),
-            False: (prefixed("✗", format), "bad"),
-        }
-        rows.append([goal.objective, *(Entry(r["Achieved"], *marks[r["Met"]]) for r in results)])
-    met = [Entry(int(s.deviations["Met"].sum()), tone="strong") for s in solutions]
+    judged = {portfolio_name(*key): (s.problem, s.weights) for key, s in advice.portfolios.items()}
+    if (today := held_today(problem)) is not None:
+        judged["Now"] = problem, today
+    names, portfolios = list(judged), [weights for _, weights in judged.values()]
+    standings = [analysis.standing(*pair) for pair in judged.values()]
+    rows: list[list[Content]] = [[goal.objective] for goal in problem.goals]
+    for (own, _), standing in zip(judged.values(), standings, strict=True):
+        for row, goal, value in zip(rows, own.goals, standing["Achieved"], strict=True):
+            row.append(marked(own, goal, value))
+    met = [Entry(int(standing["Met"].sum()), tone="strong") for standing in standings]
     rows.append([Entry("Goals met", tone="strong"), *met])
-    rows.append(["Holdings", *(int((s.weights > 0).sum()) for s in solutions)])
-    rows.append(["Largest holding", *(Entry(s.weights.max(), PERCENT) for s in solutions)])
-    names = [portfolio_name(*key) for key in advice.portfolios]
+    rows.append(["Holdings", *(int((weights > 0).sum()) for weights in portfolios)])
+    rows.append(["Largest holding", *(Entry(weights.max(), PERCENT) for weights in portfolios)])
+    mine = (analysis.standing(problem, weights)["Met"].sum() for weights in portfolios)
+    rows.append([Entry(cell, tone="strong") for cell in ("Your own goals met", *mine)])
     chosen = portfolio_name(options.method, options.use_goals)
     parts: list[Part] = [
         Paragraph(f'The chosen portfolio is "{chosen}". The others are for comparison.', "lead"),
@@ -64,18 +65,17 @@ def _frontier(advice: Advice) -> list[Part]:
     if curve is None or objective is None or curve.empty:
         return []
     format = objective_format(problem, objective)
+    shown = {portfolio_name(*key): found.weights for key, found in advice.portfolios.items()}
+    if (today := held_today(problem)) is not None:
+        shown["Now"] = today
     places = [
-        (
-            portfolio_name(*key),
-            problem.value("Volatility", weights),
-            problem.value(objective, weights),
-        )
-        for key, weights in ((key, found.weights) for key, found in advice.portfolios.items())
+        (name, problem.value("Volatility", weights), problem.value(objective, weights))
+        for name, weights in shown.items()
     ]
     risks, values = curve["Volatility"].tolist(), curve["Value"].tolist()
     series = [Points("Frontier", risks, values, palette.SILVER, line=True)]
     series += [
-        Points(name, [risk], [value], color, marker=marker)
+        Points(name, [risk], [value], palette.INK if name == "Now" else color, marker=marker)
         for (name, risk, value), color, marker in zip(
             places, cycle(palette.SERIES), cycle(_MARKERS)
         )

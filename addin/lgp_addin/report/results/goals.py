@@ -1,7 +1,7 @@
 """The investor's goals and the revised ones, within the ranges that can be attained."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import pandas as pd
 
@@ -30,17 +30,25 @@ _WHY = (
 
 
 def revised_goals(
-    inputs: Inputs, problem: Problem, ranges: pd.DataFrame, revision: Revision
+    inputs: Inputs,
+    problem: Problem,
+    ranges: pd.DataFrame,
+    revision: Revision,
+    met: Collection[Goal] = (),
 ) -> Document:
-    """Return each goal beside its revised value and its objective's best and worst."""
+    """Return each goal beside its revised value and its objective's best and worst.
+
+    The revision of a goal that is `met` as it stands is in the table, and is no news.
+    """
     rows: list[list[Content]] = []
     changes, ambitions = [], []
     for goal, revised in zip(problem.goals, revision.goals, strict=True):
         name, format = goal.objective, objective_format(problem, goal.objective)
         changed, best = revised != goal, float(ranges["Best"][name])
+        news = changed and goal not in met
         goal, revised = (one if one.has_figure else one.at(best) for one in (goal, revised))
-        before, after = degree(ranges, name, goal.value), degree(ranges, name, revised.value)
-        if changed:
+        before, after = _degree(ranges, name, goal.value), _degree(ranges, name, revised.value)
+        if news:
             changes.append(
                 f"{name} from {show(goal.value, format)} to {show(revised.value, format)}"
             )
@@ -51,22 +59,29 @@ def revised_goals(
                 Entry(ranges["Best"][name], format),
                 Entry(ranges["Worst"][name], format),
                 Entry(goal.value, sided(format, goal.type)),
-                Entry(revised.value, sided(format, goal.type), "strong" if changed else None),
+                Entry(revised.value, sided(format, goal.type), "strong" if news else None),
                 goal.priority,
-                _remark(problem, goal, ranges, after - before if changed else 0.0),
+                _remark(problem, goal, ranges, after - before if changed else 0.0)
+                if news or not changed
+                else Entry("Met as it stands, so it needs no revision.", tone="quiet"),
             ]
         )
     text = "Your goals fit your priorities as they are: revision changes none."
-    if changes:
-        text = f"Revision changes {len(changes)} of {counted(len(rows), 'goal')}"
+    if len(met) == len(rows):
+        text = "Your goals are all met as they stand, so none needs revising."
+    elif changes:
+        missed = counted(len(rows) - len(met), "missed goal" if met else "goal")
+        text = f"Revision changes {len(changes)} of {missed}"
         text += f": {listed(changes)}." if len(changes) <= 5 else "."
+    elif list(revision.goals) != list(problem.goals):
+        text = "Revision changes none of the goals that are missed."
     if inputs.options.use_goals == "revised":
         used = "Solve pursues the revised goals. Set Use goals to Mine for your own."
     else:
         used = "Solve pursues your own goals. Set Use goals to Revised for the revised ones."
     columns = [*map(Column, ("Objective", "Best", "Worst", "Goal", "Revised", "Priority"))]
     _, labels, mine, theirs = zip(*sorted(ambitions, key=lambda row: row[0] or 0), strict=True)
-    plot = degree_plot(
+    plot = _degree_plot(
         "Ambition, by priority", "Ambition", labels, ("Your goal", mine), ("Revised", theirs)
     )
     parts = (
@@ -83,7 +98,7 @@ def revised_goals(
 def _remark(problem: Problem, goal: Goal, ranges: pd.DataFrame, raised: float) -> Entry:
     """Say whether a goal is within reach, and what revision did: it `raised` its ambition."""
     name = goal.objective
-    if math.isnan(degree(ranges, name, goal.value)):
+    if math.isnan(_degree(ranges, name, goal.value)):
         return Entry("The same in every portfolio, so the goal is kept.", tone="quiet")
     nearest = sorted([ranges["Best"][name], goal.value, ranges["Worst"][name]])[1]
     warn = not problem.meets(goal, nearest)
@@ -99,7 +114,7 @@ def _remark(problem: Problem, goal: Goal, ranges: pd.DataFrame, raised: float) -
     return Entry(" ".join(remarks) or "Kept.", tone="warning" if warn else "quiet")
 
 
-def degree(ranges: pd.DataFrame, objective: str, value: float) -> float:
+def _degree(ranges: pd.DataFrame, objective: str, value: float) -> float:
     """Return how far a value lies from an objective's worst (0) to its best (1): equation 26."""
     best, worst = float(ranges["Best"][objective]), float(ranges["Worst"][objective])
     if abs(best - worst) <= 1e-9 * max(abs(best), abs(worst)):
@@ -107,7 +122,7 @@ def degree(ranges: pd.DataFrame, objective: str, value: float) -> float:
     return (value - worst) / (best - worst)
 
 
-def degree_plot(
+def _degree_plot(
     title: str,
     x_title: str,
     labels: Sequence[str],

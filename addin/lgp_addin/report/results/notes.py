@@ -1,22 +1,33 @@
 """Every assumption and warning behind a result."""
 
 from collections.abc import Iterable, Sequence
+from itertools import compress
 from textwrap import shorten, wrap
 
 from lgp_addin.reading import Inputs
 from lgp_addin.report.document import Column, Content, Document, Entry, Paragraph, Table
 from lgp_addin.report.formats import PERCENT, counted, show
-from lgp_engine import Advice
+from lgp_engine import Advice, Goal, analysis
 from lgp_engine.notes import Note
 
 _SHOWN_WARNINGS = 3
 _LONGEST = 1000  # characters: a row can only be so tall
 
 
+def goals_met(advice: Advice) -> list[Goal]:
+    """Return the investor's own goals that are pursued and met: their revision is no news."""
+    met = advice.solution.deviations["Met"] & (advice.options.use_goals == "mine")
+    return list(compress(advice.problem.goals, met))
+
+
 def gather(inputs: Inputs, advice: Advice, more: Iterable[Note]) -> list[Note]:
     """Return the notes of every step, once each, the warnings first."""
-    notes = [*inputs.notes, *advice.notes, *more]
     estimate, weights = inputs.estimate, advice.solution.weights
+    met = goals_met(advice)
+    rows = {row for row, goal in enumerate(advice.problem.goals) if goal in met}
+    stale = [note for note in advice.revision.notes if note.subject and note.subject.row in rows]
+    notes = [*inputs.notes, *(note for note in advice.notes if note not in stale), *more]
+    notes += analysis.suitability(advice.chosen, weights)
     if estimate is not None and estimate.method != "sample":
         used = show(advice.chosen.value("Volatility", weights), PERCENT)
         sample = show(estimate.sample_volatility(weights), PERCENT)
@@ -53,4 +64,4 @@ def notes_document(inputs: Inputs, notes: Sequence[Note]) -> Document:
     table = Table(
         [Column("Kind"), Column("Cell"), Column("Note", prose=True)], rows, "Result_Notes"
     )
-    return Document("Notes", "Notes", [Paragraph(text, "lead"), table])
+    return Document("Notes", "Notes", [Paragraph(text, "lead"), table], "record")

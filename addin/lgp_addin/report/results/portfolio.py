@@ -1,5 +1,6 @@
-"""The first sheet: what to hold, and which goals that meets."""
+"""The first result sheet: the answer, then each goal, then the holdings."""
 
+import math
 from collections.abc import Sequence
 from textwrap import shorten
 from typing import Any
@@ -7,12 +8,14 @@ from typing import Any
 import pandas as pd
 
 from lgp_addin.reading import Inputs
+from lgp_addin.report import palette
 from lgp_addin.report.document import (
     Column,
     Content,
     Document,
     Entry,
     Heading,
+    Links,
     Paragraph,
     Part,
     Plot,
@@ -25,20 +28,20 @@ from lgp_addin.report.formats import (
     SHARE,
     apart,
     column_format,
-    counted,
     dashed,
-    listed,
     objective_format,
     show,
     sided,
 )
-from lgp_addin.report.results.goals import degree, degree_plot
+from lgp_addin.report.results.headline import headline
 from lgp_addin.report.results.notes import warning_banner
-from lgp_addin.report.wording import GOAL_SETS, meanings
-from lgp_engine import Advice, Problem
+from lgp_addin.report.wording import GOAL_SETS, marked, meanings, ticked
+from lgp_engine import Advice, Goal, Problem, analysis
+from lgp_engine.analysis.composition import held_today
+from lgp_engine.labels import listed
 from lgp_engine.notes import Note
 
-_CHARTED, _LISTED, _NAMED_MISSES = 15, 30, 3
+_CHARTED, _LISTED = 15, 30
 _METHODS = {
     "lexicographic": "taken in strict order of priority",
     "weighted": "by the least sum of relative misses (weighted method)",
@@ -53,14 +56,16 @@ def portfolio(inputs: Inputs, advice: Advice, notes: Sequence[Note]) -> Document
     held = held[sorted(held.index, key=lambda name: (-round(held[name], 9), str(name)))]
     goals = advice.solution.deviations.to_dict("records")
     pursued = GOAL_SETS[advice.options.use_goals].capitalize()
+    today = held_today(problem)
     parts: list[Part] = [
-        Paragraph(_answer(problem, held, goals), "lead"),
+        Paragraph(headline(advice), "lead"),
         warning_banner(notes),
         Heading(f"{pursued}, {_METHODS[advice.options.method]}"),
-        _deviations(problem, goals),
-        meanings(inputs),
-        _allocation(held),
-        _attainment(advice.ranges, goals),
+        _deviations(problem, goals, today),
+        Paragraph(f"{advice.solution.rule} {meanings(inputs).text}".strip(), "quiet"),
+        Links(),
+        _allocation(held, today),
+        _attainment(advice, today),
         Heading("Holdings" if len(held) <= _LISTED else f"The {_LISTED} largest holdings"),
         _holdings(problem, held[:_LISTED]),
     ]
@@ -68,29 +73,12 @@ def portfolio(inputs: Inputs, advice: Advice, notes: Sequence[Note]) -> Document
         rest = held[_LISTED:]
         text = f"{len(rest):,} more make up {show(rest.sum(), SHARE)}. Allocations lists them all."
         parts.append(Paragraph(text, "quiet"))
+    if today is not None and len(sold := today[(today > 0) & (weights == 0)]):
+        names = listed(sold.sort_values(ascending=False, kind="stable").index, most=20)
+        parts.append(Paragraph(f"No longer held: {names}.", "quiet"))
     if problem.limits:
-        parts += [Heading("Limits"), _limits(problem, weights)]
-    return Document("Portfolio", "Portfolio", parts)
-
-
-def _answer(problem: Problem, held: pd.Series, goals: Sequence[Any]) -> str:
-    missed = sorted((goal for goal in goals if not goal["Met"]), key=lambda goal: goal["Priority"])
-    if missed:
-        score = f"{len(goals) - len(missed)} of {counted(len(goals), 'goal')}"
-    else:
-        score = {1: "the goal", 2: "both goals"}.get(len(goals), f"all {len(goals)} goals")
-    text = (
-        f"The portfolio holds {len(held):,} of {counted(len(problem.assets), 'asset')} "
-        f"and meets {score}."
-    )
-    misses = []
-    for goal in missed[:_NAMED_MISSES]:
-        format = _format(problem, goal)
-        achieved, wanted = show(goal["Achieved"], format), show(goal["Goal"], format)
-        misses.append(f"{goal['Objective']} ({achieved} against {goal['Type']} {wanted})")
-    if len(missed) > _NAMED_MISSES:
-        misses.append(f"{len(missed) - _NAMED_MISSES} more")
-    return f"{text} It misses {listed(misses)}." if misses else text
+        parts += [Heading("Limits"), _limits(problem, weights, today)]
+    return Document("Portfolio", "Portfolio", parts, "answer")
 
 
 def _format(problem: Problem, goal: Any) -> str:
@@ -99,7 +87,7 @@ def _format(problem: Problem, goal: Any) -> str:
     return format if goal["Met"] else apart(goal["Goal"], goal["Achieved"], format)
 
 
-def _deviations(problem: Problem, goals: Sequence[Any]) -> Table:
+def _deviations(problem: Problem, goals: Sequence[Any], today: pd.Series | None) -> Table:
     rows: list[list[Content]] = []
     for goal in goals:
         format = _format(problem, goal)
@@ -116,25 +104,48 @@ def _deviations(problem: Problem, goals: Sequence[Any]) -> Table:
             ]
         )
     headers = ("Objective", "Goal", "Achieved", "Under", "Over", "Priority", "Type", "Result")
-    return Table([Column(header) for header in headers], rows, "Result_Deviations")
+    columns = [Column(header) for header in headers]
+    if today is not None:
+        columns.append(Column("Now"))
+        now = analysis.standing(problem, today)["Achieved"]
+        for row, goal, value in zip(rows, problem.goals, now, strict=True):
+            row.append(marked(problem, goal, value))
+    return Table(columns, rows, "Result_Deviations")
 
 
-def _allocation(held: pd.Series) -> Plot:
+def _allocation(held: pd.Series, today: pd.Series | None) -> Plot:
     title = "Allocation" if len(held) <= _CHARTED else f"The {_CHARTED} largest holdings"
     shown = held[:_CHARTED]
-    bars = Points("Weight", [str(name) for name in shown.index], shown.tolist())
-    return Plot("bar", title, [bars], x_title="Asset", y_format=SHARE, labels=True)
+    names = [str(name) for name in shown.index]
+    bars = [Points("Weight", names, shown.tolist(), palette.BLUE)]
+    if today is not None:
+        bars.insert(0, Points("Held now", names, today[shown.index].tolist(), palette.SILVER))
+    return Plot("bar", title, bars, x_title="Asset", y_format=SHARE, labels=today is None)
 
 
-def _attainment(ranges: pd.DataFrame, goals: Sequence[Any]) -> Plot:
-    ordered = sorted(goals, key=lambda goal: goal["Priority"])
-    labels = [f"{g['Priority']}. {g['Objective']} {'✓' if g['Met'] else '✗'}" for g in ordered]
-    wanted, achieved = (
-        [degree(ranges, goal["Objective"], goal[column]) for goal in ordered]
-        for column in ("Goal", "Achieved")
-    )
-    title = "Goal attainment"
-    return degree_plot(title, title, labels, ("Goal", wanted), ("Achieved", achieved))
+def _attainment(advice: Advice, today: pd.Series | None) -> Plot:
+    """Return a bar for each goal that has a figure. It is full if the goal is met."""
+    problem, ranges = advice.chosen, advice.ranges
+    goals = sorted((g for g in problem.goals if g.has_figure), key=lambda g: g.priority or 0)
+
+    def attained(goal: Goal, weights: pd.Series) -> float:
+        achieved = problem.value(goal.objective, weights)
+        if problem.meets(goal, achieved):
+            return 1.0
+        ends = ranges["Best"][goal.objective], ranges["Worst"][goal.objective], achieved
+        way = abs(goal.value - (min(ends) if achieved < goal.value else max(ends)))
+        return math.floor(100 * (1 - goal.shortfall(achieved) / way)) / 100  # a miss is never 100%
+
+    shares = [attained(goal, advice.solution.weights) for goal in goals]
+    labels = [
+        f"{goal.priority}. {goal.objective} {'✓' if share == 1 else '✗'}"
+        for goal, share in zip(goals, shares, strict=True)
+    ]
+    series = [Points("Achieved", labels, shares, palette.BLUE)]
+    if today is not None:
+        series.insert(0, Points("Now", labels, [attained(g, today) for g in goals], palette.SILVER))
+    scale = "From the worst attainable (0%) to the goal (100%)"
+    return Plot("bar", "Goal attainment", series, "Goal", scale, y_format="0%", y_range=(0.0, 1.0))
 
 
 def _holdings(problem: Problem, held: pd.Series) -> Table:
@@ -160,11 +171,10 @@ def _holdings(problem: Problem, held: pd.Series) -> Table:
     return Table(columns, list(zip(*cells, strict=True)))
 
 
-def _limits(problem: Problem, weights: pd.Series) -> Table:
+def _limits(problem: Problem, weights: pd.Series, today: pd.Series | None) -> Table:
     # Both sides of a row limit the same figure, so either will do.
-    sides = {
-        c.subject.row: c for c in problem.model.mandate.constraints if c.subject.part == "limits"
-    }
+    limits = [c for c in problem.model.mandate.constraints if c.subject.part == "limits"]
+    sides = {c.subject.row: c for c in limits}
     rows: list[list[Content]] = []
     for row, limit in enumerate(problem.limits):
         name, reached = (
@@ -179,4 +189,9 @@ def _limits(problem: Problem, weights: pd.Series) -> Table:
             )
         bounds = [Entry(bound, format) for bound in (limit.min, limit.max)]
         rows.append([what, *bounds, Entry(reached, format, "strong")])
-    return Table([Column(h) for h in ("Limit", "Min", "Max", "Achieved")], rows, "Result_Limits")
+        if today is not None:
+            held = today.to_numpy()
+            kept = all(c.holds(held) for c in limits if c.subject.row == row)
+            rows[-1].append(ticked(sides[row].value(held), format, kept))
+    headers = ["Limit", "Min", "Max", "Achieved"] + ["Now"] * (today is not None)
+    return Table([*map(Column, headers)], rows, "Result_Limits")

@@ -89,4 +89,4 @@ def trades_document(problem: Problem, trades: Trades) -> Document:
             "Result_Rounding",
         ),
     )
-    return Document("Trades", "Trades", parts)
+    return Document("Trades", "Trades", parts, "answer")

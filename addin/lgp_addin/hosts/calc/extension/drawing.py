@@ -107,6 +107,7 @@ def _empty(sheet: Any) -> None:
     sheet.clearContents(EVERYTHING)  # charts too: Charts.removeByName crashes while undo is off
     columns = sheet.getColumns()
     used.getColumns().Width = columns.getByIndex(columns.getCount() - 1).Width  # the standard one
+    used.getRows().IsVisible = True
     used.getRows().OptimalHeight = True
 
 
@@ -147,6 +148,8 @@ def _fill(document: Any, sheet: Any, plan: dict) -> None:
     for area, source, strict in plan["choices"]:
         _offer(cells_at(sheet, area), source, strict)
     sheet.PageStyle = _page_style(document, plan["landscape"])
+    for first, last in plan.get("hidden_rows", ()):
+        cells_at(sheet, (first, 1, last, 1)).getRows().IsVisible = False
     if plan.get("tab") is not None:
         sheet.TabColor = plan["tab"]
 

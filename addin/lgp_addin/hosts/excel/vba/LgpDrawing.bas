@@ -87,6 +87,7 @@ Private Sub Apply(ByVal order As String, ByVal block As Range)
     Case "Merge": block.Merge
     Case "Width": block.ColumnWidth = Taken()
     Case "Height": block.RowHeight = Taken()
+    Case "HideRows": block.EntireRow.Hidden = True
     Case "List": SetList block
     Case "Select": block.Select
     Case Else: Err.Raise 5, , "There is no order " & order & "."
@@ -124,6 +125,7 @@ Private Sub ClearSheet(ByVal sheet As Worksheet)
     For i = sheet.ChartObjects.Count To 1 Step -1
         sheet.ChartObjects(i).Delete
     Next i
+    sheet.UsedRange.EntireRow.Hidden = False
     sheet.UsedRange.EntireRow.UseStandardHeight = True
     sheet.UsedRange.EntireColumn.UseStandardWidth = True
     sheet.Cells.Clear

@@ -1,0 +1,70 @@
+"""The answer in words: how today's holdings stand, and what the portfolio does about it."""
+
+import pandas as pd
+
+from lgp_addin.report.formats import SHARE, apart, counted, listed, objective_format, show
+from lgp_engine import Advice, Problem, analysis
+from lgp_engine.analysis.composition import held_today
+from lgp_engine.tolerances import VISIBLE
+
+_NAMED = 3
+
+
+def headline(advice: Advice) -> str:
+    """Return the sentences at the top of the first sheet."""
+    problem, weights = advice.chosen, advice.solution.weights
+    today = held_today(problem)
+    sentences = [] if today is None else [_today(problem, today)]
+    subject = "The portfolio" if today is None else "The proposed portfolio"
+    held, met = int((weights > 0).sum()), advice.solution.deviations["Met"]
+    sentences.append(
+        f"{subject} holds {held:,} of {counted(len(weights), 'asset')} and meets {score(met)}."
+    )
+    sentences += _misses(problem, advice.solution.deviations)
+    if list(problem.goals) != list(advice.problem.goals):
+        own = analysis.standing(advice.problem, weights)["Met"]
+        sentences.append(f"Those are the revised goals: of your own it meets {own.sum()}.")
+    if today is not None:
+        sentences.append(_turnover(problem, weights))
+    return " ".join(sentences)
+
+
+def score(met: pd.Series) -> str:
+    """Return "both goals", or "2 of 4 goals"."""
+    if not met.all():
+        return f"{met.sum()} of {counted(len(met), 'goal')}"
+    return {1: "the goal", 2: "both goals"}.get(len(met), f"all {len(met)} goals")
+
+
+def _today(problem: Problem, today: pd.Series) -> str:
+    found = analysis.standing(problem, today)[[goal.has_figure for goal in problem.goals]]
+    weights, facts = today.to_numpy(), []
+    if len(found):
+        kept = dict.fromkeys(found["Objective"][found["Met"]])
+        names = f" ({listed(kept)})" if kept and not found["Met"].all() else ""
+        which = " with a figure" * (len(found) < len(problem.goals))
+        facts.append(f"meet {score(found['Met'])}{which}{names}")
+    broken = [each.label for each in problem.model.mandate.constraints if not each.holds(weights)]
+    if broken:
+        named = f" ({listed(broken)})" * (len(broken) <= _NAMED)
+        facts.append(f"break {counted(len(broken), 'limit')}{named}")
+    return f"Today's holdings {', and '.join(facts) or 'keep every limit'}."
+
+
+def _misses(problem: Problem, deviations: pd.DataFrame) -> list[str]:
+    missed = deviations[~deviations["Met"]].sort_values("Priority", kind="stable")
+    misses = []
+    for goal in missed[:_NAMED].to_dict("records"):
+        format = apart(goal["Goal"], goal["Achieved"], objective_format(problem, goal["Objective"]))
+        achieved, wanted = show(goal["Achieved"], format), show(goal["Goal"], format)
+        misses.append(f"{goal['Objective']} ({achieved} against {goal['Type']} {wanted})")
+    if len(missed) > _NAMED:
+        misses.append(f"{len(missed) - _NAMED} more")
+    return [f"It misses {listed(misses)}."] if misses else []
+
+
+def _turnover(problem: Problem, weights: pd.Series) -> str:
+    turnover = problem.value("Turnover", weights)
+    if turnover > VISIBLE:
+        return f"The turnover is {show(turnover, apart(turnover, 0.0, SHARE))}."
+    return "Only the withdrawal needs raising." if problem.withdrawal else "No trade is needed."
