@@ -95,7 +95,7 @@ def _lenient(name: str, value: float) -> str | None:
     return text if value > 1 else None
 
 
-_GROUPS = ("Portfolio", "Method", "Risk", "Analyses")
+_GROUPS = ("Portfolio", "Method", "Risk", "Analyses", "Report")
 _OWNERS = {Options: "Method", History: "Risk", Problem: "Portfolio"}
 
 # fmt: off
@@ -108,6 +108,12 @@ _OWN = (
                "The first objective of the trade-off curve. Blank: those that conflict."),
     SettingRow("Analyses", "Trade-off to", "objective", None,
                "The second objective of the trade-off curve."),
+    SettingRow("Report", "Client", "name", None, "Whom the report is for."),
+    SettingRow("Report", "Adviser", "name", None, "Who gives the advice, and signs the report."),
+    SettingRow("Report", "Base currency", "name", None,
+               "The currency that amounts are counted in, such as USD."),
+    SettingRow("Report", "Disclosure", "name", None,
+               "Your firm's own words, for the end of the report."),
 )
 # What only a cell needs, beyond the engine's declaration. A setting needs no entry here.
 _IN_CELLS: dict[str, dict[str, Any]] = {
