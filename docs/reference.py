@@ -54,9 +54,10 @@ The returns and `Dividend` are [computed for each asset](statistics.md), and the
 column. If `Assets` has a column of the same name, that column is used instead. A total return from
 `Prices` also needs `Dividends`, unless the prices are adjusted.
 
-The others are the portfolio's own figures. A column of the same name is used only when the data for
-the built-in one is missing, and then with a warning, since an average of the assets' risks is not
-the portfolio's risk. [Mandates](mandates.md) says how to combine them.
+The others are the portfolio's own figures, and [Mandates](mandates.md) says how to combine them. For
+the first seven, from `Variance` to `Tracking error`, a column of the same name is used only when the
+data for the built-in one is missing. For the rest, such a column is always used. Either way there is
+a warning where an average of the assets' figures is not the portfolio's own.
 """
 
 
@@ -89,8 +90,8 @@ def _objectives() -> str:
 
 
 def _objective(one: Objective) -> tuple[str, ...]:
-    types = "any" if len(one.goal_types) == 3 else " or ".join(f"`{t}`" for t in one.goal_types)
-    unit = "percentage" if one.unit.percent else "number"
+    types = "any" if len(one.goal_types) == 3 else " or ".join(f"`{t}`" for t in one.all_types)
+    unit = "percentage" if one.unit.percent else "money" if one.unit.money else "number"
     return f"`{one.name}`", one.meaning, one.requires, str(one.better), types, unit
 
 

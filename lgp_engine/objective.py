@@ -21,6 +21,8 @@ class Objective:
 
     A portfolio's own figure has `measure`, which builds it from the data. Any other is the average
     of a column; if it has `compute`, that gives the column from the last `years` of a `History`.
+    Where its data is missing, the name stands for the objective `otherwise`. If it `is_average`
+    of something, a column of its name stands in for it without a warning.
     """
 
     name: str
@@ -34,6 +36,8 @@ class Objective:
     is_risk: bool = True
     compute: Callable[[Any], pd.Series | None] | None = field(default=None, repr=False)
     years: int = 1
+    otherwise: "Objective | None" = field(default=None, repr=False)
+    is_average: bool = False
 
     @property
     def is_column(self) -> bool:
@@ -41,6 +45,13 @@ class Objective:
         return self.measure is None
 
     @property
+    def all_types(self) -> tuple[str, ...]:
+        """Its `goal_types`, and "maximise" and "minimise" as far as those allow."""
+        open_ended = {"at least": "maximise", "at most": "minimise"}
+        return (*self.goal_types, *(open_ended[t] for t in self.goal_types if t in open_ended))
+
+    @property
     def requires(self) -> str:
         """The data that an analyst must give for it, in words."""
-        return ", and ".join(NEEDS[need] for need in self.needs if need != "periods_per_year")
+        own = ", and ".join(NEEDS[need] for need in self.needs if need != "periods_per_year")
+        return f"{own}; or else {self.otherwise.requires}" if self.otherwise else own

@@ -14,10 +14,22 @@ _RATES = {
     r"return|growth|volatility|drawdown|margin|alpha|cagr|\bytd\b|\bro[aei]\b|\brate\b": 2.0,
     r"share\b(?! price)|weight|exposure|turnover|percent|%": 1.0,
 }
+_PORTION = r"share\b(?! price)|weight|exposure|allocation|percent|%"  # most of these may be 100%
 # Words for a plain number whatever stands beside them, as in "Return rank".
 _PLAIN = r"variance|beta|sharpe|sortino|score|\bstars?\b|\brating|\brank(s|ing)?\b|correl|duration"
 # Words for a plain number unless a rate is named too, as in "Price return" or "Return 3 years".
 _PLAIN_ALONE = r"price|years|star|rating|rank"
+# What a fund is made of. If a column is named so and its figures are small, it is a share.
+_EXPOSURE = (
+    r"((us|non.?us|global|foreign|domestic|international|emerging( markets?)?) ?)?"
+    r"(equit(y|ies)|stocks?|shares|bonds?|fixed income|cash|property|real estate|commodities)?"
+)
+
+
+def is_exposure(name: str, values: Iterable[float]) -> bool:
+    """Tell whether a column is each asset's share in one class, as "Equity" is."""
+    named = re.fullmatch(_EXPOSURE, name.replace("_", " ").strip().casefold())
+    return bool(name and named) and all(abs(v) <= 1.5 for v in values if math.isfinite(v))
 
 
 def holds_fractions(name: str, values: Iterable[float]) -> bool:
@@ -27,6 +39,8 @@ def holds_fractions(name: str, values: Iterable[float]) -> bool:
     words = re.sub(r"(?<=[a-z])(?=[A-Z\d])|_", " ", name).casefold()
     if re.search(_PLAIN, words):
         return False
+    if is_exposure(name, sizes) or (re.search(_PORTION, words) and sizes and sizes[-1] <= 1):
+        return True
     if ceiling := next((top for rate, top in _RATES.items() if re.search(rate, words)), None):
         return typical < ceiling
     return not re.search(_PLAIN_ALONE, words) and 0 < typical < 0.5 and sizes[-1] <= 1
@@ -38,6 +52,7 @@ class Unit:
 
     percent: bool = False
     whole: bool = False
+    money: bool = False
 
     def exact(self, value: float, digits: int = 12) -> str:
         """Print a figure so that typing it in gives the same number."""
@@ -64,3 +79,4 @@ class Unit:
 
 
 PERCENT, NUMBER, COUNT = Unit(percent=True), Unit(), Unit(whole=True)
+MONEY = Unit(money=True)

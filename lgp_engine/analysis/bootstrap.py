@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lgp_engine.data.columns import yield_column
 from lgp_engine.labels import label_key
 from lgp_engine.market import History, Risk, criteria, estimate_risk
 from lgp_engine.market.cash import history_for
@@ -19,6 +20,8 @@ def used_columns(problem: Problem) -> list[Any]:
     """Return the columns of the assets that a goal or a limit takes figures from."""
     names = [name for name in problem.objectives if problem.describe(name).is_column]
     names += [limit.column for limit in problem.limits if limit.group is None]
+    if any("yields" in problem.describe(name).needs for name in problem.objectives):
+        names.append(str(yield_column(problem.model.data.assets)))
     keys = set(map(label_key, names))
     return [column for column in problem.assets.columns if label_key(column) in keys]
 

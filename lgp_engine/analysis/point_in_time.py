@@ -8,6 +8,9 @@ import numpy as np
 import pandas as pd
 
 from lgp_engine.analysis.bootstrap import computed_columns, used_columns, uses_estimate
+from lgp_engine.data.assets import AssetTable
+from lgp_engine.data.columns import MODEL_WEIGHT
+from lgp_engine.data.groups import groups_named
 from lgp_engine.errors import InputError
 from lgp_engine.goal import Goal
 from lgp_engine.labels import label_key
@@ -74,14 +77,20 @@ class PointInTime:
             known if len(assets) == len(problem.assets) else known.select(assets.index)
         )
         columns = {label_key(column): column for column in assets.columns}
+        table = AssetTable(assets)
         # A cap on a group that has no member yet holds by itself.
         limits = [
             limit
             for limit in problem.limits
             if limit.group is None
             or limit.min
-            or label_key(limit.group) in map(label_key, assets[columns[label_key(limit.column)]])
+            or groups_named(limit.group, table.groups(table.header(limit.column))[0]).keys
         ]
+        if any("model" in problem.describe(name).needs for name in problem.objectives):
+            model = table.optional(MODEL_WEIGHT)  # as far as its assets exist yet
+            assets = assets.assign(
+                **{str(table.header(MODEL_WEIGHT)): model / (np.nansum(model) or 1)}
+            )
         assets = assets.drop(
             columns=[columns[k] for k in ("current", "sharesheld") if k in columns]
         )
@@ -119,7 +128,7 @@ class PointInTime:
         for name in self.problem.objectives:
             if (own := recomputed.get(label_key(name))) and (later := after(own.years)):
                 found[name] = weights[:, held] @ _column(own, later)[held]
-            elif self.problem.describe(name).is_risk:
+            elif (risk := self.problem.describe(name)).is_risk and "model" not in risk.needs:
                 risks.append(name)
         if risks and (later := after(1)) is not None:
             found |= self._risks(later, date, portfolios.iloc[:, np.flatnonzero(held)], risks)

@@ -204,4 +204,5 @@ def _goal_spread(solution: Solution, drawn: list[_Sample]) -> pd.DataFrame:
     table["Low"], table["High"] = np.percentile(achieved, PERCENTILES, axis=0)
     table["Met"] = np.mean([each.deviations["Met"] for each in drawn], axis=0)
     table["Met unchanged"] = np.mean([each.met_unchanged for each in drawn], axis=0)
+    table.loc[table["Goal"].isna(), ["Met", "Met unchanged"]] = np.nan  # it cannot be missed
     return table

@@ -282,7 +282,10 @@ def _goal_record(
             if goal.objective in found
         ]
         shares = np.mean(true, axis=0) if true else np.full(len(accounts), np.nan)
-        rows.append((goal.objective, goal.type, goal.value, on_paper.mean(), len(true), *shares))
+        figures = (goal.value, on_paper.mean(), len(true), *shares)
+        if not goal.has_figure:  # it cannot be missed, so there is nothing to count
+            figures = (np.nan, np.nan, 0, *np.full(len(accounts), np.nan))
+        rows.append((goal.objective, goal.type, *figures))
     columns = ["Objective", "Type", "Goal", "Planned", "Checked", *accounts]
     return pd.DataFrame(rows, columns=columns)
 

@@ -4,6 +4,8 @@ import warnings
 from collections.abc import Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from glob import escape
 from typing import Any
 
 import cvxpy as cp
@@ -14,7 +16,7 @@ from lgp_engine.clock import clock
 from lgp_engine.goal import Goal
 from lgp_engine.labels import label_key
 from lgp_engine.measures import Average, Measure, Quadratic
-from lgp_engine.problem import Problem
+from lgp_engine.problem import Limit, Problem
 
 _FAR = 1e6  # of an objective's size
 
@@ -37,6 +39,28 @@ class Hold:
     slack: float = 0.0
 
 
+def _limited(problem: Problem, limit: Limit, side: str) -> list[Average]:
+    """Return what one side of a limit bounds: a column, a group, each group or a pattern."""
+    cells = problem.assets[problem.model.data.assets.header(limit.column)]
+    if limit.group is None:
+        return [Average(cells.fillna(0).to_numpy(float))]
+    groups, wanted = cells.map(label_key).where(cells.notna(), ""), label_key(limit.group)
+    members = [groups == wanted]
+    if wanted == "each" and not members[0].any():
+        own = {
+            label_key(other.group)
+            for other in problem.limits
+            if label_key(other.column) == label_key(limit.column)
+            and other.group is not None
+            and getattr(other, side) is not None
+        }
+        members = [groups == group for group in sorted(set(groups) - own - {""})]
+    elif not members[0].any():
+        pattern = "*".join(map(escape, wanted.split("*")))
+        members = [groups.map(lambda group: bool(group) and fnmatchcase(group, pattern))]
+    return [Average(np.asarray(flags, float)) for flags in members]
+
+
 class PlainModel:
     """The weights, the limits on them, and each objective as an expression.
 
@@ -54,13 +78,10 @@ class PlainModel:
         upper = assets.bounds("Max", 1.0).clip(max=problem.max_weight)
         self.limits = [cp.sum(x) == 1, x >= assets.bounds("Min", 0.0), x <= upper]
         for limit in problem.limits:
-            cells = problem.assets[assets.header(limit.column)]
-            if limit.group is not None:
-                cells = cells.notna() & (cells.map(label_key) == label_key(limit.group))
-            average = Average(cells.to_numpy(float))
-            for sign, bound in ((-1, limit.min), (1, limit.max)):
-                if bound is not None:
-                    self.limits.append(sign * (self.state(average) - bound) / average.size <= 0)
+            for sign, side in ((-1, "min"), (1, "max")):
+                if (bound := getattr(limit, side)) is not None:
+                    for average in _limited(problem, limit, side):
+                        self.limits.append(sign * (self.state(average) - bound) / average.size <= 0)
         if problem.max_turnover is not None:
             self.limits.append(
                 self.state(problem.model.measure("Turnover")) <= problem.max_turnover

@@ -28,7 +28,7 @@ class AssetTable:
             raise InputError(
                 "There are no assets. Give a table with one row for each.", Subject("assets")
             )
-        self.frame, self._groups = frame, dict[Hashable, Any]()
+        self.frame, self._groups = frame, dict[Hashable, tuple[dict[str, Any], Any]]()
         self.names: list[Any] = frame.index.tolist()
         self.keys = [label_key(name) for name in self.names]
         if len(set(self.keys)) < len(self.keys):
@@ -71,17 +71,17 @@ class AssetTable:
                 raise InputError(f"{what} is blank. Enter it, or remove the asset.", subject)
         return values
 
-    def members(self, header: Hashable, group: object, subject: Subject) -> Floats:
-        """Return 1 for each asset of a group, and 0 for the others."""
+    def groups(self, header: Hashable) -> tuple[dict[str, Any], Any]:
+        """Return a column's groups by their keys, and each asset's key: None if it has none."""
         if header not in self._groups:  # each limit on a column would read it again
             cells = self.frame[header].tolist()
-            keys = {cell: label_key(cell) for cell in set(cells) if not pd.isna(cell)}
-            self._groups[header] = np.array([keys.get(cell) for cell in cells], object)
-        if not (found := self._groups[header] == label_key(group)).any():
-            hint = did_you_mean(group, set(self.frame[header].dropna()))
-            hint = hint or " Correct the name, or remove the limit."
-            raise InputError(f'No asset has "{group}" as its {header}.{hint}', subject)
-        return found.astype(float)
+            keys = {cell: label_key(cell) for cell in dict.fromkeys(cells) if not pd.isna(cell)}
+            known: dict[str, Any] = {}
+            for cell, key in keys.items():
+                if key:
+                    known.setdefault(key, cell)
+            self._groups[header] = known, np.array([keys.get(cell) for cell in cells], object)
+        return self._groups[header]
 
     def bounds(self, name: str, default: float) -> Floats:
         """Return the Min or the Max of each asset."""

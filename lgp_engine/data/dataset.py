@@ -8,6 +8,7 @@ import pandas as pd
 
 from lgp_engine.arrays import Floats
 from lgp_engine.data.assets import AssetTable
+from lgp_engine.data.columns import model_weights, yields
 from lgp_engine.data.holdings import Holdings
 from lgp_engine.errors import InputError, Subject
 from lgp_engine.measures import Covariance
@@ -22,6 +23,9 @@ NEEDS = {
     "benchmark": "a Benchmark: a column of the history that is not an asset",
     "periods_per_year": "periods_per_year, to annualise it",
     "current": "a Current column among the assets (or Shares held), with today's holdings",
+    "yields": "a Yield or Dividend column among the assets, or Prices and Dividends",
+    "money": "a Capital, or holdings in money or shares",
+    "model": "a Model weight column among the assets",
 }
 _FEW_PERIODS = 24
 
@@ -42,6 +46,19 @@ class Dataset:
     def current(self) -> Floats | None:
         return self.holdings.weights
 
+    @property
+    def money(self) -> float | None:
+        """What is invested."""
+        return self.holdings.invested
+
+    @property
+    def yields(self) -> Floats | None:
+        return self._yields[0]
+
+    @property
+    def model(self) -> Floats | None:
+        return self._model[0]
+
     def lacking(self, needs: tuple[str, ...]) -> str | None:
         """Return the first of these needs that is not met, in words."""
         return next((NEEDS[need] for need in needs if getattr(self, need) is None), None)
@@ -49,7 +66,9 @@ class Dataset:
     def notes_on(self, needs: tuple[str, ...]) -> list[Note]:
         """Return what was assumed of the data that meets these needs."""
         if "history" not in needs:
-            return []
+            return (
+                self._yields[1] if "yields" in needs else self._model[1] if "model" in needs else []
+            )
         return (self._with_benchmark if "benchmark" in needs else self._without_benchmark)[1]
 
     @property
@@ -61,6 +80,14 @@ class Dataset:
     def returns_and_benchmark(self) -> Floats:
         """The periods that the benchmark has too, with its returns as a last column."""
         return self._with_benchmark[0]
+
+    @cached_property
+    def _yields(self) -> tuple[Floats | None, list[Note]]:
+        return yields(self.assets)
+
+    @cached_property
+    def _model(self) -> tuple[Floats | None, list[Note]]:
+        return model_weights(self.assets)
 
     @cached_property
     def _without_benchmark(self) -> tuple[Floats, list[Note]]:

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 import pandas as pd
 
-from lgp_engine.data.dataset import Dataset
+from lgp_engine.data.dataset import NEEDS, Dataset
 from lgp_engine.errors import InputError, Subject
 from lgp_engine.goal import GOAL_TYPES
 from lgp_engine.labels import did_you_mean, label_key
@@ -53,6 +53,17 @@ _COMPUTED = {
     for name, meaning in MEANINGS.items()
 }
 OBJECTIVES = (*_COMPUTED.values(), *RISKS)
+# These have always come before a column of their name. Any other may be one that an older workbook
+# uses for a column of its own.
+_BEFORE_COLUMNS = frozenset(map(label_key, (
+    "Variance", "Volatility", "Turnover", "CVaR", "Mean absolute deviation", "Max drawdown",
+    "Tracking error",
+)))  # fmt: skip
+
+
+def column_wins(name: object) -> bool:
+    """Tell whether a column of this name is used even where the built-in objective could be."""
+    return label_key(name) not in _BEFORE_COLUMNS
 
 
 def computed(name: object) -> Objective | None:
@@ -86,7 +97,15 @@ class NamedMeasure:
 def look_up(name: object, data: Dataset, subject: Subject) -> NamedMeasure:
     """Find a built-in objective or, if there is none or its data is missing, a column."""
     header, own, doubt = data.assets.header(name), built_in(name), ""
-    if own is not None and own.measure is not None:
+    if own and own.otherwise and header is None and data.lacking(own.needs):
+        own = own if data.lacking(own.otherwise.needs[:1]) else own.otherwise
+    if own is not None and header is not None and column_wins(name):
+        if not own.is_average:
+            doubt = (
+                f"{name} is the average of the assets' column of that name. For the portfolio's "
+                f"own {own.name}, which is another figure, rename the column."
+            )
+    elif own is not None and own.measure is not None:
         if not (lacking := data.lacking(own.needs)):
             # A column of the assets' volatilities is usual, and nobody means their average.
             if header is not None and "covariance" not in own.needs:
@@ -96,7 +115,8 @@ def look_up(name: object, data: Dataset, subject: Subject) -> NamedMeasure:
                 )
             return NamedMeasure(own.name, own.measure(data), own, doubt)
         if header is None:
-            raise InputError(f"{own.name} needs {lacking}.", subject)
+            other = f" Or it can use {NEEDS[own.otherwise.needs[0]]}." if own.otherwise else ""
+            raise InputError(f"{own.name} needs {lacking}.{other}", subject)
         doubt = (
             f"{name} is the average of the assets' column of that name. The portfolio's "
             f"own {own.name} is another figure, and needs {lacking}."

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -11,71 +12,25 @@ from lgp_engine.arrays import Flags, Floats, is_held
 from lgp_engine.data.assets import AssetTable
 from lgp_engine.data.dataset import Dataset
 from lgp_engine.errors import InputError, Subject
-from lgp_engine.labels import did_you_mean, listed
+from lgp_engine.labels import listed
 from lgp_engine.measures import Average, Piecewise
 from lgp_engine.notes import Note
-from lgp_engine.numbers import mistaken_percentage, number, share
+from lgp_engine.problem.limit_rows import LimitRow, limit_rows
 from lgp_engine.problem.mandate import Constraint, Mandate
-from lgp_engine.risk import built_in
 from lgp_engine.risk.turnover import TURNOVER, Turnover
 from lgp_engine.tolerances import VISIBLE, leeway
-from lgp_engine.units import COUNT, PERCENT, Unit, holds_fractions
-
-
-@dataclass(frozen=True)
-class Limit:
-    """Bounds on the share of the assets whose `column` says `group`.
-
-    Without a group, bounds on the portfolio's average of a numeric column. The bounds are `min`
-    and `max`, and one of them is enough.
-    """
-
-    column: str
-    group: object = None
-    min: float | None = None
-    max: float | None = None
-
-    def __post_init__(self) -> None:
-        if self.min is None and self.max is None:
-            raise InputError(
-                f"The limit on {self.label} has neither a Min nor a Max. Give one, or remove it.",
-                Subject("limits", None, "max"),
-            )
-        for side in ("min", "max"):
-            if (bound := getattr(self, side)) is not None:
-                what = f"The {side.capitalize()} for {self.label}"
-                object.__setattr__(self, side, number(bound, what, Subject("limits", None, side)))
-
-    @property
-    def label(self) -> str:
-        """What is limited, in words."""
-        return f"average {self.column}" if self.group is None else f"{self.column} {self.group}"
+from lgp_engine.units import COUNT
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MeasureLimit(Constraint):
-    """A bound on an average, as a row of the limits sets, or a cap on a piecewise measure."""
+    """A bound on an average, or a cap on a piecewise measure."""
 
     measure: Average | Piecewise
 
-    @classmethod
-    def read(cls, problem: Any, data: Dataset, notes: list[Note]) -> Iterator[Constraint]:
-        for row, limit in enumerate(problem.limits):
-            if not isinstance(limit, Limit):
-                raise InputError(f"{limit!r} is not a Limit.", Subject("limits", row))
-            measure, unit = _limited(limit, row, data.assets, notes), PERCENT
-            if limit.group is None:
-                unit = Unit(holds_fractions(str(limit.column), measure.of_assets.tolist()))
-            for side, name, bound in ((-1, "min", limit.min), (1, "max", limit.max)):
-                if bound is None:
-                    continue
-                what = f"The {name.capitalize()} for {limit.label}"
-                subject = Subject("limits", row, name)
-                if limit.group is None:
-                    notes += mistaken_percentage(what, bound, measure.of_assets, subject)
-                else:
-                    share(bound, what, subject)
-                yield cls(limit.label, side, bound, subject, unit, measure=measure)
+    @property
+    def measures(self) -> list[Average | Piecewise]:
+        return [self.measure]
 
     @property
     def size(self) -> float:
@@ -92,9 +47,48 @@ class MeasureLimit(Constraint):
         return self.excess(weights) * self.size <= leeway(self.size, self.bound)
 
     def impose(self, mandate: Mandate) -> None:
-        low, high = mandate.bands.get(self.measure, (-math.inf, math.inf))
-        band = (low, min(high, self.bound)) if self.side == 1 else (max(low, self.bound), high)
-        mandate.bands[self.measure] = band
+        for measure in self.measures:
+            low, high = mandate.bands.get(measure, (-math.inf, math.inf))
+            band = (low, min(high, self.bound)) if self.side == 1 else (max(low, self.bound), high)
+            mandate.bands[measure] = band
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TableLimit(MeasureLimit):
+    """The Min or the Max of a row of the limits. One cell may bound several `figures`."""
+
+    figures: tuple[LimitRow, ...]
+
+    @classmethod
+    def read(cls, problem: Any, data: Dataset, notes: list[Note]) -> Iterator[Constraint]:
+        for row, group in groupby(limit_rows(problem.limits, data.assets, notes), lambda f: f.row):
+            limit, every = problem.limits[row], list(group)
+            first, what = every[0], limit.label
+            if first.each:
+                what = f"each {limit.column}"
+            elif limit.group is None and not first.label.startswith("Average "):
+                what = first.label
+            for side, name in ((-1, "min"), (1, "max")):
+                if figures := tuple(one for one in every if getattr(one, name) is not None):
+                    cell = getattr(limit, name), Subject("limits", row, name), first.unit
+                    yield cls(what, side, *cell, measure=figures[0].measure, figures=figures)
+
+    @property
+    def measures(self) -> list[Average | Piecewise]:
+        return [figure.measure for figure in self.figures]
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return (0.0, 1.0) if self.figures[0].each else self.measure.span
+
+    def value(self, weights: Floats) -> float:
+        return self.side * max(self.side * measure.value(weights) for measure in self.measures)
+
+    def breach(self, weights: Floats) -> str:
+        if not self.figures[0].each:
+            return super().breach(weights)
+        worst = max(self.figures, key=lambda figure: self.side * figure.measure.value(weights))
+        return f"{worst.label} comes to {self.value(weights):.4%}"
 
 
 class MaxTurnover(MeasureLimit):
@@ -230,28 +224,9 @@ class AssetBounds(_OnAssets):
 
 
 # Each reads its own limits from a `Problem`. Messages list them in this order.
-KINDS: list[Any] = [MeasureLimit, MaxTurnover, MaxWeight, MaxHoldings, MinPosition, AssetBounds]
+KINDS: list[Any] = [TableLimit, MaxTurnover, MaxWeight, MaxHoldings, MinPosition, AssetBounds]
 
 
 def mandate_of(problem: Any, data: Dataset, notes: list[Note]) -> Mandate:
     constraints = [each for kind in KINDS for each in kind.read(problem, data, notes)]
     return Mandate(len(data.assets.names), constraints)
-
-
-def _limited(limit: Limit, row: int, assets: AssetTable, notes: list[Note]) -> Average:
-    header, subject = assets.header(limit.column), Subject("limits", row, "column")
-    if header is None:
-        hint = did_you_mean(limit.column, assets.headers.values())
-        if built_in(limit.column):
-            hint = " To limit a risk, give it a goal of priority 1."
-        raise InputError(f'The assets have no column "{limit.column}".{hint}', subject)
-    if limit.group is not None:
-        return Average(assets.members(header, limit.group, Subject("limits", row, "group")))
-    if all(isinstance(cell, str) for cell in assets.frame[header].tolist()):
-        raise InputError(
-            f"{header} holds text, so a limit on it needs a Group.", Subject("limits", row, "group")
-        )
-    if built_in(header):
-        text = f"The limit on {header} holds for the assets' average, not for the portfolio's own."
-        notes.append(Note(text, warning=True, subject=subject))
-    return Average(assets.numbers(header))

@@ -16,7 +16,10 @@ from lgp_engine.measures import Measure
 from lgp_engine.notes import Note
 from lgp_engine.numbers import LARGEST, mistaken_percentage
 from lgp_engine.problem.catalogue import NamedMeasure, look_up
+from lgp_engine.problem.limit_rows import LimitRow
+from lgp_engine.problem.limits import TableLimit
 from lgp_engine.problem.mandate import Mandate
+from lgp_engine.risk.income import refuse_money_on_a_yield
 
 _DWARFED = 1e-7  # the solver tells apart about a hundredth of this share of a column's range
 
@@ -45,6 +48,12 @@ class Model:
 
     def measure(self, name: object) -> Measure:
         return self.entry(name).measure
+
+    @property
+    def limit_rows(self) -> list[LimitRow]:
+        """The figures that the table of limits bounds, in its order."""
+        sides = [each for each in self.mandate.constraints if isinstance(each, TableLimit)]
+        return list(dict.fromkeys(figure for side in sides for figure in side.figures))
 
     def loosened(self, bounds: Mapping[Subject, float | None]) -> "Model":
         mandate, conceded = self.mandate.loosened(bounds), {**self.conceded, **bounds}
@@ -75,10 +84,8 @@ class Model:
             if not isinstance(goal, Goal):
                 raise InputError(f"{goal!r} is not a Goal.", Subject("goals", row))
             entry = self.entry(goal.objective, Subject("goals", row, "objective"))
-            if entry.own is not None and goal.sense not in entry.own.goal_types:
-                open_ended = {"at least": "maximise", "at most": "minimise"}
-                types = [*entry.own.goal_types, *map(open_ended.get, entry.own.goal_types)]
-                allowed = '" or "'.join(filter(None, types))
+            if entry.own is not None and goal.type not in entry.own.all_types:
+                allowed = '" or "'.join(entry.own.all_types)
                 raise InputError(
                     f'A goal for {goal.objective} cannot be "{goal.type}". Use "{allowed}".',
                     Subject("goals", row, "type"),
@@ -86,6 +93,10 @@ class Model:
             if goal.has_figure and abs(goal.value) >= LARGEST:
                 text = f"The goal for {goal.objective} is too large to use."
                 raise InputError(text, Subject("goals", row, "value"))
+            if goal.has_figure and entry.own is None:
+                refuse_money_on_a_yield(
+                    goal, entry.measure.of_assets, Subject("goals", row, "value")
+                )
             name = spellings.setdefault(entry, goal.objective)
             checked.append(goal if name == goal.objective else replace(goal, objective=name))
         if not checked:
@@ -102,6 +113,9 @@ class Model:
             what, subject = f"The goal for {goal.objective}", Subject("goals", row, "value")
             known = entry.measure.of_assets
             notes += mistaken_percentage(what, goal.value, known, subject)
+            if entry.own and entry.own.unit.money and 0 < abs(goal.value) < 1:
+                text = f"{what} is {goal.value:g}, but it is counted in money, not as a share."
+                notes.append(Note(text, True, subject))
             if goal.tolerance > (abs(goal.value) if goal.has_figure else abs(known).max()):
                 name, cell = (
                     f"The Tolerance for {goal.objective}",

@@ -19,7 +19,8 @@ from lgp_engine.measures import Covariance
 from lgp_engine.notes import Note
 from lgp_engine.numbers import positive
 from lgp_engine.objective import Objective
-from lgp_engine.problem.limits import Limit, mandate_of
+from lgp_engine.problem.limit_rows import Limit
+from lgp_engine.problem.limits import mandate_of
 from lgp_engine.problem.model import Model
 from lgp_engine.settings import check_settings, setting
 from lgp_engine.tolerances import FINAL, leeway

@@ -1,8 +1,18 @@
 """A portfolio's own figures. A further one is a file beside these, and a line in `RISKS`."""
 
+from dataclasses import replace
+
 from lgp_engine.labels import label_key
 from lgp_engine.objective import Objective
-from lgp_engine.risk import absolute_deviation, cvar, drawdown, turnover, variance
+from lgp_engine.risk import (
+    absolute_deviation,
+    cvar,
+    drawdown,
+    income,
+    model_portfolio,
+    turnover,
+    variance,
+)
 
 __all__ = ["BUILT_IN_OBJECTIVES"]
 
@@ -13,7 +23,9 @@ RISKS = [
     cvar.CVAR,
     absolute_deviation.MEAN_ABSOLUTE_DEVIATION,
     drawdown.MAX_DRAWDOWN,
-    variance.TRACKING_ERROR,
+    replace(variance.TRACKING_ERROR, otherwise=model_portfolio.TRACKING_ERROR),
+    model_portfolio.DISTANCE_FROM_MODEL,
+    income.INCOME,
 ]
 BUILT_IN_OBJECTIVES = tuple(each.name for each in RISKS)
 

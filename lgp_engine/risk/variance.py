@@ -54,7 +54,8 @@ VARIANCE = replace(
 )
 TRACKING_ERROR = Objective(
     "Tracking error",
-    "The yearly standard deviation of the portfolio's return less the benchmark's.",
+    "The yearly standard deviation of the portfolio's return less the benchmark's or, without "
+    "one, the model portfolio's.",
     _tracking_error,
     needs=("history", "benchmark", "periods_per_year"),
 )

@@ -84,7 +84,9 @@ class _LinearProgramme:
         ]
         self.lp += pulp.lpSum(self.weights) == BUDGET, "budget"
         for number, (measure, (low, high)) in enumerate(mandate.bands.items()):
-            what = next(c.what for c in mandate.constraints if getattr(c, "measure", 0) is measure)
+            what = next(
+                c.what for c in mandate.constraints if measure in getattr(c, "measures", ())
+            )
             if low > -math.inf:
                 self.lp += self._state(measure) >= low, _name("limit", number, what) + "_min"
             if high < math.inf:

@@ -26,7 +26,7 @@ class Account:
     held: Floats
     lot: Floats
     sellable: Floats  # lots: whole ones, unless the holding is closing
-    rate: float
+    rate: Floats  # the cost of trading each asset, as a share
     closing: Flags
     keys: Sequence[str]
     withdrawal: float = 0.0
@@ -40,7 +40,7 @@ class Account:
         return cash - self.withdrawal - float(self.outlay(amounts).sum())
 
     def worth_after(self, amounts: Floats) -> float:
-        return self.capital - self.withdrawal - self.rate * float(np.abs(amounts).sum())
+        return self.capital - self.withdrawal - float((self.rate * np.abs(amounts)).sum())
 
     def by_name(self, chosen: Flags) -> Indices:
         """Return these assets in an order that does not depend on that of their rows."""
@@ -121,7 +121,7 @@ def ideal_amounts(problem: Problem, account: Account, target: Floats) -> Floats:
     stays = (np.abs(change) <= SAME_WEIGHT * account.capital) & ~account.closing
     if stays.all() and not account.withdrawal:
         return np.zeros(len(target))
-    stays &= target <= problem.model.mandate.upper * (1 - 2 * account.rate) + SAME_WEIGHT
+    stays &= target <= problem.model.mandate.upper * (1 - 2 * account.rate.max()) + SAME_WEIGHT
 
     def amounts(worth: float) -> Floats:
         most = account.sellable * account.lot

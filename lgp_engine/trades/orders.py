@@ -74,7 +74,10 @@ def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
     assets, capital = problem.model.data.assets, problem.worth
     if capital is None or lacking(problem):
         return None
-    prices, sizes = assets.prices(), np.nan_to_num(assets.optional("Lot"), nan=1.0)
+    prices, sizes = assets.prices(), assets.optional("Lot")
+    # Cash without a price is no order: it moves by itself, to the cent and at no cost.
+    money = assets.cash & np.isnan(assets.optional("Price"))
+    sizes = np.where(np.isnan(sizes), np.where(money, 0.01, 1.0), sizes)
     target = problem.model.in_order(weights)
     if not (target.min() >= 0 and abs(cash_left(target)) < VISIBLE):
         raise InputError("The weights to trade to must be 0 or more, and add up to 100%.")
@@ -90,10 +93,8 @@ def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
     prices, sizes = np.where(involved, prices, 1.0), np.where(involved, sizes, 1.0)
     owned, closing = _units(held, prices, sizes), (held > 0) & ~is_held(target)
     sellable = np.where(closing, owned / sizes, np.floor(owned / sizes + 1e-6))
-    out = problem.withdrawal or 0.0
-    account = Account(
-        capital, held, prices * sizes, sellable, problem.trading_cost, closing, assets.keys, out
-    )
+    out, rates = problem.withdrawal or 0.0, np.where(money, 0.0, problem.trading_cost)
+    account = Account(capital, held, prices * sizes, sellable, rates, closing, assets.keys, out)
 
     wanted = ideal = ideal_amounts(problem, account, target)
     if problem.min_trade:
@@ -105,6 +106,7 @@ def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
     costs = account.rate * np.abs(amounts)
     counts = shares.astype(np.int64) if (shares % 1 == 0).all() and shares.max() < 1e18 else shares
     kinds = np.select([shares > 0, shares == 0, after == 0], ["Buy", "", "Sell all"], "Sell")
+    kinds[money] = ""
     figures = (counts, prices, amounts, costs, owned, after, target, reached)
     columns = (*figures, kinds.tolist(), descriptions(assets).tolist())
     table = pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)), problem.assets.index)

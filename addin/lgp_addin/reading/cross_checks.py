@@ -12,11 +12,13 @@ from lgp_addin.reading.ranges.judgments import ComparisonSource
 from lgp_addin.reading.ranges.limits import LimitRows
 from lgp_addin.reading.settings import SETTINGS, Settings
 from lgp_addin.spreadsheet.grid import Place
-from lgp_engine import OBJECTIVES, Objective
+from lgp_engine import OBJECTIVES, Limit, Objective
+from lgp_engine.data.columns import YIELDS
+from lgp_engine.data.groups import groups_named, require_exclusion
 from lgp_engine.errors import Subject
 from lgp_engine.goals.ranking import PAPER_RISK
 from lgp_engine.labels import did_you_mean, label_key, listed
-from lgp_engine.problem.catalogue import computed
+from lgp_engine.problem.catalogue import column_wins, computed
 from lgp_engine.risk import built_in
 
 
@@ -32,6 +34,10 @@ class RequiredData:
     @property
     def periods(self) -> bool:
         return any("history" in objective.needs for objective in self.measures)
+
+    @property
+    def model(self) -> bool:
+        return any("model" in (one.otherwise or one).needs for one in self.measures)
 
 
 def required_data(
@@ -65,8 +71,13 @@ def required_data(
             )
 
     for row, name in enumerate(goals.objectives if goals else ()):
-        if objective := built_in(name):
+        if (objective := built_in(name)) and not (
+            column_wins(name) and label_key(name) in assets.columns
+        ):
             needs.measures.append(objective)
+            given = [column for column in YIELDS if label_key(column) in assets.columns]
+            if goals and "yields" in objective.needs and (given or "Prices" in sources):
+                number([*given, "Dividend"][0], goals.place(row), ())
         elif goals and name:
             number(name, goals.place(row), OBJECTIVES)
     for row, limit in enumerate(limits.limits if limits else ()):
@@ -82,24 +93,25 @@ def required_data(
             log.refuse(f'Assets has no column "{limit.column}".{hint}', place)
         else:
             needs.groups.add(label_key(limit.column))
-            _check_group(assets, column, limit.group, limits.records.place(row, "Group"), log)
+            _check_group(assets, column, limit, limits.records.place(row, "Group"), log)
     return needs
 
 
 def _check_group(
-    assets: AssetRows, column: int, group: object, place: Place, log: Diagnostics
+    assets: AssetRows, column: int, limit: Limit, place: Place, log: Diagnostics
 ) -> None:
     header, members = assets.headers[column], assets.body.column_labels(column)
-    known = [name for name in dict.fromkeys(members) if name]
-    if label_key(group) not in map(label_key, known):
-        hint = nearest(str(group), known, "The groups are") or " Fill in that column."
-        log.refuse(f'No asset has "{group}" as its {header}.{hint}', place)
-    elif "" in members:
-        row = members.index("")
-        others = f" (nor have {members.count('') - 1:,} more)" if members.count("") > 1 else ""
+    known = {label_key(name): name for name in dict.fromkeys(members) if name}
+    if not groups_named(limit.group, known).keys:
+        with log.catching():
+            require_exclusion(limit.group, header, known, bool(limit.min), Subject("cell", place))
+    if known and (
+        rows := [r for r, name in enumerate(members) if not name and r not in assets.cash]
+    ):
+        others = f" (nor have {len(rows) - 1:,} more)" if len(rows) > 1 else ""
         log.warn(
-            f"{assets.names[row]} has no {header}{others}, so no limit on a {header} holds it.",
-            assets.body.place(row, column),
+            f"{assets.names[rows[0]]} has no {header}{others}, so no limit on a {header} holds it.",
+            assets.body.place(rows[0], column),
         )
 
 

@@ -1,10 +1,11 @@
-"""What Assets says of money: which assets are cash, and the prices that value the holdings."""
+"""What Assets says of money: which assets are cash, the model portfolio, and today's prices."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from lgp_addin.reading.cells.numbers import read_numbers
 from lgp_addin.reading.cells.table import CellTable
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.ranges.assets import AssetRows, Values
@@ -12,6 +13,7 @@ from lgp_addin.reading.ranges.covariance import read_covariance
 from lgp_addin.reading.risk_data import RiskData
 from lgp_addin.reading.settings import Settings
 from lgp_engine.data.assets import ROUNDED_TOTAL
+from lgp_engine.data.columns import MODEL_WEIGHT
 from lgp_engine.data.holdings import SHARES
 from lgp_engine.labels import label_key, listed
 from lgp_engine.market import History
@@ -48,6 +50,13 @@ def sparing_cash(
         assets.body.place(absent[0], 0),
     )
     return found
+
+
+def read_model(data: dict[str, Values], assets: AssetRows, log: Diagnostics) -> None:
+    """Read Model weight again, now that it is used: a cell may be empty, but not unreadable."""
+    if (column := assets.columns.get(label_key(MODEL_WEIGHT))) is not None:
+        name = assets.headers[column]
+        data[name] = read_numbers(assets.body, column, name, "allowed", log, assets.names)
 
 
 def last_prices(history: History, assets: AssetRows) -> np.ndarray:

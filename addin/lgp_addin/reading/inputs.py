@@ -17,7 +17,7 @@ from lgp_addin.reading.cross_checks import (
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.histories import history_of, history_table, read_prices
 from lgp_addin.reading.history.panels import warn_of_currencies
-from lgp_addin.reading.holdings import add_prices, last_prices, sparing_cash
+from lgp_addin.reading.holdings import add_prices, last_prices, read_model, sparing_cash
 from lgp_addin.reading.plausibility import check_holdings, check_prices, check_unread_holdings
 from lgp_addin.reading.ranges.assets import AssetRows, asset_frame, asset_rows, read_columns
 from lgp_addin.reading.ranges.goals import read_goals
@@ -176,6 +176,8 @@ def _asset_table(
 ) -> pd.DataFrame:
     """Return the columns of Assets, and those that the history adds."""
     data = read_columns(assets, needs.numeric, needs.groups, log)
+    if needs.model:
+        read_model(data, assets, log)
     if risk_data.computed is not None:
         data |= {str(name): column.to_numpy() for name, column in risk_data.computed.items()}
     if risk_data.currencies:

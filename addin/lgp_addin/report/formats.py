@@ -53,6 +53,8 @@ def built_in_format(objective: Objective, largest: float = 0.0) -> str:
     """Return the format for a built-in objective, whose goals are up to `largest`."""
     if objective.unit.percent:
         return PERCENT
+    if objective.unit.money:
+        return WHOLE
     return "0.000000" if 0 < largest < 0.001 else RATIO
 
 

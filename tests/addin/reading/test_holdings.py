@@ -4,7 +4,7 @@ import pytest
 
 from lgp_engine import solve, trade_list
 from lgp_engine.analysis import backtest, firmness
-from tests.addin.reading.cases import faults, goals, notes, read, settings, walk, weeks, wide
+from tests.addin.reading.cases import BASE, faults, goals, notes, read, settings, walk, weeks, wide
 
 FEWEST = {"Spare room": "Fewest trades"}
 EASY = goals(["Return", "at least", 0.01])
@@ -14,6 +14,11 @@ CASH = [
     ["USD", "Cash", None],
     ["B", None, 0.1],
 ]
+INCOME, NEAR = goals(["Income", "at least", 400]), goals(["Distance from model", "minimise", None])
+
+
+def column(name, first, second):
+    return [[*row, cell] for row, cell in zip(BASE["Assets"], [name, first, second], strict=True)]
 
 
 def held(a=100, b=30, price=10):
@@ -32,13 +37,13 @@ def test_shares_are_valued_at_their_prices_and_are_the_capital():
     assert orders(inputs)[0] == {}
 
 
-@pytest.mark.parametrize("column", ["Shares held", "Current"])
-def test_holdings_and_a_history_of_prices_are_enough_for_trades(column):
+@pytest.mark.parametrize("header", ["Shares held", "Current"])
+def test_holdings_and_a_history_of_prices_are_enough_for_trades(header):
     prices = walk(60)
     inputs = read(
-        Assets=[["Asset", column], ["A", 1000], ["B", None]], Prices=wide(weeks(60), prices)
+        Assets=[["Asset", header], ["A", 1000], ["B", None]], Prices=wide(weeks(60), prices)
     )
-    worth = 1000 * (prices[-1, 0] if column == "Shares held" else 1)
+    worth = 1000 * (prices[-1, 0] if header == "Shares held" else 1)
     assert inputs.problem.worth == pytest.approx(worth)
     assert orders(inputs)[0]["B"] == pytest.approx(0.1 * worth / prices[-1, 1], abs=1)
 
@@ -74,6 +79,22 @@ def test_a_withdrawal_is_raised_after_the_costs_of_raising_it():
         ({"Settings": settings(Withdrawal=100)}, "Settings!B2", "Give Current in money"),
         ({"Settings": settings(**{"Spare room": "Fewest"})}, "Settings!B2", "Fewest trades"),
         ({"Goals": goals(["Return", "maximize", 0.08])}, "Goals!C2", "Clear it"),
+        ({"Goals": INCOME}, "Goals!A2", "Yield or Dividend column"),
+        ({"Goals": INCOME, "Assets": column("Yield", 0.01, 0.02)}, "Goals!A2", "a Capital"),
+        ({"Goals": INCOME, "Assets": column("Yield", 1.5, 4)}, "Assets!D3", "Type 3.5%"),
+        ({"Goals": INCOME, "Assets": column("Yield", None, 0.04)}, "Assets!D2", "blank"),
+        (
+            {"Goals": goals(["Yield", "at least", 40_000]), "Assets": column("Yield", 0.01, 0.02)},
+            "Goals!C2",
+            "type Income as the objective",
+        ),
+        ({"Goals": NEAR}, "Goals!A2", "Model weight column"),
+        ({"Goals": goals(["Tracking error", "minimise", None])}, "Goals!A2", "Model weight"),
+        ({"Goals": NEAR, "Assets": column("Model weight", 60, 40)}, "Assets!D1", "Type 25%"),
+        ({"Goals": NEAR, "Assets": column("Model weight", 0.6, None)}, "Assets!D1", "Make it 100%"),
+        ({"Goals": NEAR, "Assets": column("Model weight", 1, "some")}, "Assets!D3", "number"),
+        ({"Goals": NEAR, "Assets": column("Model weight", 1.1, -0.1)}, "Assets!D3", "0 or more"),
+        ({"Limits": [["Column", "Group", "Max"], ["Sector", "Bond", 0]]}, "Limits!B2", '"Bonds"'),
         ({"Goals": goals(["Return", "max", None])}, "Goals!C2", 'type "maximise"'),
     ],
 )
@@ -113,10 +134,28 @@ def test_cash_needs_no_history_in_any_analysis_and_leaves_the_others_risk_alone(
     )
     assert not notes(inputs, warnings=True)
     assert inputs.problem.model.data.assets.prices()[1] == 1
-    assert orders(inputs)[1].table.loc["USD", "Weight"] > 0.5
+    trades = orders(inputs)[1]
+    assert trades.table.loc["USD", "Weight"] > 0.5
+    assert "USD" not in trades.orders.index
     assert backtest(inputs.problem, inputs.history, months=12).summary.notna().all(axis=None)
     found = firmness(inputs.problem, None, inputs.options, inputs.history, 2)
     assert "changes the covariance" in notes(found)
+
+
+def test_income_a_model_and_each_group_go_through_the_backtest():
+    dates = weeks(130)
+    inputs = read(
+        Assets=column("Model weight", 0.5, 0.5),
+        Prices=wide(dates, walk(130)),
+        Dividends=[["Asset", "Date", "Amount"], *(["B", day, 1.0] for day in dates[::13])],
+        Covariance=None,
+        Goals=goals(["Income", "at least", 100], ["Tracking error", "minimise", None]),
+        Limits=[["Column", "Group", "Min"], ["Sector", "Each", 0.1]],
+        Settings=settings(Capital=1e4),
+    )
+    assert inputs.computed == ("Dividend",)
+    found = backtest(inputs.problem, inputs.history, months=6)
+    assert next(iter(found.weights.values())).to_numpy() == pytest.approx(0.5)
 
 
 def test_only_cash_may_lack_a_history():
