@@ -15,8 +15,9 @@ BENCHMARK = RETURNS.mean(axis=1) + np.random.default_rng(1).normal(0, 0.002, 40)
 
 def historical(goals, **columns):
     columns |= {"Yield": [0.01, 0.02, 0.04], "Current": [0.5, 0.3, 0.1]}
+    columns |= {"Model weight": [0.2, 0.2, 0.6]}
     history = {"returns": RETURNS, "benchmark": BENCHMARK, "periods_per_year": 12}
-    return small(columns, goals, 12 * RETURNS.cov().to_numpy(), **history)
+    return small(columns, goals, 12 * RETURNS.cov().to_numpy(), capital=1000, **history)
 
 
 @pytest.mark.parametrize("weights", [[0.3, 0.3, 0.28], [0.5, 0.3, 0.1], [0.2, 0.5, 0.3], [0, 0, 0]])
@@ -32,6 +33,8 @@ def test_every_objective_counts_what_the_weights_leave_as_cash(weights):
         "Mean absolute deviation": (own - own.mean()).abs().mean(),
         "Max drawdown": max(path[: t + 1].max() - path[t] for t in range(41)),
         "Tracking error": 12**0.5 * (own - BENCHMARK).std(),
+        "Distance from model": np.abs(np.r_[weights, 1 - sum(weights)] - [0.2, 0.2, 0.6, 0]).sum() / 2,
+        "Income": np.dot([10, 20, 40], weights),
     }
     assert {each.name for each in OBJECTIVES if not each.is_column} < set(expected)
     problem = historical([Goal(name, "at most", 0.1) for name in expected])

@@ -63,7 +63,8 @@ TABLES = (
         "Limits",
         "What must hold whatever the goals, such as a group's share.",
         "Optional. Unlike a goal, a limit always holds. With a Group, it bounds the share of the "
-        "assets that have this word in the column (Sector, Energy, Max 20%). Without one, it "
+        "assets that have this word in the column (Sector, Energy, Max 20%). The Group Each "
+        "bounds every group, and Muni* those that begin so, together. Without a Group, it "
         "bounds the portfolio's average of a column of numbers (Fee, Max 0.6%).",
         (
             Field("Column", width=24, words=True, choices=COLUMNS),
@@ -71,7 +72,7 @@ TABLES = (
             Field("Min"),
             Field("Max"),
         ),
-        [["Sector", "Energy", None, "20%"], ["Fee", None, None, "0.6%"], ["Stars", None, 3.5]],
+        [["Sector", "Each", None, "25%"], ["Fee", None, None, "0.6%"], ["Stars", None, 3.5]],
         room=15,
     ),
     OptionalTable(

@@ -172,26 +172,19 @@ def _holdings(problem: Problem, held: pd.Series) -> Table:
 
 
 def _limits(problem: Problem, weights: pd.Series, today: pd.Series | None) -> Table:
-    # Both sides of a row limit the same figure, so either will do.
-    limits = [c for c in problem.model.mandate.constraints if c.subject.part == "limits"]
-    sides = {c.subject.row: c for c in limits}
+    """Of a limit on each group, list the groups that are held, now or as proposed."""
+    new, old = weights.to_numpy(), None if today is None else today.to_numpy()
     rows: list[list[Content]] = []
-    for row, limit in enumerate(problem.limits):
-        name, reached = (
-            problem.model.data.assets.header(limit.column),
-            sides[row].value(weights.to_numpy()),
-        )
-        what, format = f"{name}: {limit.group}", PERCENT
-        if limit.group is None:
-            what, format = (
-                f"Average {name}",
-                column_format(str(name), problem.assets[name].astype(float).tolist()),
-            )
+    for limit in problem.model.limit_rows:
+        reached, now = limit.measure.value(new), 0.0 if old is None else limit.measure.value(old)
+        if limit.each and not (reached or now):
+            continue
+        format, given = PERCENT, problem.limits[limit.row]
+        if given.group is None:
+            format = column_format(str(given.column), limit.measure.of_assets.tolist())
         bounds = [Entry(bound, format) for bound in (limit.min, limit.max)]
-        rows.append([what, *bounds, Entry(reached, format, "strong")])
-        if today is not None:
-            held = today.to_numpy()
-            kept = all(c.holds(held) for c in limits if c.subject.row == row)
-            rows[-1].append(ticked(sides[row].value(held), format, kept))
+        rows.append([limit.label, *bounds, Entry(reached, format, "strong")])
+        if old is not None:
+            rows[-1].append(ticked(now, format, limit.holds(old)))
     headers = ["Limit", "Min", "Max", "Achieved"] + ["Now"] * (today is not None)
     return Table([*map(Column, headers)], rows, "Result_Limits")
