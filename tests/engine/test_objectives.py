@@ -33,7 +33,8 @@ def test_every_objective_counts_what_the_weights_leave_as_cash(weights):
         "Mean absolute deviation": (own - own.mean()).abs().mean(),
         "Max drawdown": max(path[: t + 1].max() - path[t] for t in range(41)),
         "Tracking error": 12**0.5 * (own - BENCHMARK).std(),
-        "Distance from model": np.abs(np.r_[weights, 1 - sum(weights)] - [0.2, 0.2, 0.6, 0]).sum() / 2,
+        "Distance from model": np.abs(np.r_[weights, 1 - sum(weights)] - [0.2, 0.2, 0.6, 0]).sum()
+        / 2,
         "Income": np.dot([10, 20, 40], weights),
     }
     assert {each.name for each in OBJECTIVES if not each.is_column} < set(expected)
