@@ -1,4 +1,4 @@
-"""Measures: functions of the weights. Their three shapes decide how they are solved.
+"""Measures: functions of the weights. Their shapes decide how they are solved.
 
 What the weights leave of the budget is cash, which earns nothing and has no risk.
 """
@@ -244,4 +244,56 @@ class LargestPiece(HistoricalRisk):
         """Return each piece's coefficients, as a row."""
 
 
-Measure = Average | Quadratic | Piecewise
+@dataclass(frozen=True, eq=False)
+class MeanRisk(ABC):
+    """A figure of the portfolio's expected return m and its volatility s, and of nothing else.
+
+    More return is always better, so a goal on it asks m ≥ h(s). Better is higher if `side` is 1.
+    """
+
+    mean: Average
+    volatility: Quadratic
+    side = 1
+    accuracy = 0.0  # how far a value may be from the true one
+
+    @abstractmethod
+    def at(self, mean: float, volatility: float) -> float:
+        """Return the value for this expected return and volatility."""
+
+    @property
+    @abstractmethod
+    def span(self) -> tuple[float, float]:
+        """Two values that every fully invested portfolio lies between."""
+
+    @property
+    def size(self) -> float:
+        return 1.0
+
+    def is_safe(self, value: float) -> bool:
+        """Tell whether more risk can only harm a portfolio that has this value."""
+        return True
+
+    def score(self, value: float) -> float:
+        """Return the value on a scale of order 1 that rises about evenly with the return."""
+        return self.side * value / self.size
+
+    def value(self, weights: Floats) -> float:
+        return self.at(self.mean.value(weights), self.volatility.value(weights))
+
+    def price_of_risk(self, mean: float, volatility: float) -> float:
+        """Return h'(s): the return that makes up for a unit more of volatility."""
+        step = 1e-4
+        lower = max(volatility - step, 0.0)
+        gain = (self.at(mean + step, volatility) - self.at(mean - step, volatility)) / (2 * step)
+        loss = (self.at(mean, lower) - self.at(mean, volatility + step)) / (
+            volatility + step - lower
+        )
+        return loss / gain if gain else 0.0
+
+    @cached_property
+    def of_assets(self) -> Floats:
+        pairs = zip(self.mean.of_assets.tolist(), self.volatility.of_assets.tolist(), strict=True)
+        return np.array([self.at(*pair) for pair in pairs])
+
+
+Measure = Average | Quadratic | Piecewise | MeanRisk

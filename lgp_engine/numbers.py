@@ -49,6 +49,14 @@ def share(given: Any, what: str, subject: Subject) -> float:
     return value
 
 
+def rate(given: Any, what: str, subject: Subject) -> float:
+    """Return a yearly rate, which may be negative, or refuse one that must be in points."""
+    value = number(given, what, subject)
+    if abs(value) >= 1:
+        raise InputError(f"{what} is {value:.0%} a year. Did you mean {value:g}%?", subject)
+    return value
+
+
 def mistaken_percentage(what: str, given: float, known: Floats, subject: Subject) -> list[Note]:
     """Warn of 7 where the assets have values like 0.07, and of the reverse."""
     lowest, highest = float(known.min()), float(known.max())

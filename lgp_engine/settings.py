@@ -6,10 +6,11 @@ from typing import Any
 
 from lgp_engine.errors import Subject
 from lgp_engine.labels import keyword
-from lgp_engine.numbers import positive, share, whole_number
+from lgp_engine.numbers import positive, rate, share, whole_number
 
 # Settings of the other kinds ("ratio", "years", "date", "name") are checked by their class.
 _CHECKS = {"share": share, "count": whole_number, "money": positive, "number": positive}
+_CHECKS["rate"] = rate
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from lgp_engine.arrays import Floats
 from lgp_engine.clock import clock
 from lgp_engine.goal import Goal
 from lgp_engine.labels import label_key
-from lgp_engine.measures import Average, Measure, Quadratic
+from lgp_engine.measures import Average, Measure, Piecewise, Quadratic
 from lgp_engine.problem import Limit, Problem
 
 _FAR = 1e6  # of an objective's size
@@ -193,8 +193,9 @@ class PlainModel:
     def _statement(self, measure: Measure) -> Any:
         if isinstance(measure, Average):
             return (measure.of_assets - measure.origin) @ self.weights + measure.origin
-        if not isinstance(measure, Quadratic):
+        if isinstance(measure, Piecewise):
             return measure.statement(self.weights)
+        assert isinstance(measure, Quadratic)
         values, vectors = np.linalg.eigh(
             measure.covariance.rows(slice(None)) / measure.typical_variance
         )

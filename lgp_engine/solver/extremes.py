@@ -7,11 +7,12 @@ import numpy as np
 
 from lgp_engine.arrays import Floats
 from lgp_engine.clock import clock
-from lgp_engine.measures import Average, Measure, Piecewise, Quadratic
+from lgp_engine.measures import Average, MeanRisk, Measure, Piecewise, Quadratic
 from lgp_engine.problem import Problem
 from lgp_engine.problem.problem import by_name
 from lgp_engine.solver.cardinality.search import is_admissible
 from lgp_engine.solver.levels import Stage, Target
+from lgp_engine.solver.mean_risk.worst import worst
 from lgp_engine.solver.nonconvex.riskiest import riskiest
 from lgp_engine.solver.optimise import optimise
 from lgp_engine.solver.sequence import limited
@@ -42,7 +43,10 @@ def ends(problem: Problem, objective: str) -> tuple[End, End]:
 
 
 def extreme(problem: Problem, held: Sequence[Stage], measure: Measure, side: int) -> End:
-    if side == 1 and not isinstance(measure, Average):
+    if isinstance(measure, MeanRisk):
+        if side != measure.side:
+            return End(*worst(measure, lambda *way: _furthest(problem, held, *way)[0]))
+    elif side == 1 and not isinstance(measure, Average):
         # Only a variance can be a stage that is maximised, as a region with caps on it needs.
         covariance = problem.model.data.covariance
         variance = isinstance(measure, Quadratic) and measure.covariance is covariance

@@ -6,7 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lgp_engine.arrays import Floats
-from lgp_engine.measures import Average, LargestPiece, Measure, Piecewise, Quadratic, SumOfHinges
+from lgp_engine.measures import (
+    Average,
+    LargestPiece,
+    MeanRisk,
+    Measure,
+    Piecewise,
+    Quadratic,
+    SumOfHinges,
+)
 from lgp_engine.solver.convex.caps import minimise, mix, safest, tied_variables
 from lgp_engine.solver.convex.column_generation import LeastVariance
 from lgp_engine.solver.linear import optimal_face
@@ -79,7 +87,7 @@ class Stage:
 
     @property
     def is_linear(self) -> bool:
-        return not any(isinstance(target.measure, Quadratic) for target in self.targets)
+        return not any(isinstance(target.measure, Quadratic | MeanRisk) for target in self.targets)
 
     @property
     def strict(self) -> "Stage":
@@ -106,6 +114,7 @@ def pursue(region: Region, stage: Stage) -> list[Region]:
     target = stage.targets[0]
     if len(stage.targets) == 1 and not stage.allowance:
         measure = target.measure
+        assert not isinstance(measure, MeanRisk)  # `Pursuit` has made ordinary stages of it
         if isinstance(measure, Quadratic):
             if region.is_pinned(measure):
                 return [region]
@@ -233,6 +242,7 @@ def with_deviations(region: Region, stage: Stage) -> tuple[Region, Floats]:
     prices: dict[int, float] = {}
     for target in stage.targets:
         measure, row, origin = target.measure, np.zeros(0), 0.0
+        assert not isinstance(measure, MeanRisk)
         low, high = target.low, target.high
         capped = isinstance(measure, SumOfHinges | LargestPiece) and low == -INFINITY
         if not (capped or isinstance(measure, Quadratic)):

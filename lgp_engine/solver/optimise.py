@@ -10,6 +10,7 @@ from lgp_engine.problem import Problem
 from lgp_engine.problem.mandate import Mandate
 from lgp_engine.solver.levels import Stage
 from lgp_engine.solver.linear import EmptyRegion
+from lgp_engine.solver.mean_risk.proof import with_doubts
 from lgp_engine.solver.sequence import Optimum, limited, run
 from lgp_engine.tolerances import DUST, FINAL
 
@@ -31,7 +32,8 @@ def optimise(
         from lgp_engine.solver.conflicts import name_conflict
 
         raise name_conflict(problem) from None
-    return Optimum(_checked(_tidied(optimum.weights, mandate), mandate), optimum.gaps)
+    weights = _checked(_tidied(optimum.weights, mandate), mandate)
+    return Optimum(weights, with_doubts(stages, weights, optimum.gaps))
 
 
 def _tidied(weights: Floats, mandate: Mandate) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from lgp_engine.clock import clock
 from lgp_engine.errors import InputError, SolverError, Subject
 from lgp_engine.goal import Goal
-from lgp_engine.measures import Quadratic
+from lgp_engine.measures import MeanRisk, Quadratic
 from lgp_engine.numbers import LARGEST
 from lgp_engine.problem import Problem
 from lgp_engine.problem.spare_room import spare_goals
@@ -146,6 +146,8 @@ def _tiers(
     If the dear goals are met even at a moderate price, a higher one changes nothing, and putting
     them first is exact. If not, putting them first can lose no more than the others can vary.
     """
+    if len(stage.targets) > 1 and any(isinstance(t.measure, MeanRisk) for t in stage.targets):
+        return _mean_risk_first(problem, earlier, stage, seconds)
     if len(stage.targets) == 1 or stage.size <= (cap := MODERATE_PRICES * _least_size(stage)):
         return [stage], 0.0
 
@@ -171,6 +173,20 @@ def _tiers(
     )
     weights = _trial(problem, [*earlier, *(t.strict for t in first + later)], seconds).weights
     return first + later, gap + more + part(order[cut:]).cost(weights)
+
+
+def _mean_risk_first(
+    problem: Problem, earlier: list[Stage], stage: Stage, seconds: float
+) -> tuple[list[Stage], float]:
+    """A sum of chances is not convex. So these goals come first, by priority and then by row."""
+    ranks = {problem.model.measure(g.objective): g.priority or 0 for g in problem.goals[::-1]}
+    own = [target for target in stage.targets if isinstance(target.measure, MeanRisk)]
+    first = [Stage((target,)) for target in sorted(own, key=lambda t: ranks.get(t.measure, 0))]
+    if not (rest := tuple(target for target in stage.targets if target not in own)):
+        return first, 0.0
+    others = Stage(rest, stage.minmax and len(rest) > 1)
+    later, gap = _tiers(problem, [*earlier, *(tier.strict for tier in first)], others, seconds)
+    return first + later, gap
 
 
 def _all_near(stage: Stage) -> bool:

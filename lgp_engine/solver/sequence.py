@@ -7,12 +7,13 @@ import numpy as np
 
 from lgp_engine.arrays import Floats
 from lgp_engine.clock import clock
-from lgp_engine.measures import Average
+from lgp_engine.measures import Average, MeanRisk
 from lgp_engine.problem.mandate import Mandate
 from lgp_engine.solver.convex.column_generation import WorkingSet
 from lgp_engine.solver.convex.quadratic import solve_quadratic
 from lgp_engine.solver.levels import Stage, Target, pursue
 from lgp_engine.solver.linear import optimal_face
+from lgp_engine.solver.mean_risk.pursuit import Pursuit
 from lgp_engine.solver.nonconvex.riskiest import MOST_TIES
 from lgp_engine.solver.polytope import Polytope
 from lgp_engine.solver.region import Region
@@ -50,18 +51,26 @@ def run(region: Region, stages: Sequence[Stage], break_ties: bool = True) -> Opt
     """Pursue each stage in turn, from a region that `limited` gave."""
     clock().tick()
     pieces, gaps = [entered(region, stages)], []
+    curved = any(isinstance(stage.targets[0].measure, MeanRisk) for stage in stages)
+    pursuit = Pursuit(_advance) if curved else None
     for stage in stages:
-        if len(pieces) > 1 or not pieces[0].settled:
-            pieces = _best([part for piece in pieces for part in pursue(piece, stage)], stage)
+        pieces = (pursuit or _advance)(pieces, stage)
         gaps.append(max(piece.gap for piece in pieces))
         if gaps[-1]:
             pieces = [replace(piece, gap=0.0) for piece in pieces]
+    pieces = pursuit.finish(pieces) if pursuit else pieces
     if not break_ties:
         return Optimum(pieces[0].weights, tuple(gaps))
     finished = [_last_tie(piece) for piece in pieces]
     if len(finished) > 1:  # corners that tie go by asset name
         finished.sort(key=lambda weights: tuple(-weights.round(9)))
     return Optimum(finished[0], tuple(gaps))
+
+
+def _advance(pieces: list[Region], stage: Stage) -> list[Region]:
+    if len(pieces) == 1 and pieces[0].settled:
+        return pieces
+    return _best([part for piece in pieces for part in pursue(piece, stage)], stage)
 
 
 def _best(pieces: list[Region], stage: Stage) -> list[Region]:

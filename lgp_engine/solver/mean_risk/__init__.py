@@ -1,0 +1,1 @@
+"""Goals on expected return and volatility together, solved along the efficient frontier."""
