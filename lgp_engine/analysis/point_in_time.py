@@ -148,7 +148,11 @@ class PointInTime:
         table = later._tables()[later.source]
         columns = [*portfolios.columns, *([] if later.benchmark is None else [later.benchmark])]
         if later.source == "prices":
-            prices = table[columns].ffill().loc[table.loc[:date].index[-1] :]
+            first = len(table.loc[:date]) - 1
+            prices = table.iloc[first:][columns]
+            if prices.iloc[0].hasnans:  # an earlier price stands
+                prices = table[columns].ffill().iloc[first:]
+            prices = prices.ffill()
             returns = (prices / prices.shift() - 1).iloc[1:]
         else:
             returns = table.loc[table.index > date, columns].fillna(0.0)

@@ -163,7 +163,10 @@ def backtest(
         growth,
         _summary(growth, accounts),
         _goal_record(past, when, accounts, np.array(planned)),
-        {name: pd.DataFrame(a.weights, when, table.columns) for name, a in accounts.items()},
+        {
+            name: pd.DataFrame(np.array(a.weights), when, table.columns)
+            for name, a in accounts.items()
+        },
         (*_notes(past, when, growth, accounts, months, unproved, options), *left_out),
     )
 
@@ -266,7 +269,7 @@ def _goal_record(
 ) -> pd.DataFrame:
     problem, outcomes = past.problem, []
     for turn, date in enumerate(dates):
-        weights = [account.weights[turn] for account in accounts.values()]
+        weights = np.array([account.weights[turn] for account in accounts.values()])
         found = past.outcomes(date, pd.DataFrame(weights, list(accounts), problem.assets.index))
         for name in problem.objectives:
             if turn and problem.describe(name) is TURNOVER:

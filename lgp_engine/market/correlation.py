@@ -29,14 +29,14 @@ class Correlation:
 def standardised(returns: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return each column's z-scores, 0 in a gap, and its unbiased standard deviation."""
     known = ~np.isnan(returns)
-    scores = np.where(known, returns, 0.0)
+    gaps = not known.all()
+    scores = np.where(known, returns, 0.0) if gaps else returns
     with np.errstate(divide="ignore", invalid="ignore"):
-        total, squares = np.stack([weights, weights**2]) @ known
-        scores -= np.nan_to_num(weights @ scores / total)
-        scores *= known
-        spread = np.sqrt(
-            np.einsum("t,ti,ti->i", weights, scores, scores) / (total - squares / total)
-        )
+        total, squares = np.stack([weights, weights**2]) @ (known if gaps else known[:, :1])
+        scores = scores - np.nan_to_num(weights @ scores / total)
+        if gaps:
+            scores *= known
+        spread = np.sqrt(weights @ (scores * scores) / (total - squares / total))
     spread[~np.isfinite(spread) | (spread < FLAT)] = 0
     scores /= np.where(spread > 0, spread, np.inf)
     return scores, spread
@@ -133,26 +133,48 @@ def intensity(returns: np.ndarray, matrix: np.ndarray, volatility: np.ndarray) -
     """
     mean = mean_correlation(matrix, volatility > 0)
     scores = standardised(returns, np.ones(len(returns)))[0]
-    known = (~np.isnan(returns)).astype(float)
-    squares, variance = scores**2, volatility**2
-    noise = distance = 0.0
+    known, variance = ~np.isnan(returns), volatility**2
+    gapless = (known == known[:, :1]).all()
+    noise = _gapless_noise(scores[known[:, 0]], variance, mean) if gapless else 0.0
+    count, distance = int(known[:, 0].sum()), 0.0
     for start in range(0, len(matrix), BLOCK):
         block = slice(start, start + BLOCK)
         sample = matrix[block]
         scale = np.outer(variance[block], variance)
         np.fill_diagonal(scale[:, start:], 0)
-        shared = known[:, block].T @ known
-        periods = np.where(shared < FEWEST_PAIRS, np.inf, shared)
-        products = scores[:, block].T @ scores / periods
-        pi = squares[:, block].T @ squares / periods - 2 * sample * products + sample**2
-        theta = (
-            (squares[:, block] * scores[:, block]).T @ scores / periods
-            - products
-            - sample * (squares[:, block].T @ known / periods - 1)
-        )
-        noise += (scale * (pi - mean * theta) / periods).sum()
+        if not gapless:
+            noise += (scale * _pair_noise(scores, known, sample, block, mean)).sum()
+        elif count >= FEWEST_PAIRS:
+            noise -= (1 - 2 / count) / count * np.vdot(scale * sample, sample - mean)
         distance += (scale * (sample - mean) ** 2).sum()
     # With two assets the sample is its own target, up to rounding.
     if distance <= 1e-20 * variance.sum() ** 2:
         return 0.0
     return float(np.clip(noise / distance, 0, 1))
+
+
+def _pair_noise(
+    scores: np.ndarray, known: np.ndarray, sample: np.ndarray, block: slice, mean: float
+) -> np.ndarray:
+    """Return (π − ρ) / T for each pair of an asset of the block and any asset."""
+    squares, present = scores**2, known.astype(float)
+    shared = present[:, block].T @ present
+    periods = np.where(shared < FEWEST_PAIRS, np.inf, shared)
+    products = scores[:, block].T @ scores / periods
+    pi = squares[:, block].T @ squares / periods - 2 * sample * products + sample**2
+    theta = (
+        (squares[:, block] * scores[:, block]).T @ scores / periods
+        - products
+        - sample * (squares[:, block].T @ present / periods - 1)
+    )
+    return (pi - mean * theta) / periods
+
+
+def _gapless_noise(scores: np.ndarray, variance: np.ndarray, mean: float) -> float:
+    """Return the fourth moments in the sum of `_pair_noise`. Without gaps they need no pairs."""
+    if len(scores) < FEWEST_PAIRS:
+        return 0.0
+    squares = scores * scores
+    every = (squares @ variance) ** 2 - mean * ((squares * scores) @ variance) * (scores @ variance)
+    own = (1 - mean) * np.einsum("ti,ti->i", squares, squares) @ variance**2
+    return float(every.sum() - own) / len(scores) ** 2

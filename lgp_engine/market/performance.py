@@ -8,7 +8,7 @@ import pandas as pd
 
 from lgp_engine.errors import InputError, Subject
 from lgp_engine.labels import keyword, label_key, listed
-from lgp_engine.market.dividends import NO_PAYMENTS, omissions, payments, reinvested
+from lgp_engine.market.dividends import omissions, payments, reinvested
 from lgp_engine.market.history import History
 from lgp_engine.market.spacing import (
     TRADING_DAYS,
@@ -89,7 +89,7 @@ def criteria(history: History) -> Criteria:
         table, remarks = _from_prices(history)
         if history.dividends is None:
             needs["Dividend"] = "a table of dividends. Add one"
-            if not history._is_adjusted(table.index).any():
+            if not history._is_adjusted(table.index.tolist()).any():
                 needs |= dict.fromkeys(TOTAL_RETURNS, "dividends or adjusted prices. Add either")
     table = table.drop(columns=list(needs)).dropna(axis=1, how="all").rename_axis("Asset")
     for name in table.columns[table.isna().any()]:
@@ -110,31 +110,27 @@ def _from_prices(history: History) -> tuple[pd.DataFrame, list[Remark]]:
     all_days, closes = days_of(prices.index), prices.to_numpy()
     marks = span_days(all_days, history._end)
     end, year_ago = marks[:2]
-    paid, adjusted = payments(history), history._is_adjusted(prices.columns)
+    paid, adjusted = payments(history), history._is_adjusted(prices.columns.tolist())
     highs = _highest(history.highs, prices.columns, year_ago, end)
     top_closes = _highest(prices, prices.columns, year_ago, end)
-    values = np.full((prices.shape[1], len(CRITERIA)), np.nan)
-    outdated: list[Hashable] = []
-    for column, asset in enumerate(prices.columns):
-        known = ~np.isnan(closes[:, column])
-        days, own = all_days[known], closes[known, column]
-        if not len(days):
-            continue
-        rows, step = np.searchsorted(days, marks, side="right") - 1, usual_step(days)
-        ages = marks - days[rows]
-        found = (rows >= 0) & (ages <= max(OLDEST_PRICE, 1.1 * step))
-        if (ages[found] > max(7, 1.1 * step + 3)).any():
-            outdated.append(asset)
-        now, *before = np.where(found, own[rows], np.nan)
-        values[column, :2] = now / np.array(before) - 1
-        ex_days, amounts = dividends = paid.get(asset, NO_PAYMENTS)
-        if found[:2].all():
-            income = amounts[(ex_days > year_ago) & (ex_days <= end)].sum()
-            values[column, 2] = income / np.fmax(highs[column], top_closes[column])
-        if adjusted[column] or history.dividends is not None:
-            grown = own if adjusted[column] else reinvested(days, own, dividends)
-            now, *before = np.where(found, grown[rows], np.nan)
-            values[column, 3:] = (now / np.array(before)) ** [1, 1 / 3] - 1
+    rows, found, stale = _standing(all_days, closes, marks)
+    outdated: list[Hashable] = list(prices.columns[stale])
+    standing = np.where(found, np.take_along_axis(closes, rows, axis=0), np.nan)
+    income, grown = np.zeros(prices.shape[1]), standing.copy()
+    for column, asset in enumerate(prices.columns.tolist()):
+        if asset in paid and found[0, column]:
+            ex_days, amounts = dividends = paid[asset]
+            income[column] = amounts[(ex_days > year_ago) & (ex_days <= end)].sum()
+            if not adjusted[column]:
+                own = rows[found[:, column], column]
+                known = own.min() + np.flatnonzero(~np.isnan(closes[own.min() :, column]))
+                worth = reinvested(all_days[known], closes[known, column], dividends)
+                grown[found[:, column], column] = worth[known.searchsorted(own)]
+    if history.dividends is None:
+        grown[:, ~adjusted] = np.nan
+    dividend = np.where(found[:2].all(axis=0), income / np.fmax(highs, top_closes), np.nan)
+    totals = (grown[0] / grown[1:]) ** np.array([[1], [1 / 3]]) - 1
+    values = np.column_stack([*(standing[0] / standing[1:] - 1), dividend, *totals])
     table = pd.DataFrame(values, prices.columns, list(CRITERIA))
     remarks = _price_remarks(history, prices.columns[adjusted], outdated, end)
     if history.dividends is not None:
@@ -142,11 +138,34 @@ def _from_prices(history: History) -> tuple[pd.DataFrame, list[Remark]]:
     return table, remarks
 
 
+def _standing(
+    days: np.ndarray, closes: np.ndarray, marks: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Find the row of each asset's last price up to each of the days `marks`.
+
+    Also tell whether it is recent enough to stand for that day, and which assets' only just are.
+    """
+    last = np.searchsorted(days, marks, side="right") - 1
+    rows = np.repeat(last[:, None], closes.shape[1], axis=1)
+    for mark, row in enumerate(last.tolist()):
+        if row >= 0 and len(lacking := np.flatnonzero(np.isnan(closes[row]))):
+            known = ~np.isnan(closes[row::-1, lacking])
+            rows[mark, lacking] = np.where(known.any(axis=0), row - known.argmax(axis=0), -1)
+    ages, steps = np.where(rows >= 0, marks[:, None] - days[rows], 0), np.zeros(closes.shape[1])
+    for column in np.flatnonzero((ages > 7).any(axis=0)):  # only then does the spacing matter
+        steps[column] = usual_step(days[~np.isnan(closes[:, column])])
+    found = (rows >= 0) & (ages <= np.maximum(OLDEST_PRICE, 1.1 * steps))
+    stale = found & (ages > np.maximum(7, 1.1 * steps + 3))
+    return rows, found, np.asarray(stale.any(axis=0))
+
+
 def _highest(table: pd.DataFrame | None, assets: pd.Index, start: int, end: int) -> np.ndarray:
     if table is None:
         return np.full(len(assets), np.nan)
     first, last = np.searchsorted(days_of(table.index), [start, end], side="right")
     tops = np.fmax.reduce(table.to_numpy()[first:last], axis=0, initial=np.nan)
+    if table.columns.equals(assets):
+        return tops
     by_key = dict(zip(map(label_key, table.columns), tops, strict=True))
     return np.array([by_key.get(label_key(asset), np.nan) for asset in assets])
 

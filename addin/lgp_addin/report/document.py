@@ -69,8 +69,9 @@ class Table:
 
 
 def _settled(cell: Content, column: Column) -> Entry:
-    entry = cell if isinstance(cell, Entry) else Entry(cell)
-    return Entry(plain(entry.value), entry.format or column.format, entry.tone)
+    if not isinstance(cell, Entry):
+        return Entry(plain(cell), column.format)
+    return Entry(plain(cell.value), cell.format or column.format, cell.tone)
 
 
 def plain(value: object) -> str | float | int | date | datetime | Formula | None:

@@ -4,8 +4,11 @@ In a workbook that a later Excel has saved, LibreOffice takes the schema's defau
 are mostly the opposite: every kind of data label, smoothed lines, a colour for each bar.
 """
 
+import re
+
 from lgp_addin.xlsx.markup import Element, Markup
 
+_NO_FIGURES = b"<c:numCache></c:numCache>"
 _AXIS = "axId scaling delete=0 axPos majorGridlines title numFmt majorTickMark minorTickMark=none"
 # The first children of each element, in the schema's order, with the values that we mean.
 _CHILDREN = {
@@ -26,7 +29,9 @@ _CHILDREN = {
 
 def spelt_out(chart: bytes, date1904: bool) -> bytes:
     """Return a chart part that leaves none of these settings to a default."""
-    markup = Markup(chart)
+    # The copies of the figures are nearly all of a long chart, and need not be parsed.
+    pieces = re.split(rb"(<c:numCache>.*?</c:numCache>)", chart, flags=re.S)
+    markup, figures = Markup(_NO_FIGURES.join(pieces[::2])), pieces[1::2]
 
     def complete(element: Element, parent: str) -> None:
         children = _CHILDREN.get(f"{parent}/{element.name}") or _CHILDREN.get(element.name, "")
@@ -40,4 +45,5 @@ def spelt_out(chart: bytes, date1904: bool) -> bytes:
             complete(each, element.name)
 
     complete(markup.root, "")
-    return markup.edited()
+    settings = markup.edited().split(_NO_FIGURES)
+    return b"".join(a + b for a, b in zip(settings, [*figures, b""], strict=True))
