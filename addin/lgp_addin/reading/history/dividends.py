@@ -101,27 +101,31 @@ def with_gains(runs: list[Run], log: Diagnostics) -> list[Run]:
 def dividend_table(runs: Iterable[Run], log: Diagnostics) -> pd.DataFrame:
     """Return the payments, in the columns Asset, Date and Amount."""
     assets: list[str] = []
-    days, amounts, places = [], [], []
+    days, amounts, cells = [], [], []
     for own in by_asset(runs, "dividend").values():
-        seen: dict[tuple[np.datetime64, float], Place] = {}
+        seen: dict[tuple[int, float], tuple[Run, int]] = {}
         for run in own:
-            for row in np.flatnonzero(abs(run.values) > 0).tolist():
-                day, amount, place = run.days[row], float(run.values[row]), run.place(row)
+            rows = np.flatnonzero(abs(run.values) > 0)
+            payments = zip(
+                run.days[rows].astype(int).tolist(), run.values[rows].tolist(), strict=True
+            )
+            for row, (day, amount) in zip(rows.tolist(), payments, strict=True):
                 if amount < 0:
                     text = f"The dividend of {run.asset} is {amount:g}. Type the amount received."
-                    log.refuse(text, place, "negative dividend")
-                elif (first := seen.setdefault((day, amount), place)) is not place:
-                    text = f"This dividend of {run.asset} repeats {first}, and is counted once."
-                    log.note(text, place)
+                    log.refuse(text, run.place(row), "negative dividend")
+                elif (first := seen.setdefault((day, amount), (run, row))) != (run, row):
+                    other = first[0].place(first[1])
+                    text = f"This dividend of {run.asset} repeats {other}, and is counted once."
+                    log.note(text, run.place(row))
                 else:
                     assets.append(own[0].asset)
                     days.append(day)
                     amounts.append(amount)
-                    places.append(place)
+                    cells.append((run.addresses, row, run.column))
 
     def locate(subject: Subject) -> Place | None:
-        row = subject.row if isinstance(subject.row, int | np.integer) else 0
-        return places[row] if places else None
+        at = subject.row if isinstance(subject.row, int | np.integer) else 0
+        return cells[at][0].place(*cells[at][1:]) if cells else None
 
     log.locate("dividends", locate)
     dates = np.array(days, "datetime64[D]").astype("datetime64[us]")

@@ -20,6 +20,7 @@ from lgp_addin.reading.history.price_checks import (
     check_not_rates,
     dividends_in_price_unit,
     in_one_unit,
+    payers_of,
 )
 from lgp_addin.reading.history.quotes import read_quotes
 from lgp_addin.reading.history.returns import MISSING_CODES, as_fractions
@@ -120,9 +121,11 @@ def price_figures(
     prices = aligned(prices, "prices", log)
     check_not_rates(prices, log)
     if payments is not None and len(payments):
-        payments = dividends_in_price_unit(payments, prices, signs, log)
+        payers = payers_of(payments, prices)
+        if (mended := dividends_in_price_unit(payments, payers, signs, log)) is not payments:
+            payments, payers = mended, payers_of(mended, prices)
         if settings.adjusted_prices is None:
-            adjusted += adjusted_by_figures(payments, prices, adjusted, log)
+            adjusted += adjusted_by_figures(payers, adjusted, log)
     peaks = peaks if peaks is not None and len(peaks) else None
     return Figures(prices, None, peaks, payments, tuple(adjusted), signs)
 

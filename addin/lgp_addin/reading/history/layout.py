@@ -146,7 +146,8 @@ def _labels_by_figures(
     log: Diagnostics,
 ) -> list[str] | None:
     """Return our own headers for one asset's prices, `labels` for others, or None to refuse."""
-    bars = find_bars(body, dates, others)
+    many = listed_as_assets and len(others) > _LEADING  # more than one asset's file has
+    bars = None if many else find_bars(body, dates, others)
     if bars is None:
         return labels
     names = listed(f'"{labels[at]}"' for at in bars.columns)

@@ -80,12 +80,15 @@ def _bars(prices: dict[int, Floats]) -> Bars | None:
     # Share classes of a fund also keep near each other, but their spread drifts, or is a rounding.
     # That of a day's prices is new each day, and about as large as the day's move.
     near = (gaps < np.minimum(6 * moves, 0.5)) & (gaps > 0.1 * moves)
+    changes = abs(np.diff(spreads, axis=0))
+    restless = changes.mean(axis=0) > 0.25 * gaps
+    if not (near & restless).any():
+        return None
     for one, other in np.argwhere(near):
         sizes = np.unique((values[:, one] - values[:, other]).round(8))
         near[one, other] = len(sizes) > min(5, len(values) // 2)
     near &= near.T
-    changes = abs(np.diff(spreads, axis=0))
-    kin = near & (changes.mean(axis=0) > 0.25 * gaps)
+    kin = near & restless
     if not kin.any():
         return None
 

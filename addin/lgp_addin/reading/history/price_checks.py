@@ -1,6 +1,6 @@
 """Prices that are not what they seem: in pence and pounds by turns, adjusted, or interest rates."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from math import fsum
 
@@ -12,16 +12,18 @@ from lgp_addin.reading.cells.vocabulary import RATE_CODES, RATE_NAMES, SUBUNIT_L
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_engine.errors import Subject
 from lgp_engine.labels import label_key, listed
+from lgp_engine.market.spacing import days_of
 
 _NEAR_100 = np.log(1.4)  # the price itself may move in the period in which its unit changes
 _LOW_YIELD, _HIGH_YIELD = 0.0015, 0.4  # a year: a hundred times off is then an ordinary yield
 _HIGHEST_RATE = 25  # per cent
 _MARKET = 8  # assets, whose mean move stands for the market's
+_RECENT = 1_100  # prices in which ex-dates are looked at: over four years of daily ones
 _CLEAR = 4.0  # in log-likelihood: odds of fifty to one
 
 
 @dataclass(frozen=True, eq=False)
-class _Payer:
+class Payer:
     """An asset's prices, and the dividends that fall between two of them."""
 
     asset: str
@@ -39,16 +41,18 @@ class _Payer:
 
     def odds_of_no_fall(self, yields: Floats, which: np.ndarray | slice = slice(None)) -> float:
         """Return the log odds that the price does not fall by these yields on their ex-dates."""
-        moves = self.prices[1:] / self.prices[:-1] - 1
-        if (market := self.market[1:] / self.market[:-1] - 1).any():  # which only blurs the fall
+        prices, market = self.prices[-_RECENT:], self.market[-_RECENT:]
+        rows = self.rows[which] - 1 - (len(self.prices) - len(prices))
+        rows, yields = rows[rows >= 0], yields[which][rows >= 0]
+        moves, market = prices[1:] / prices[:-1] - 1, market[1:] / market[:-1] - 1
+        if market.any():  # which only blurs the fall
             moves -= market * (market @ moves) / (market @ market)
-        moves -= np.median(moves)
-        spread = 1.48 * np.median(abs(moves))
+        lower, middle, upper = np.sort(moves)[len(moves) * np.array([1, 2, 3]) // 4]
+        spread, seen = (upper - lower) / 1.35, moves[rows] - middle
         if not spread:
             return 0.0
-        seen = moves[self.rows[which] - 1]
         # Student's t with 4 degrees of freedom, so that one day's news does not decide.
-        flat, fallen = (np.log1p((one / spread) ** 2 / 4) for one in (seen, seen + yields[which]))
+        flat, fallen = (np.log1p((one / spread) ** 2 / 4) for one in (seen, seen + yields))
         return float(2.5 * (fallen - flat).sum())
 
 
@@ -84,17 +88,19 @@ def in_one_unit(table: pd.DataFrame, part: str, log: Diagnostics) -> pd.DataFram
 
 
 def dividends_in_price_unit(
-    dividends: pd.DataFrame, prices: pd.DataFrame, currencies: Mapping[str, str], log: Diagnostics
+    dividends: pd.DataFrame, payers: list[Payer], currencies: Mapping[str, str], log: Diagnostics
 ) -> pd.DataFrame:
     """Mend dividends in pounds beside prices in pence, or the reverse, or else warn of them."""
     amounts = dividends["Amount"].to_numpy(copy=True)
     mended: dict[str, int] = {}
     doubtful: dict[str, int] = {}
-    for payer in _payers(dividends, prices):
+    for payer in payers:
         currency = currencies.get(label_key(payer.asset))
         in_pence = currency in SUBUNITS or bool(SUBUNIT_LISTINGS.search(payer.asset))
         yearly = payer.yields * payer.a_year
         low, high = yearly < _LOW_YIELD, yearly > _HIGH_YIELD
+        if not (low | high).any():
+            continue
         if len(usual := yearly[~low & ~high]):  # by turns: the others show what to expect
             leeway = np.log(4 if in_pence else 1.5)
             low &= abs(np.log(100 * yearly / np.median(usual))) < leeway
@@ -128,32 +134,30 @@ def dividends_in_price_unit(
     return dividends.assign(Amount=amounts.round(12)) if mended else dividends
 
 
-def adjusted_by_figures(
-    dividends: pd.DataFrame, prices: pd.DataFrame, known: Collection[str], log: Diagnostics
-) -> list[str]:
+def adjusted_by_figures(payers: list[Payer], known: Collection[str], log: Diagnostics) -> list[str]:
     """Return the assets, besides those `known`, whose prices surely include their dividends.
 
     Quoted prices are whole cents. Adjusted ones are so only since the last ex-date, and do not
     fall on any. The first sign is sure; the others have other causes too, and give a warning.
     """
     adjusted, unquoted, odds, pooled = [], [], {}, []
-    for payer in _payers(dividends, prices):
-        if payer.asset in known or np.median(payer.yields) * payer.a_year > _HIGH_YIELD:
+    for payer in payers:
+        if payer.asset in known or payer.yields.min() * payer.a_year > _HIGH_YIELD:
             continue
         last = payer.rows.max()
         before, after = payer.prices[max(0, last - 20) : last], payer.prices[last:][-60:]
-        fewest = 0 if len(after) > 9 else 2
+        fewest = 0 if len(after) > 9 and _whole(after, 1) > 0.9 else 2
         places = next((n for n in range(fewest, 5) if _whole(after, n) > 0.9), None)
         # A split shortly before the ex-date also leaves odd decimals, but not up to the very day.
-        changed = places is not None and (
-            _whole(before, places) <= 0.25 and _whole(before[-3:], places) < 0.5
-        )
+        quoted = places is not None and _whole(before[-3:], places) > 0.5
+        changed = places is not None and not quoted and _whole(before, places) <= 0.25
         if changed and min(len(before), len(after)) >= 3:
             adjusted.append(payer.asset)
             continue
         own = odds[payer.asset] = payer.odds_of_no_fall(payer.yields)
         pooled += [own] if payer.step < 3 else []  # over longer, all move with the market
-        if own > -_CLEAR and (changed or _whole(before[-5:], 4 if before[-1] < 200 else 3) < 0.5):
+        odd = not quoted and (changed or _whole(before[-5:], 4 if before[-1] < 200 else 3) < 0.5)
+        if odd and own > -_CLEAR:
             unquoted.append(payer.asset)
     if adjusted:
         log.note(
@@ -214,29 +218,37 @@ def check_not_rates(prices: pd.DataFrame, log: Diagnostics) -> None:
 
 def _whole(values: Floats, places: int) -> float:
     """Return the share of figures with at most so many decimals, but for single precision."""
-    return float(np.mean(abs(values - values.round(places)) <= 6.1e-8 * abs(values) + 5.1e-7))
+    whole = abs(values - values.round(places)) <= 6.1e-8 * abs(values) + 5.1e-7
+    return float(np.count_nonzero(whole) / len(whole))
 
 
-def _payers(dividends: pd.DataFrame, prices: pd.DataFrame) -> Iterator[_Payer]:
-    columns = {label_key(name): at for at, name in enumerate(prices.columns)}
-    values, dates = prices.to_numpy(), prices.index.to_numpy()
-    market = np.ones(len(values))
-    if values.shape[1] >= _MARKET:
-        moves = (values[1:] / values[:-1] - 1).clip(-0.2, 0.2)
-        counts = (~np.isnan(moves)).sum(axis=1)
-        market[1:] = np.cumprod(1 + np.nansum(moves, axis=1) / counts.clip(_MARKET))
-    ex_dates, amounts = dividends["Date"].to_numpy(), dividends["Amount"].to_numpy()
-    for asset, own in dividends.groupby("Asset", sort=False).indices.items():
-        if (at := columns.get(label_key(asset))) is None:
+def payers_of(dividends: pd.DataFrame, prices: pd.DataFrame) -> list[Payer]:
+    """Return each asset that has a dividend between two of its prices."""
+    columns = {label_key(name): (at, str(name)) for at, name in enumerate(prices.columns)}
+    values, days = prices.to_numpy().T, days_of(prices.index)
+    market = np.ones(len(days))
+    if len(values) >= _MARKET:
+        recent = values[:, -_RECENT:]
+        moves = (recent[:, 1:] / recent[:, :-1] - 1).clip(-0.2, 0.2)
+        counts = (~np.isnan(moves)).sum(axis=0)
+        market[len(days) - len(counts) :] = np.cumprod(
+            1 + np.nansum(moves, 0) / counts.clip(_MARKET)
+        )
+    ex_days, amounts = days_of(dividends["Date"]), dividends["Amount"].to_numpy()
+    payers = []
+    for asset, positions in dividends.groupby("Asset", sort=False).indices.items():
+        if label_key(asset) not in columns:
             continue
-        given = values[:, at] > 0
-        rows = np.searchsorted(dates[given], ex_dates[own])
-        inside = (rows > 0) & (rows < given.sum())
-        waits = np.diff(np.unique(ex_dates[own])) / np.timedelta64(1, "D")
-        a_year = float(np.clip(365.25 / waits.mean(), 1, 365)) if len(waits) else 2.0
-        if inside.any():
-            own = np.asarray(own)[inside]
-            name = str(prices.columns[at])
-            step = float(np.ptp(dates[given]) / np.timedelta64(1, "D") / (given.sum() - 1))
-            closes = values[given, at]
-            yield _Payer(name, closes, rows[inside], own, amounts[own], a_year, step, market[given])
+        (at, name), own = columns[label_key(asset)], np.asarray(positions)
+        given = ~np.isnan(values[at])
+        kept = slice(None) if given.all() else given
+        dated, paid = days[kept], set(ex_days[own].tolist())
+        rows = np.searchsorted(dated, ex_days[own])
+        if (inside := (rows > 0) & (rows < len(dated))).any():
+            a_year = 365.25 * (len(paid) - 1) / (max(paid) - min(paid)) if len(paid) > 1 else 2
+            step, own = (dated[-1] - dated[0]) / (len(dated) - 1), own[inside]
+            payers.append(
+                Payer(name, values[at][kept], rows[inside], own, amounts[own], max(a_year, 1), step,
+                      market[kept])
+            )  # fmt: skip
+    return payers
