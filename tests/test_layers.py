@@ -26,6 +26,7 @@ LAYERS = {
     """,
     "lgp_addin.reading": """
         inputs
+        variants
         assembly cross_checks results
         holdings
         risk_data

@@ -5,6 +5,7 @@ from lgp_engine.analysis.explanation import Concession, Explanation, Miss, expla
 from lgp_engine.analysis.sensitivity import Firmness, firmness
 from lgp_engine.analysis.suitability import suitability
 from lgp_engine.analysis.tradeoffs import TradeOff, trade_off, trade_offs
+from lgp_engine.analysis.variants import Variant, Variants, compare_variants, vary
 from lgp_engine.analysis.walk_forward import Backtest, backtest
 
 __all__ = [
@@ -14,8 +15,11 @@ __all__ = [
     "Firmness",
     "Miss",
     "TradeOff",
+    "Variant",
+    "Variants",
     "backtest",
     "breakdown",
+    "compare_variants",
     "explain",
     "firmness",
     "risk_shares",
@@ -23,4 +27,5 @@ __all__ = [
     "suitability",
     "trade_off",
     "trade_offs",
+    "vary",
 ]

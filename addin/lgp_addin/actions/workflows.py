@@ -20,6 +20,7 @@ from lgp_addin.report.results.goals import revised_goals
 from lgp_addin.report.results.notes import gather
 from lgp_addin.report.results.priorities import priorities
 from lgp_addin.report.results.trades import trades_document
+from lgp_addin.report.results.variants import variants_document
 from lgp_addin.spreadsheet.grid import Grid
 from lgp_addin.spreadsheet.host import Host
 from lgp_addin.spreadsheet.saving import keeping_copy, read_existing, write_atomically
@@ -29,6 +30,7 @@ from lgp_engine.labels import label_key
 from lgp_engine.problem.catalogue import computed
 from lgp_engine.trades.orders import lacking
 
+_BEFORE_VARIANTS = 0.65  # of the time: a little more than the investor's own portfolio may take
 _BEFORE_ANALYSIS = 0.7  # of the time limit, for the solve that an analysis starts from
 
 Found = TypeVar("Found", covariant=True)
@@ -80,7 +82,7 @@ def _example_warning(inputs: Inputs) -> list[Note]:
 
 def _advise(inputs: Inputs, share: float = 1.0) -> Advice:
     clock().announce("Solving")
-    with clock().shared(share):
+    with clock().shared(min(share, _BEFORE_VARIANTS) if inputs.variants else share):
         return engine.advise(inputs.problem, inputs.comparisons, inputs.options)
 
 
@@ -151,12 +153,22 @@ def solve(host: Host) -> ActionResult[Advice]:
 
 def _solve_result(inputs: Inputs, advice: Advice, explained: bool) -> ActionResult[Advice]:
     trades, remarks = _trades(advice.solution)
-    notes = gather(inputs, advice, remarks)
+    variants = _variants(inputs, advice)
+    notes = gather(inputs, advice, [*remarks, *(variants.notes if variants else ())])
     documents = solve_documents(inputs, advice, trades, notes)
+    if variants:
+        documents.insert(1, variants_document(advice.problem, variants))
     if explained:
         found = _explanation(inputs, advice)
         documents.insert(1, analyses.explanation_document(inputs, advice, found))
     return ActionResult(advice, documents, notes)
+
+
+def _variants(inputs: Inputs, advice: Advice) -> analysis.Variants | None:
+    if not inputs.variants:
+        return None
+    clock().announce("Solving the variants")
+    return analysis.compare_variants(advice.solution, inputs.variants, inputs.comparisons)
 
 
 def _trades(solution: engine.Solution) -> tuple[engine.Trades | None, Sequence[Note]]:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from lgp_addin.errors import Fault
+from lgp_addin.errors import Fault, Refusal
 from lgp_addin.functions.allocation import allocation
 from lgp_addin.functions.declaration import Answer, Argument, Function, Given
 from lgp_addin.reading import (
@@ -21,6 +21,7 @@ from lgp_addin.reading import (
 )
 from lgp_addin.spreadsheet.grid import Cell, Grid
 from lgp_engine import attainable_ranges, rank, revise
+from lgp_engine.analysis import compare_variants
 from lgp_engine.judgments import Weighing, repairs, weigh
 from lgp_engine.notes import Note
 
@@ -252,6 +253,25 @@ def _notes(given: Given) -> Answer:
         for note in sorted(notes, key=lambda note: not note.warning)
     ]
     return Answer([("Kind", "Note"), *rows], lists_warnings=True)
+
+
+@_function(
+    "LGP_VARIANTS",
+    "The portfolio of LGP_ALLOCATE beside those for other goals or settings.",
+    (Argument("variants", "A table with the headers Variant, Change and Value."), *MODEL),
+    "`Figure`, `Proposed`, then one column a variant: the objectives and other figures, and under "
+    "those each asset's weight.",
+    f"Variants, {MODEL_EXAMPLE}",
+)
+def _variants(given: Given) -> Answer:
+    inputs, solution, notes = allocation(given)
+    if not inputs.variants:
+        text = "There are no variants. List them under the header Variant, Change, Value."
+        raise Refusal([Fault(text, given["Variants"].place())])
+    with inputs.located():
+        found = compare_variants(solution, inputs.variants, inputs.comparisons)
+    table = pd.concat([found.figures, found.weights])
+    return Answer(_labelled("Figure", table), _warnings(inputs, [*found.notes, *notes]))
 
 
 FUNCTIONS = tuple(_declared)

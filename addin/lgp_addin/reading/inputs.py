@@ -1,6 +1,8 @@
 """From grids to the engine's objects: the way that formulas, buttons and commands all take."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,6 +30,7 @@ from lgp_addin.reading.ranges.settings import settings_in
 from lgp_addin.reading.results import ComparisonInputs, Inputs, MarketInputs
 from lgp_addin.reading.risk_data import RiskData, read_risk_data, risk_tables
 from lgp_addin.reading.settings import Settings
+from lgp_addin.reading.variants import read_variants
 from lgp_addin.spreadsheet.grid import Grid
 from lgp_addin.spreadsheet.host import Host
 from lgp_engine.errors import Subject
@@ -53,6 +56,15 @@ def read_grids(grids: Mapping[str, Grid | None], *, ordered: bool = True) -> Inp
     log = Diagnostics()
     given = given_grids(grids, log)
     settings = settings_in(given.get("Settings"), log)
+    inputs = _read(given, settings, ordered, log)
+
+    def reread(changes: Mapping[str, Any]) -> Inputs:
+        return _read(given, replace(settings, **changes), ordered, Diagnostics())
+
+    return replace(inputs, variants=read_variants(given.get("Variants"), inputs, reread))
+
+
+def _read(given: Mapping[str, Grid], settings: Settings, ordered: bool, log: Diagnostics) -> Inputs:
     assets = _assets(given, log)
     goals = read_goals(given.get("Goals"), log)
     limits = read_limits(given.get("Limits"), log)

@@ -12,6 +12,7 @@ from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.settings import Settings
 from lgp_addin.spreadsheet.grid import Place
 from lgp_engine import Problem
+from lgp_engine.analysis.variants import Variant
 from lgp_engine.errors import InfeasibleError, InputError, Subject
 from lgp_engine.market import Criteria, History, Risk, criteria, data_quality, estimate_risk
 from lgp_engine.notes import Note
@@ -95,6 +96,7 @@ class Inputs(Reading):
         notes: What was assumed, or looks doubtful.
         comparison_source: The range that `comparisons` came from.
         examples: The objective and cell of each goal that nobody has edited since `lgp new`.
+        variants: The problem as each name in the range Variants changes it.
     """
 
     problem: Problem
@@ -107,6 +109,7 @@ class Inputs(Reading):
     notes: tuple[Note, ...]
     comparison_source: str | None = None
     examples: Mapping[str, Place] = field(default_factory=dict)
+    variants: tuple[Variant, ...] = ()
 
     @cached_property
     def quality(self) -> pd.DataFrame | None:

@@ -76,6 +76,21 @@ TABLES = (
         room=15,
     ),
     OptionalTable(
+        "Variants",
+        "What if? Other goals or settings, solved side by side.",
+        "Optional. Each row changes one goal (name its objective) or one setting, and rows with "
+        "the same Variant go together. The Value is a figure, or none to do without it. Solve "
+        "shows each variant beside the proposed portfolio.",
+        (
+            Field("Variant", width=24, words=True),
+            Field("Change", width=24, words=True, choices=OBJECTIVES),
+            Field("Value", width=16),
+        ),
+        [["Cautious", "Volatility", "8%"], ["Cautious", "Max weight", "10%"],
+         ["A new roof", "Withdrawal", 50_000]],
+        room=12,
+    ),
+    OptionalTable(
         "Questions",
         "The comparisons as plain questions, in place of the matrix.",
         layout=lambda around: questions(around.objectives, around.lists.get(OBJECTIVES, ())),

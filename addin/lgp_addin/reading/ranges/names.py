@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import islice
 
 from lgp_addin.errors import Fault, Refusal
+from lgp_addin.reading.cells.headers import word
 from lgp_addin.reading.cells.table import as_label, shown
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.spreadsheet.grid import Grid, Place
@@ -25,8 +27,12 @@ RANGES = (
     "Prices",
     "Highs",
     "Dividends",
+    "Variants",
     "LGP_Format",
 )
+# An older workbook may use these names for something else. They are ours only under these headers.
+HEADERS = {"Variants": ("Variant", "Change", "Value")}
+_HEADER_ROWS = 10  # a title may stand above
 
 _PROPER = {label_key(name): name for name in RANGES}
 
@@ -50,7 +56,7 @@ def input_grids(host: Host) -> dict[str, Grid]:
         proper = proper_name(name)
         if proper is None or proper in grids:
             continue
-        if proper == "Correlation":  # which an older workbook may have for another purpose
+        if proper in ("Correlation", *HEADERS):  # an older workbook may have another use for it
             with Diagnostics().catching():
                 grids |= {proper: replace(host.grid(name), name=proper)} if names[name] else {}
             continue
@@ -76,6 +82,8 @@ def given_grids(grids: Mapping[str, Grid | None], log: Diagnostics) -> dict[str,
         if grid is not None
     }
     _check_format(given.pop("LGP_Format", None))
+    for name in [name for name in given if name in HEADERS and not _is_ours(name, given[name], log)]:
+        del given[name]
     for name, place in _rows_below(given):
         log.warn(
             f"This row lies just below the range {name}, and is not read. To include it, extend "
@@ -83,6 +91,17 @@ def given_grids(grids: Mapping[str, Grid | None], log: Diagnostics) -> dict[str,
             place,
         )
     return given
+
+
+def _is_ours(name: str, grid: Grid, log: Diagnostics) -> bool:
+    """Tell whether a range has our header. One that only nearly has it gets a warning."""
+    wanted = set(map(word, HEADERS[name]))
+    filled = (words for row in grid.rows if (words := {word(as_label(c)) for c in row} - {""}))
+    matches = [len(wanted & words) for words in islice(filled, _HEADER_ROWS)]
+    if matches and max(matches) < len(wanted):
+        text = f"The range {name} is not used, since its header is not {', '.join(HEADERS[name])}."
+        (log.warn if 2 * max(matches) > len(wanted) else log.note)(text, grid.place())
+    return len(wanted) in matches
 
 
 def _rows_below(grids: Mapping[str, Grid]) -> Iterator[tuple[str, Place]]:

@@ -29,6 +29,10 @@ _IN_A_YEAR = {"y": 1, "q": 4, "m": 12, "w": 365.25 / 7, "d": 365.25}
 _LONGEST_SPAN = 100  # years; 252 or 756 was meant as a number of days
 
 
+def setting_named(label: str) -> SettingRow | None:
+    return _BY_WORD.get(word(label))
+
+
 def setting_place(grid: Grid | None, name: str) -> Place | None:
     """Return the cell that holds a setting's value, such as that of "Use goals"."""
     table = _pairs(grid, Diagnostics())
@@ -57,7 +61,7 @@ def settings_in(grid: Grid | None, log: Diagnostics) -> Settings:
             if word(label) not in _HEADERS:
                 log.refuse(_unknown(label), table.place(row, 0))
             continue
-        value = _value(setting, table, row, log)
+        value = setting_value(setting, table, row, log)
         if value is not None and given.setdefault(setting.field, value) != value:
             log.refuse(f"{setting.name} is set twice. Keep one row.", table.place(row, 0))
     if table.width == 1 and grid is not None and max(map(len, grid.rows)) == 1:
@@ -89,7 +93,8 @@ def _unknown(label: str) -> str:
     return f'There is no setting "{label}".{hint}'
 
 
-def _value(setting: SettingRow, table: CellTable, row: int, log: Diagnostics) -> Any:
+def setting_value(setting: SettingRow, table: CellTable, row: int, log: Diagnostics) -> Any:
+    """Read the second cell of a row. None is "not given", or refused."""
     cell, label, place = table.cells[row, 1], table.label(row, 1), table.place(row, 1)
     if word(label) in _NOT_GIVEN:
         return None

@@ -20,6 +20,7 @@ WITHDRAWN = tuple(
     for key, text in {
         "Trades": "The last solve made no trade list. The notes say what it lacks.",
         "Breakdown": "The last solve had no groups of assets, and no risk to share out.",
+        "Variants": "The last solve had no variants.",
         "Data quality": "The last solve used no history of prices or returns.",
     }.items()
 )

@@ -41,6 +41,12 @@ CASES = {
         lambda rows: column(rows, 2),
         {"Return": 0.07, "Fee": 0.004, "Variance": 0.04 - 0.4 * (0.04 - 1 / 175)},
     ),
+    # A return of 10% takes all in Shares, whose fee is 0.6%.
+    "LGP_VARIANTS": (
+        [[["Variant", "Change", "Value"], ["Bold", "Return", 0.1]], *MODEL],
+        lambda rows: column(rows, 2)["Fee"],
+        0.006,
+    ),
     "LGP_ALLOCATE": (MODEL, column, example.PORTFOLIO),
     "LGP_DEVIATIONS": (MODEL, lambda rows: column(rows, 2)["Variance"], 47 / 5200),
     "LGP_NOTES": (
