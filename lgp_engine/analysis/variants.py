@@ -132,7 +132,9 @@ def compare_variants(
             solutions[name] = None
             remarks.append(str(conflict))
         except InputError as error:
-            raise InputError(f'In the variant "{name}": {error}', *filter(None, [subject])) from error
+            raise InputError(
+                f'In the variant "{name}": {error}', *filter(None, [subject])
+            ) from error
         else:
             if not found.proved:
                 remarks.append(

@@ -57,7 +57,15 @@ def test_a_workbook_made_from_prices(findings, tmp_path):
 
 
 def test_every_analysis_and_the_sheet_of_formulas(findings, tmp_path):
-    host = FileHost(example.write_book(tmp_path / "client.xlsx", Prices=example.prices(72)))
+    variants = [
+        ["Variant", "Change", "Value"],
+        ["Bold", "Return", 0.09],
+        ["Thin", "Max weight", 0.1],
+    ]
+    book = example.write_book(
+        tmp_path / "client.xlsx", Prices=example.prices(72), Variants=variants
+    )
+    host = FileHost(book)
     for action in (*ANALYSES, "verify", "insert_formulas"):
         getattr(workflows, action)(host)
     host.save(tmp_path / "all.xlsx")

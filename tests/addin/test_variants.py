@@ -46,7 +46,7 @@ def test_a_setting_of_the_history_has_the_risk_estimated_again():
     inputs = varied(
         ["Lately", "Risk window", "12 months"], Covariance=None, Prices=wide(weeks(160), prices)
     )
-    own = (prices[1:] / prices[:-1] - 1).mean(axis=1)[-52:]
+    own = (prices[1:] / prices[:-1] - 1).mean(axis=1)[-53:]  # from the last price a year ago
     volatility = compared(inputs).figures.loc["Volatility", "Lately"]
     assert volatility == pytest.approx(own.std(ddof=1) * 52**0.5)
 
@@ -55,7 +55,10 @@ def test_limits_that_conflict_and_doubtful_figures_are_warned_of_by_variant():
     inputs = varied(["Thin", "Max weight", 0.3], ["Points", "Return", 8])
     found = compared(inputs)
     assert found.weights["Thin"].isna().all()
-    assert [str(inputs.place(note.subject)) for note in found.notes] == ["Variants!C2", "Variants!C3"]
+    assert [str(inputs.place(note.subject)) for note in found.notes] == [
+        "Variants!C2",
+        "Variants!C3",
+    ]
     assert "can keep Max weight 30%" in found.notes[0].text
     assert "Did you mean 8%" in found.notes[1].text
 
@@ -96,7 +99,9 @@ def test_a_range_of_that_name_with_another_header_is_passed_over():
 def test_python_varies_goals_settings_and_options():
     problem = read(Goals=GOALS).problem
     bold = vary(problem, "Bold", {"Return": "maximise", "max_weight": 0.7, "Use goals": "Mine"})
-    assert compare_variants(solve(problem), [bold]).weights["Bold"].tolist() == pytest.approx([0.3, 0.7])
+    assert compare_variants(solve(problem), [bold]).weights["Bold"].tolist() == pytest.approx(
+        [0.3, 0.7]
+    )
     with pytest.raises(InputError, match='Did you mean "Max weight"'):
         vary(problem, "Typo", {"Max wieght": 0.7})
 
@@ -105,7 +110,9 @@ def test_a_solve_draws_the_variants_side_by_side(tmp_path):
     rows = [HEADER, ["Modest", "Return", 0.052], ["Thin", "Max weight", 0.3]]
     host = FileHost(write_book(tmp_path / "client.xlsx", BASE | {"Goals": GOALS, "Variants": rows}))
     documents = {document.key: document for document in workflows.solve(host).documents}
-    table = next(p for p in documents["Variants"].parts if getattr(p, "name", "") == "Result_Variants")
+    table = next(
+        p for p in documents["Variants"].parts if getattr(p, "name", "") == "Result_Variants"
+    )
     cells = {row[0].value: [cell.value for cell in row[1:]] for row in table.entries()}
     assert [column.header for column in table.columns] == ["Figure", "Proposed", "Modest", "Thin"]
     assert cells["Volatility"][:2] == pytest.approx(np.sqrt([0.025, 0.01]))

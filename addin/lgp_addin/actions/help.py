@@ -9,7 +9,8 @@ from lgp_addin.template.start import BUILT_IN, STEPS
 from lgp_addin.template.tables import TABLES
 
 _RANGES = {
-    "Assets": "A name, then any columns. Reserved: Min, Max, Current, Price, Lot, Currency.",
+    "Assets": "A name, then any columns. Reserved: Min, Max, Current, Price, Lot, Currency, "
+    "Shares held, Asset type, Model weight.",
     "Goals": "Objective, Type, Goal. Optional: Priority, Tolerance, Weight, Better.",
     "Comparisons": "A square matrix, labelled on both edges with the objectives.",
     "Questions": "Instead of the matrix: First, Second, Which matters more, How much.",

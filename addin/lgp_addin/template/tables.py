@@ -86,8 +86,11 @@ TABLES = (
             Field("Change", width=24, words=True, choices=OBJECTIVES),
             Field("Value", width=16),
         ),
-        [["Cautious", "Volatility", "8%"], ["Cautious", "Max weight", "10%"],
-         ["A new roof", "Withdrawal", 50_000]],
+        [
+            ["Cautious", "Volatility", "8%"],
+            ["Cautious", "Max weight", "10%"],
+            ["A new roof", "Withdrawal", 50_000],
+        ],
         room=12,
     ),
     OptionalTable(

@@ -82,7 +82,9 @@ def given_grids(grids: Mapping[str, Grid | None], log: Diagnostics) -> dict[str,
         if grid is not None
     }
     _check_format(given.pop("LGP_Format", None))
-    for name in [name for name in given if name in HEADERS and not _is_ours(name, given[name], log)]:
+    for name in [
+        name for name in given if name in HEADERS and not _is_ours(name, given[name], log)
+    ]:
         del given[name]
     for name, place in _rows_below(given):
         log.warn(

@@ -24,20 +24,20 @@ def variants_document(problem: Problem, found: Variants) -> Document:
         [str(name), *(_entry(problem, problems[str(c)], str(name), v) for c, v in values.items())]
         for name, values in figures.iterrows()
     ]
-    rows.append(["Goals met", *(_score(problems[name], found, name) for name in figures)])
+    rows.append(["Goals met", *(_score(problems[name], found, name) for name in problems)])
     held = weights[(weights > 0).any(axis=1)]
-    held = held.loc[held.round(9).sort_values(list(held), ascending=False, kind="stable").index]
-    changes = [[each.name, Entry(each.changes)] for each in found.variants]
+    held = held.loc[held.round(9).sort_values(list(problems), ascending=False, kind="stable").index]
+    changes: list[list[Content]] = [[each.name, Entry(each.changes)] for each in found.variants]
     parts = (
         Paragraph(f"The proposed portfolio beside {counted(len(changes), 'variant')}.", "lead"),
         warnings(found.notes),
-        Table([Column("Figure"), *map(Column, figures)], rows, "Result_Variants"),
+        Table([Column("Figure"), *map(Column, problems)], rows, "Result_Variants"),
         Paragraph(_READING, "quiet"),
         Heading("What each variant changes"),
         Table([Column("Variant"), Column("Changes", prose=True)], changes),
         Heading("Holdings"),
         Table(
-            [Column("Asset"), *(Column(name, dashed(PERCENT)) for name in held)],
+            [Column("Asset"), *(Column(name, dashed(PERCENT)) for name in problems)],
             [[str(asset), *values] for asset, *values in held.itertuples()],
             "Result_Variants_Weights",
         ),

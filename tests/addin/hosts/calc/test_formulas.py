@@ -34,6 +34,10 @@ EXPECTED = {
     "LGP_BOUNDS": (MODEL, {name: best for name, (best, _) in BOUNDS.items()}),
     "LGP_REVISE": (MODEL, {"Return": "at least", "Fee": "at most", "Variance": "at most"}),
     "LGP_ALLOCATE": (MODEL, PORTFOLIO),
+    "LGP_VARIANTS": (
+        f'{{"Variant";"Change";"Value"|"Bold";"Return";0.1}};{MODEL}',
+        {"Return": 0.07, "Variance": 47 / 5200},
+    ),
     "LGP_DEVIATIONS": (MODEL, {"Return": 0.07, "Fee": 0.004, "Variance": 0.005}),
 }
 
