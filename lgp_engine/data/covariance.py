@@ -54,7 +54,8 @@ def checked_covariance(table: pd.DataFrame, assets: AssetTable, notes: list[Note
     if len(matrix) > 1 and variances.min() == variances.max() == 1:
         text = (
             "The covariance has only ones on its diagonal, so it looks like a correlation "
-            "matrix: every asset is taken to have a volatility of 100%."
+            "matrix: every asset is taken to have a volatility of 100%. In a workbook, give "
+            "Assets a column Volatility to go with it."
         )
         notes.append(Note(text, warning=True, subject=Subject("covariance")))
     return matrix

@@ -1,4 +1,4 @@
-"""Vendors' and languages' words, as data. No other reader holds any.
+"""Vendors' and languages' words, as data.
 
 Words are compared as `word` spells them, so case, accents, spaces and signs do not count. Where a
 list is ranked, the earlier word wins in a file that has two, as with "Close" and "Price".
