@@ -9,7 +9,7 @@ from lgp_engine.goals.ranges import attainable_ranges, frontier, open_range
 from lgp_engine.goals.ranking import Ranking, rank
 from lgp_engine.goals.revision import Revision, revise
 from lgp_engine.judgments import Weighing, repairs, weigh
-from lgp_engine.market import History, criteria, estimate_risk
+from lgp_engine.market import ExchangeRates, History, criteria, estimate_risk
 from lgp_engine.method import Advice, advise, allocate, verify
 from lgp_engine.notes import Note
 from lgp_engine.objective import Objective
@@ -27,6 +27,7 @@ __all__ = [
     "BUILT_IN_OBJECTIVES",
     "OBJECTIVES",
     "Advice",
+    "ExchangeRates",
     "Goal",
     "History",
     "InfeasibleError",

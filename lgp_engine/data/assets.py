@@ -20,8 +20,18 @@ def is_cash(asset_type: object) -> bool:
     return label_key(asset_type) == "cash"
 
 
+def currency_of(name: Any) -> str:
+    """Return a currency's code, or "" for a blank. "GBp" is pence, and "GBP" pounds."""
+    text = "" if pd.isna(name) else str(name).strip()
+    return "GBX" if text == "GBp" else text.upper().replace("RMB", "CNY")
+
+
 class AssetTable:
-    """A table of assets whose rows and columns are found whatever their case and spacing."""
+    """A table of assets whose rows and columns are found whatever their case and spacing.
+
+    With exchange rates, `base` is the currency that money is counted in, and `exchange` what a
+    unit of each asset's own is worth in it.
+    """
 
     def __init__(self, frame: pd.DataFrame) -> None:
         if not isinstance(frame, pd.DataFrame) or not len(frame.index):
@@ -31,6 +41,8 @@ class AssetTable:
         self.frame, self._groups = frame, dict[Hashable, tuple[dict[str, Any], Any]]()
         self.names: list[Any] = frame.index.tolist()
         self.keys = [label_key(name) for name in self.names]
+        self.base: str | None = None
+        self.exchange: Floats = np.ones(len(self.names))
         if len(set(self.keys)) < len(self.keys):
             twice = self.names[_first_repeat(self.keys)]
             raise InputError(
@@ -109,9 +121,22 @@ class AssetTable:
         return self.numbers(header, blanks=True)
 
     def prices(self) -> Floats:
-        """Return each asset's Price, or NaN. That of cash is 1, unless another is given."""
+        """Return each asset's Price in the base currency, or NaN. A blank one of cash is 1."""
         given = self.optional("Price")
-        return np.where(self.cash & np.isnan(given), 1.0, given)
+        return np.where(self.cash & np.isnan(given), 1.0, given) * self.exchange
+
+    @cached_property
+    def currencies(self) -> list[str]:
+        """Each asset's Currency, or ""."""
+        if (header := self.header("Currency")) is None:
+            return [""] * len(self.names)
+        return [currency_of(cell) for cell in self.frame[header].tolist()]
+
+    def unconverted(self, among: Flags | None = None) -> list[str]:
+        """Return the currencies of the prices, if there are several and no rates between them."""
+        codes = np.array(self.currencies)[slice(None) if among is None else among]
+        found = [code for code in dict.fromkeys(codes.tolist()) if code]
+        return found if len(found) > 1 and self.base is None else []
 
     def absent_cash(self, labels: pd.Index) -> list[Any]:
         """Return the cash assets that another table, with these labels, does not have."""

@@ -7,7 +7,7 @@ import numpy as np
 from lgp_engine.arrays import Floats
 from lgp_engine.data.assets import ROUNDED_TOTAL, AssetTable
 from lgp_engine.errors import InputError, Subject
-from lgp_engine.labels import label_key, listed
+from lgp_engine.labels import listed
 from lgp_engine.notes import Note
 
 SHARES = "Shares held"
@@ -92,14 +92,12 @@ def _amounts(assets: AssetTable, notes: list[Note]) -> tuple[Floats | None, Subj
             "one, or type the holding's value in Current.",
             Subject("assets", assets.names[row], assets.header("Price") or in_shares.column),
         )
-    if (header := assets.header("Currency")) is not None:
-        currencies = {label_key(cell): cell for cell in assets.frame[header][used].dropna() if cell}
-        if len(currencies) > 1:
-            raise InputError(
-                f"{SHARES} cannot be added up, because the prices are in "
-                f"{listed(currencies.values())}. Convert them to one currency.",
-                Subject("assets", None, header),
-            )
+    if currencies := assets.unconverted(used):
+        raise InputError(
+            f"{SHARES} cannot be added up, because the prices are in {listed(currencies)}. "
+            "Add Exchange_Rates and a Base currency.",
+            Subject("assets", None, assets.header("Currency")),
+        )
     return np.nan_to_num(np.where(used, valued, current)), in_shares, True
 
 

@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 
 from lgp_engine.arrays import Floats, cash_left
-from lgp_engine.data.assets import AssetTable
 from lgp_engine.data.covariance import checked_covariance
 from lgp_engine.data.dataset import Dataset
 from lgp_engine.data.holdings import holdings_of
 from lgp_engine.errors import InputError, Subject
 from lgp_engine.goal import Goal
 from lgp_engine.labels import label_key
+from lgp_engine.market.currencies import ExchangeRates, priced_in_base
 from lgp_engine.measures import Covariance
 from lgp_engine.notes import Note
 from lgp_engine.numbers import positive
@@ -43,6 +43,8 @@ class Problem:
     No order is smaller than `min_trade`, in money.
     `spare_room` chooses among portfolios that do equally well on the goals: by "safety", "fewest
     trades" or "goals". `withdrawal` is money to take out before the weights are applied.
+
+    With `exchange_rates`, each Price is in its asset's Currency, and all other money in their base.
     """
 
     assets: pd.DataFrame
@@ -75,6 +77,7 @@ class Problem:
     withdrawal: float | None = setting("Withdrawal", "money", None,
         "Money to take out now. The trades raise it, and the weights are of what is left.")
     # fmt: on
+    exchange_rates: ExchangeRates | None = None
     model: Model = field(init=False, repr=False)  # for the rest of the engine, and not a promise
 
     def __post_init__(self) -> None:
@@ -88,7 +91,7 @@ class Problem:
             raise InputError(text, Subject("settings", "cvar_level"))
         self._put("limits", tuple(self.limits))
         notes: list[Note] = []
-        table, given = AssetTable(self.assets), self.covariance
+        table, given = priced_in_base(self.assets, self.exchange_rates), self.covariance
         covariance = None if given is None else Covariance(checked_covariance(given, table, notes))
         holdings = holdings_of(table, self.capital, self.withdrawal, notes)
         data = Dataset(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lgp_engine.arrays import Floats, cash_left, is_held
+from lgp_engine.arrays import Floats, Indices, cash_left, is_held
 from lgp_engine.data.assets import AssetTable
 from lgp_engine.data.descriptions import descriptions
 from lgp_engine.errors import InputError, Subject
@@ -31,7 +31,8 @@ class Trades:
 
     `table` has a row for each asset held or traded. Shares and Amount are negative for a sale.
     Weight is a share of all that is left after costs and the `withdrawal`, cash included. If no
-    list can be made the table is empty and `notes` says why.
+    list can be made the table is empty and `notes` says why. With exchange rates, Price and the
+    order's Value are in the asset's Currency, and all other money is in the base.
     """
 
     table: pd.DataFrame
@@ -110,6 +111,7 @@ def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
     figures = (counts, prices, amounts, costs, owned, after, target, reached)
     columns = (*figures, kinds.tolist(), descriptions(assets).tolist())
     table = pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)), problem.assets.index)
+    table = in_own_currencies(table, assets, np.arange(len(table)))
     sold = -amounts.clip(max=0).sum() - account.withdrawal
     turnover = float(max(amounts.clip(min=0).sum(), sold)) / (capital - out)
     objectives = pd.DataFrame({"Before rounding": problem.evaluate(weights)})
@@ -138,6 +140,15 @@ def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
     )
 
 
+def in_own_currencies(table: pd.DataFrame, assets: AssetTable, rows: Indices) -> pd.DataFrame:
+    """Give orders for these assets the Price and the Value that their broker will show."""
+    if assets.base is None:
+        return table
+    quoted = np.nan_to_num(assets.optional("Price"), nan=1.0)[rows]
+    codes = [assets.currencies[row] or assets.base for row in rows]
+    return table.assign(Price=quoted, Currency=codes, Value=table["Shares"] * quoted)
+
+
 def _units(held: Floats, prices: Floats, sizes: Floats) -> Floats:
     """Return the units behind each holding's value, which may have been rounded to cents."""
     exact = held / prices
@@ -160,15 +171,12 @@ def _require_positive(assets: AssetTable, name: str, values: Floats) -> None:
 
 
 def _obstacle(assets: AssetTable, unpriced: np.ndarray) -> Note | None:
-    if (header := assets.header("Currency")) is not None:
-        currencies = {label_key(cell): cell for cell in assets.frame[header].dropna()}
-        currencies.pop("", None)
-        if len(currencies) > 1:
-            text = (
-                f"There is no trade list, because the prices are in {listed(currencies.values())}. "
-                "Convert them to the currency of the Capital."
-            )
-            return Note(text, True, Subject("assets", None, header))
+    if currencies := assets.unconverted():
+        text = (
+            f"There is no trade list, because the prices are in {listed(currencies)}. "
+            "Add Exchange_Rates and a Base currency."
+        )
+        return Note(text, True, Subject("assets", None, assets.header("Currency")))
     if names := assets.frame.index[unpriced].tolist():
         text = f"There is no trade list, because the Price of {listed(names)} is empty."
         return Note(text, True, Subject("assets", names[0], assets.header("Price")))

@@ -11,15 +11,20 @@ HEADER = ("Asset", "Description", "Order", "Quantity", "Price", "Value", "Cost")
 
 
 def orders_file(trades: Trades) -> bytes:
-    """Return a line for each order, the sales first. Every figure is positive."""
+    """Return a line for each order, the sales first. Every figure is positive.
+
+    With exchange rates a line's money is in its own currency, which a further column names.
+    """
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(HEADER)
+    further = [name for name in ("Currency", "Account") if name in trades.table]
+    writer.writerow([*HEADER, *further])
     for asset, order in trades.orders.iterrows():
         words = map(_as_text, (asset, order["Description"], order["Order"]))
         exact = (_Figure(f"{abs(order[name]):.9f}").normalize() for name in ("Shares", "Price"))
-        money = (_Figure(f"{abs(order[name]):.2f}") for name in ("Amount", "Cost"))
-        writer.writerow([*words, *map(_Figure, exact), *money])
+        rate = order["Value"] / order["Amount"] if "Value" in order else 1.0
+        money = (_Figure(f"{abs(order[name] * rate):.2f}") for name in ("Amount", "Cost"))
+        writer.writerow([*words, *map(_Figure, exact), *money, *map(_as_text, order[further])])
     return text.getvalue().encode("utf-8-sig")  # without the mark, Excel takes it for a code page
 
 

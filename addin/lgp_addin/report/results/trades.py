@@ -57,7 +57,14 @@ def trades_document(problem: Problem, trades: Trades) -> Document:
         "Weight": dashed(PERCENT),
         "Order": "General",
         "Description": "General",
+        "Currency": "General",
+        "Value": signed(MONEY),
     }
+    formats = {name: format for name, format in formats.items() if name in table}
+    base = problem.model.data.assets.base
+    counted_in = f". Price and Value are in the asset's Currency, and all else in {base}" * bool(
+        base
+    )
     rows: list[list[Content]] = [
         [str(asset), Entry(count, tone="strong"), *rest]
         for asset, count, *rest in table[list(formats)].itertuples()
@@ -78,7 +85,7 @@ def trades_document(problem: Problem, trades: Trades) -> Document:
     parts = (
         Paragraph(_summary(trades), "lead"),
         warning_banner(trades.notes),
-        Heading("Shares to sell (−), and then to buy (+)"),
+        Heading(f"Shares to sell (−), and then to buy (+){counted_in}"),
         Table(columns, rows, "Result_Trades"),
         Heading("Money"),
         Table([Column("Item"), Column("Amount", MONEY)], money, "Result_Cash"),
