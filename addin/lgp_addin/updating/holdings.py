@@ -1,0 +1,118 @@
+"""Bringing today's holdings up to date: from a broker's positions, or else at the new prices."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import ceil, fsum
+
+from lgp_addin.importing.holdings import Holdings
+from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.reading.plausibility import OTHER_PRICE
+from lgp_addin.report.formats import MONEY
+from lgp_addin.spreadsheet.sheets import Value
+from lgp_addin.updating.assets import StoredAssets
+from lgp_engine.data.assets import ROUNDED_TOTAL
+from lgp_engine.data.holdings import SHARES
+from lgp_engine.labels import label_key, listed
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """What each asset's holding is worth, and at which price. Both go by `label_key`.
+
+    `values` is empty where the holdings are weights, or are not given.
+    """
+
+    values: Mapping[str, float]
+    prices: Mapping[str, float]
+
+    @property
+    def total(self) -> float:
+        return fsum(self.values.values())
+
+
+def valuation(assets: StoredAssets, closes: Mapping[str, float]) -> Valuation:
+    """Return the holdings in money, as a solve would read them now."""
+    prices = {**dict.fromkeys(assets.cash, 1.0), **closes, **assets.numbers("Price")}
+    current = assets.numbers("Current")
+    if 0 < sum(current.values()) <= ROUNDED_TOTAL:
+        return Valuation({}, prices)
+    counted = {key: count * prices.get(key, 0.0) for key, count in assets.numbers(SHARES).items()}
+    return Valuation({key: value for key, value in (counted | current).items() if value}, prices)
+
+
+def follow_closes(
+    assets: StoredAssets, old: Mapping[str, float], new: Mapping[str, float], log: Diagnostics
+) -> int:
+    """Move the column Price to the `new` last closes, and return how many of its cells change.
+
+    A price that was far from the `old` close is in another unit than the history, and stays.
+    """
+    if not assets.is_filled("Price"):
+        return 0
+    prices = assets.numbers("Price")
+    moved: dict[str, Value] = {}
+    apart = []
+    for key, close in new.items():
+        if key not in assets.names or assets.has_formula(key, "Price"):
+            continue
+        if key in prices and key in old and not 1 / OTHER_PRICE < prices[key] / old[key] < OTHER_PRICE:
+            apart.append(key)
+        else:
+            moved[key] = close
+    if apart:
+        log.warn(
+            f"The Price of {listed(assets.names[key] for key in apart)} is left as it was, since it "
+            "was far from the last of Prices. Type today's.",
+            assets.place(apart[0], "Price"),
+        )
+    return assets.write("Price", moved)
+
+
+def replace_holdings(assets: StoredAssets, holdings: Holdings, closes: Mapping[str, float]) -> float:
+    """Write a broker's positions in the place of all that was held, and return the capital.
+
+    They go into Shares held if the workbook counts in shares, and else into Current.
+    """
+    values = {label_key(name): value for name, value in holdings.values.items()}
+    shares = {label_key(name): count for name in holdings.values if (count := holdings.shares(name))}
+    cash = max(holdings.cash, 0.0)
+    for key in [key for key in assets.cash if key not in values][:1] if cash else ():
+        values[key], cash = cash, 0.0
+        shares[key] = values[key] / assets.numbers("Price").get(key, 1.0)
+    # At the broker's own prices, no order sells more shares than are held.
+    prices = {key: round(values[key] / count, 8) for key, count in shares.items()}
+    if not assets.is_filled("Price"):
+        prices = {key: close for key, close in closes.items() if key in assets.names} | prices
+    assets.write("Price", {k: v for k, v in prices.items() if not assets.has_formula(k, "Price")})
+
+    old = assets.numbers("Current")
+    in_shares, were_weights = assets.is_filled(SHARES), 0 < sum(old.values()) <= ROUNDED_TOTAL
+    if in_shares:
+        assets.write(SHARES, {key: shares.get(key) for key in assets.names})
+    current: dict[str, Value] = {}
+    for key in assets.names:
+        counted = in_shares and (key in shares or key not in values)
+        if not (counted and assets.has_formula(key, "Current")):
+            unheld = 0.0 if key in old else None
+            current[key] = None if counted and not old else round(values[key], 8) if key in values else unheld
+    assets.write("Current", current, MONEY if were_weights else None)
+    return in_cents(fsum(values.values()) + cash)
+
+
+def revalue(assets: StoredAssets, before: Valuation, closes: Mapping[str, float], splits: Mapping[str, float]) -> Valuation:
+    """Value the same shares at the new prices. `splits` has what a split did to an old price."""
+    prices = valuation(assets, closes).prices
+    values = {
+        key: value * prices[key] / (before.prices[key] * splits.get(key, 1.0)) if before.prices.get(key) else value
+        for key, value in before.values.items()
+    }
+    counted = {key: count / splits[key] for key, count in assets.numbers(SHARES).items() if key in splits}
+    typed = {key: round(values[key], 8) for key in assets.numbers("Current") if key in values}
+    for header, cells in ((SHARES, counted), ("Current", typed)):
+        assets.write(header, {k: v for k, v in cells.items() if not assets.has_formula(k, header)})
+    return Valuation(values, prices)
+
+
+def in_cents(capital: float) -> float:
+    """Round up, since a capital may not be less than the holdings."""
+    return ceil(round(100 * capital, 5)) / 100

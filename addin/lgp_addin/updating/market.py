@@ -1,0 +1,210 @@
+"""The market's side of an update: all of a workbook's histories, kept in step with each other."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from lgp_addin.importing.imported import table_cells
+from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.reading.history.histories import Figures, history_table
+from lgp_addin.reading.settings import Settings
+from lgp_addin.report.formats import counted
+from lgp_addin.spreadsheet.sheets import Value
+from lgp_addin.template.data import data_sheet
+from lgp_addin.template.forms import as_input
+from lgp_addin.updating.dividends import join_dividends, stored_payments
+from lgp_addin.updating.draft import Drafts
+from lgp_addin.updating.history import Joined, StoredHistory
+from lgp_addin.updating.new_data import NewData
+from lgp_addin.updating.overlap import Rescaling
+from lgp_engine.labels import label_key, listed
+
+_BEHIND = 7  # days by which one asset's history may end before another's, for holidays
+
+
+@dataclass
+class MarketChanges:
+    """What joining has come to. `closes` has those that are new, and all go by `label_key`."""
+
+    sentences: dict[str, str] = field(default_factory=dict)  # by range
+    closes: dict[str, float] = field(default_factory=dict)
+    splits: dict[str, float] = field(default_factory=dict)
+    settings: dict[str, Value] = field(default_factory=dict)
+
+
+class StoredMarket:
+    """The histories that a workbook has."""
+
+    def __init__(self, drafts: Drafts, assets: Collection[str], settings: Settings) -> None:
+        self._drafts, self._settings = drafts, settings
+        self._tables = {
+            name: StoredHistory(drafts[name], assets, settings.returns_in)
+            for name in ("Prices", "Highs", "Returns")
+            if name in drafts.grids
+        }
+        self._payments = stored_payments(drafts["Dividends"]) if "Dividends" in drafts.grids else None
+        self.names = {key: own[0].asset for table in self._tables.values() for key, own in table.runs.items()}
+        self.closes = self._tables["Prices"].closes() if "Prices" in self._tables else {}
+
+    def join(self, new: NewData, assets: Mapping[str, str], log: Diagnostics) -> MarketChanges:
+        """Join the histories of these assets, and of any others that the workbook has one for."""
+        names = {**self.names, **assets}
+        if benchmark := self._settings.benchmark:
+            names.setdefault(label_key(benchmark), benchmark)
+        adjusted = self._adjusted(names)
+        figures = new.figures(names, adjusted, log)
+        self._check_adjustment(figures, adjusted, log)
+        log.settle()
+        changes = MarketChanges()
+        adjusted |= set(map(label_key, figures.adjusted))
+        prices = self._join("Prices", figures.prices, assets, changes, log, adjusted)
+        scales = prices.rescaled
+        changes.splits = {label_key(name): one.split for name, one in scales.items() if one.split != 1}
+        if self._has("Highs") or new.has_own_highs or (figures.highs is not None and not self._has("Prices")):
+            splits = {name: Rescaling(one.split) for name, one in scales.items() if one.split != 1}
+            self._join("Highs", figures.highs, assets, changes, log, scales=scales | splits if figures.highs is None else scales)
+        self._join("Returns", figures.returns, assets, changes, log)
+        self._join_dividends(figures.dividends, changes, log)
+        if figures.prices is not None:
+            changes.closes = self._newer_closes(figures.prices, scales)
+            if figures.adjusted and not self._has("Prices") and self._settings.adjusted_prices is None:
+                every = len(figures.adjusted) == figures.prices.shape[1]
+                changes.settings["Adjusted prices"] = "Yes" if every else "; ".join(figures.adjusted) + ";"
+        if len(prices.dates) and any((self._payments or {}).values()) and not new.tells_dividends:
+            log.warn(
+                "The prices are newer, but the files say nothing of dividends. Until you update "
+                "with those too, Dividend and the total returns are too low.",
+                self._drafts.grids["Dividends"].place(),
+            )
+        self._warn_of_stale_sources(changes.sentences, log)
+        return changes
+
+    def _has(self, name: str) -> bool:
+        return name in self._tables and bool(self._tables[name].runs)
+
+    def _adjusted(self, keys: Collection[str]) -> set[str]:
+        """Return the assets whose prices the workbook takes to include dividends."""
+        setting = self._settings.adjusted_prices
+        if setting is None:
+            runs = self._tables["Prices"].runs if "Prices" in self._tables else {}
+            return {key for key, own in runs.items() if own[0].field == "adjusted"}
+        return set(map(label_key, setting) if isinstance(setting, tuple) else keys if setting else ())
+
+    def _check_adjustment(self, figures: Figures, adjusted: Collection[str], log: Diagnostics) -> None:
+        if not self._has("Prices"):
+            return
+        others = [name for name in figures.adjusted if label_key(name) not in adjusted]
+        place = self._drafts.grids["Prices"].place()
+        if paying := [name for name in others if (self._payments or {}).get(label_key(name))]:
+            log.refuse(
+                f"The files have adjusted prices for {listed(paying)}, and the workbook has closes "
+                "with their dividends apart, so those would count twice. Export closes.",
+                place,
+            )
+        elif others:
+            log.warn(
+                f"The files' prices of {listed(others)} include dividends, but the setting Adjusted "
+                "prices does not say so. Name them there, or export closes.",
+                place,
+            )
+        paid = () if figures.dividends is None else dict.fromkeys(figures.dividends["Asset"])
+        if plain := [n for n in paid if label_key(n) in adjusted and label_key(n) not in self.names and n not in figures.adjusted]:
+            log.warn(
+                f"The setting Adjusted prices is Yes, but the files seem to have plain closes for "
+                f"{listed(plain)}, whose dividends then add nothing to a return. List the other "
+                "assets in that setting, or export adjusted prices.",
+                place,
+            )
+
+    def _join(
+        self,
+        name: str,
+        new: pd.DataFrame | None,
+        assets: Mapping[str, str],
+        changes: MarketChanges,
+        log: Diagnostics,
+        adjusted: Collection[str] = (),
+        scales: Mapping[str, Rescaling] | None = None,
+    ) -> Joined:
+        if new is None and not (scales and self._has(name)):
+            return Joined()
+        new = pd.DataFrame(index=pd.DatetimeIndex([])) if new is None else new
+        if name in self._tables:
+            joined = self._tables[name].join(new, log, adjusted, scales)
+            self._drafts.shown += [] if self._has(name) else [str(self._drafts.grids[name].sheet)]
+        else:
+            self._drafts.add_sheet(as_input(data_sheet(name, table_cells(new))))
+            joined = Joined(new.index.to_numpy().astype("datetime64[D]"), list(map(str, new)))
+        if told := " ".join(_sentences(joined, self._has(name))):
+            changes.sentences[name] = told
+        if len(joined.dates) and name != "Highs":
+            self._warn_of_laggards(name, new, assets, joined.dates[-1], log)
+        return joined
+
+    def _warn_of_laggards(self, name: str, new: pd.DataFrame, assets: Mapping[str, str], end: np.datetime64, log: Diagnostics) -> None:
+        if not self._has(name) or end < self._tables[name].days[-1]:
+            return
+        recent = new[new.index > pd.Timestamp(end) - pd.Timedelta(days=_BEHIND)]
+        fresh = set(map(label_key, recent.columns[recent.notna().any()]))
+        stored = self._tables[name].runs
+        if behind := [own for key, own in assets.items() if key in stored and key not in fresh]:
+            log.warn(
+                f"The files have no {name.lower()} up to {end} for {listed(behind, 12)}. Update "
+                "again with theirs, or remove what no longer trades.",
+                self._drafts.grids[name].place(),
+            )
+
+    def _join_dividends(self, new: pd.DataFrame | None, changes: MarketChanges, log: Diagnostics) -> None:
+        added = 0
+        if self._payments is not None:
+            had = any(self._payments.values())
+            draft = self._drafts["Dividends"]
+            added = join_dividends(draft, self._payments, new, changes.splits, log)
+            self._drafts.shown += [str(draft.grid.sheet)] if added and not had else []
+        elif new is not None and (added := len(new)):
+            rows = table_cells(new.set_index("Asset"))
+            self._drafts.add_sheet(as_input(data_sheet("Dividends", rows)))
+        if added:
+            changes.sentences["Dividends"] = f"{counted(added, 'new payment')}."
+
+    def _newer_closes(self, prices: pd.DataFrame, scales: Mapping[str, Rescaling]) -> dict[str, float]:
+        """Return the last close of each asset for which that is no longer what it was."""
+        stored = self._tables["Prices"].runs if "Prices" in self._tables else {}
+        days, closes = prices.index.to_numpy().astype("datetime64[D]"), {}
+        for name, values in zip(map(str, prices.columns), prices.to_numpy().T, strict=True):
+            key, given = label_key(name), np.flatnonzero(~np.isnan(values))
+            ends = [run.days[~np.isnan(run.values)] for run in stored.get(key, ())]
+            if len(given) and all((own < days[given[-1]]).all() for own in ends):
+                closes[key] = float(values[given[-1]])
+            elif name in scales:
+                closes[key] = self.closes[key] * scales[name].ratio
+        return closes
+
+    def _warn_of_stale_sources(self, changed: Collection[str], log: Diagnostics) -> None:
+        """Risk comes from the first of three ranges that is filled, which may not be the new one."""
+        grids = self._drafts.grids
+        typed = history_table(grids.get("Covariance"), Diagnostics())
+        source = "Covariance" if typed else "Returns" if self._has("Returns") else "Prices"
+        if source not in changed and source in grids and {"Prices", "Returns"} & set(changed):
+            text = f"Risk comes from {source}, which these files have not changed."
+            log.warn(f"{text} Bring it up to date too.", grids[source].place())
+        if self._has("Prices") and source != "Prices" and "Returns" in changed and "Prices" not in changed:
+            text = "Prices has not changed, so what is computed from it is as old as it was."
+            log.warn(f"{text} Bring it up to date too.", grids["Prices"].place())
+
+
+def _sentences(joined: Joined, had_figures: bool) -> Iterator[str]:
+    if len(dates := joined.dates):
+        span = f"{dates[0]} to {dates[-1]}" if len(dates) > 1 else str(dates[0])
+        yield f"{counted(len(dates), 'new date')}, {span}."
+    if joined.assets and had_figures:
+        yield f"New histories of {listed(joined.assets, 12)}."
+    if joined.gaps:
+        yield f"{counted(joined.gaps, 'gap')} filled."
+    scales = joined.rescaled.items()
+    if splits := [f"{name} (×{one.ratio:.4g})" for name, one in scales if one.split != 1]:
+        yield f"Old figures rescaled to the files', as after a split: {listed(splits, 12)}."
+    if paying := [name for name, one in scales if one.split == 1]:
+        yield f"Old figures adjusted for new dividends, as in the files: {listed(paying)}."
