@@ -81,6 +81,25 @@ def _whole(text: str) -> int:
     return int(text)
 
 
+def _add_file_options(command: argparse.ArgumentParser) -> None:
+    for name, holds in {
+        "prices": "price files or folders, CSV or .xlsx, as the vendor exports them",
+        "returns": "periodic returns: a date, then one column an asset",
+        "highs": "daily highs, laid out like prices",
+        "dividends": "dividends: asset, date, amount",
+        "assets": "one row an asset: its name, then any columns, or correlations",
+        "positions": "a broker's positions, which become today's holdings and cash",
+    }.items():
+        command.add_argument(
+            f"--{name}", type=Path, nargs="+", action="extend", default=[], metavar="FILE",
+            help=holds,
+        )  # fmt: skip
+    command.add_argument(
+        "--returns-in", type=str.lower, choices=("percent", "fractions"),
+        help="whether a return of 1.5%% is written 1.5 or 0.015 (default: as the figures tell)",
+    )  # fmt: skip
+
+
 def _parser() -> argparse.ArgumentParser:
     from lgp_engine import __version__
 
@@ -116,23 +135,10 @@ def _parser() -> argparse.ArgumentParser:
         choices=("five_criteria", "paper_example"),
         help="the example to start from when there is no data (default: five_criteria)",
     )
-    for name, holds in {
-        "prices": "price files or folders, CSV or .xlsx, as the vendor exports them",
-        "returns": "periodic returns: a date, then one column an asset",
-        "highs": "daily highs, laid out like prices",
-        "dividends": "dividends: asset, date, amount",
-        "assets": "one row an asset: its name, then any columns, or correlations",
-        "positions": "a broker's positions, which become today's holdings and cash",
-    }.items():
-        new.add_argument(
-            f"--{name}", type=Path, nargs="+", action="extend", default=[], metavar="FILE",
-            help=holds,
-        )  # fmt: skip
-    new.add_argument(
-        "--returns-in", type=str.lower, choices=("percent", "fractions"),
-        help="whether a return of 1.5%% is written 1.5 or 0.015 (default: as the figures tell)",
-    )  # fmt: skip
-
+    _add_file_options(new)
+    update = command("update", "review", "join newer files to a workbook, for the next review")
+    _add_file_options(update)
+    update.add_argument("--out", type=Path, help="the workbook to write (default: BOOK itself)")
     add = command("add", "review", "add an optional table to a workbook, or show it", book=False)
     add.add_argument("book", type=Path, metavar="BOOK", help="the workbook, which is changed")
     add.add_argument("table", metavar="TABLE", help="such as Limits, Questions or Prices")

@@ -71,11 +71,11 @@ def describe(error: BaseException) -> str:
     )
 
 
-def fitted(lines: list[str]) -> str:
-    """Return as many whole lines as a message box holds, and the count of the others."""
+def fitted(lines: list[str], rest: str = "The command lgp check lists them all.") -> str:
+    """Return as many whole lines as a message box holds, and say where the `rest` is."""
     shown = [line[:_LONGEST_MESSAGE] for line in lines]
     while len(shown) > 1 and sum(len(line) + 2 for line in shown) > _LONGEST_MESSAGE:
         shown.pop()
     if len(shown) < len(lines):
-        shown.append(f"… and {len(lines) - len(shown)} more. The command lgp check lists them all.")
+        shown.append(f"… and {len(lines) - len(shown)} more. {rest}".strip())
     return "\n\n".join(shown)

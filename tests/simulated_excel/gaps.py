@@ -24,6 +24,7 @@ from pyopenvba.interpreter._objects import MemberSpec, VBAObject
 from tests.simulated_excel import addin
 
 watchers = []  # each hears of every assignment first, as "Type.Member", and may raise
+picked = []  # the files that are chosen in the next dialog
 # The type library declares these as plain objects.
 RETURNED = {"Axes": "Axis", "ChartGroups": "ChartGroup", "DataLabels": "DataLabels"}
 SWITCHED_ON_BY = {
@@ -228,6 +229,17 @@ def _list_source(stored, validation, kind, value):
     return value[1:] if elsewhere else stored(validation, kind, value)
 
 
+def _open_dialog(application, kinds, index, title, button, several):
+    """It gives False if cancelled, and with MultiSelect an array from 1, even of one file."""
+    if len(kinds.split(",")) % 2:
+        raise vba.error(1004, "FileFilter must be pairs of a description and its patterns")
+    files = [str(file) for file in picked]
+    picked.clear()
+    if not files:
+        return False
+    return vba.VBAArray([(1, len(files))], items=files) if several is True else files[0]
+
+
 def _all_values(block, *, raw):
     area = block.first
     cells = product(range(area.left, area.right + 1), range(area.top, area.bottom + 1))
@@ -279,6 +291,8 @@ def fill():
     add(Application, "Caller", lambda application: application.caller)
     wizard_parameters = ("Macro", "Description", "Category", "ArgumentDescriptions")
     add(Application, "MacroOptions", _macro_options, *wizard_parameters)
+    dialog_parameters = ("FileFilter", "FilterIndex", "Title", "ButtonText", "MultiSelect")
+    add(Application, "GetOpenFilename", _open_dialog, *dialog_parameters)
     add(Workbook, "Date1904", _date1904)
     add(Workbook, "LinkSources", _link_sources, "Type")
     add(Workbook, "ChangeLink", _change_link, "Name", "NewName", "Type")

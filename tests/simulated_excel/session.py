@@ -70,8 +70,12 @@ class Session:
     def save(self, path):
         self._excel.save(path)
 
-    def press(self, key):
-        """Run the callback that the add-in's ribbon names, and return the messages shown."""
+    def press(self, key, files=()):
+        """Run the callback that the add-in's ribbon names, and return the messages shown.
+
+        `files` are chosen if it opens a dialog for that. Without any, the dialog is cancelled.
+        """
+        gaps.picked[:] = files
         with zipfile.ZipFile(self._addin) as archive:
             ribbon = ElementTree.fromstring(archive.read("customUI/customUI.xml"))
         module, procedure = ribbon.find(f".//*[@id='lgp_{key}']").get("onAction").split(".")

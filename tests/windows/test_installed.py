@@ -17,7 +17,7 @@ from lgp_addin.hosts.file import FileHost
 from lgp_addin.spreadsheet.grid import CellError
 from lgp_engine import __version__
 from tests import worked_example as example
-from tests.addin.hosts.excel.test_buttons import CHECKS, KEYS, table
+from tests.addin.hosts.excel.test_buttons import CHECKS, KEYS, press, table
 from tests.addin.hosts.excel.test_formulas import CASES
 from tests.windows.wine import FOLDER, ExcelUnderWine, Wine
 
@@ -134,11 +134,7 @@ class TestInExcel:
 
     @pytest.mark.parametrize("key", KEYS)
     def test_every_button_does_its_work(self, excel, folder, key):
-        history = {"Prices": example.prices(72)} if key == "backtest" else {}
-        excel.open(example.write_book(folder / "O'Neil & Söhne 中文.xlsx", **history))
-        messages = excel.press(key)
-        assert len(messages) == (key == "check"), messages
-        CHECKS[key](excel, messages)
+        press(excel, folder / "O'Neil & Söhne 中文.xlsx", key)
 
     def test_solve_gives_the_reference_portfolio_of_thirty_real_funds(self, excel, folder, data):
         excel.open(funds30(folder / "funds.xlsx", data))

@@ -138,3 +138,6 @@ class ExcelUnderWine(SimulatedExcel):
 
     def open(self, path):
         self._ask("open", self._wine.windows(path))
+
+    def press(self, key, files=()):
+        return self._ask("press", key, [self._wine.windows(file) for file in files])

@@ -11,9 +11,10 @@ from pathlib import Path
 from lgp_addin.actions import workflows
 from lgp_addin.errors import Fault, Refusal, fitted
 from lgp_addin.reading import setting_place
+from lgp_addin.report.formats import counted
 from lgp_addin.spreadsheet.host import App
 from lgp_addin.spreadsheet.saving import kept_message
-from lgp_addin.template import five_criteria, write_new
+from lgp_addin.template import five_criteria, from_data, write_new
 from lgp_addin.template.tables import TABLES
 from lgp_engine.clock import clock
 
@@ -38,11 +39,67 @@ def _documents() -> Path:
 
 def new_workbook(app: App) -> None:
     """Open a fresh copy of the template, under a name that no file has."""
-    folder = _folder(app)
-    names = (f"Portfolio {number}.xlsx" for number in count(1))
-    path = next(folder / name for name in names if not (folder / name).exists())
+    path = _free_path(app)
     write_new(path, five_criteria())
     app.open(path)
+
+
+def _free_path(app: App) -> Path:
+    folder = _folder(app)
+    names = (f"Portfolio {number}.xlsx" for number in count(1))
+    return next(folder / name for name in names if not (folder / name).exists())
+
+
+def _picked(app: App, title: str) -> dict[str, list[Path]] | None:
+    """Return the files that the analyst chooses, by what they hold, or None if they cancel."""
+    from lgp_addin.importing.files import SUFFIXES
+    from lgp_addin.importing.sorting import sort_files
+
+    paths = app.pick_files(f"{title}: choose prices, dividends, assets and positions", SUFFIXES)
+    if not paths:
+        return None
+    app.progress("Reading the files")
+    return sort_files(paths)
+
+
+def import_workbook(app: App) -> None:
+    """Make a new workbook from the analyst's files, and open it."""
+    from lgp_addin.importing import import_files
+    from lgp_addin.updating.summary import file_lines
+
+    if not (files := _picked(app, "Import")):
+        return
+    imported = import_files(
+        *(files[kind] for kind in ("prices", "returns", "highs", "dividends", "assets")),
+        positions=files["positions"],
+        progress=False,
+    )
+    app.progress("Writing the workbook")
+    path = _free_path(app)
+    write_new(path, from_data(imported))
+    app.open(path)
+    made = f"{path} has {counted(len(imported.assets), 'asset')}, and example goals to type over."
+    warnings = [note.text for note in imported.notes if note.warning]
+    app.tell(fitted([made, "\n".join(file_lines(files)), *warnings], "The sheet Start lists them."))
+
+
+def update_workbook(app: App) -> None:
+    """Join the analyst's new files to the open workbook, and say what has changed."""
+    from lgp_addin.updating import summary, update
+    from lgp_addin.updating.new_data import NewData
+
+    known = update.asset_names(app)
+    if not (files := _picked(app, "Update")):
+        return
+    done = update.update(app, NewData(files, known), files["positions"])
+    changes = "\n".join(f"{part}: {text}" for part, text in done.changes.items())
+    if changes and (sheet := summary.draw_summary(app, done, files)):
+        warnings = [note.text for note in done.notes if note.warning]
+        app.tell(fitted([summary.KEPT, changes, *warnings], f"The sheet {sheet} lists them."))
+    else:
+        notes = (note.text for note in done.notes)
+        lines = [changes or summary.NOTHING_NEW, "\n".join(summary.file_lines(files)), *notes]
+        app.tell(fitted(lines, ""))
 
 
 def add_table(app: App, name: str) -> None:

@@ -44,6 +44,12 @@ def _adding(table: OptionalTable) -> Action:
 
 # fmt: off
 ACTIONS = (
+    Action("import", "Import", "Inputs",
+           "Make a new workbook from your files of prices, dividends, assets and positions.",
+           "GetExternalDataFromText", interactive.import_workbook, large=True),
+    Action("update", "Update", "Inputs",
+           "Join newer files to this workbook, for the next review. Goals and limits are kept.",
+           "RefreshAll", interactive.update_workbook, large=True),
     Action("new", "New from template", "Inputs",
            "Open a new workbook with example funds, goals and comparisons.",
            "FileNew", interactive.new_workbook),

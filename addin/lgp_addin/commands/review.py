@@ -44,7 +44,7 @@ def update(arguments: Namespace) -> int:
         _update(host, new, files, arguments.out or books[0])
         return DONE
     if arguments.out:
-        raise refusal("Several workbooks are updated in place. Leave --out away, or name one.")
+        raise refusal("Several workbooks are updated in place. Drop --out, or name only one.")
     books = targets.prepare_batch(books, None, in_place=False)  # without their results
     known: dict[str, None] = {}
     for book in books:
@@ -91,14 +91,16 @@ def _positions_of(books: Sequence[Path], given: Sequence[Path]) -> dict[Path, li
     log = Diagnostics()
     found: dict[Path, list[Path]] = {book: [] for book in books}
     for path in files_in(given, log):
-        owners = [b for b in books if re.match(rf"{re.escape(b.stem)}($|[\W_])", stem_of(path), re.I)]
+        owners = [
+            b for b in books if re.match(rf"{re.escape(b.stem)}($|[\W_])", stem_of(path), re.I)
+        ]
         owners = [b for b in owners if len(b.stem) == max(len(other.stem) for other in owners)]
         if len(owners) == 1:
             found[owners[0]].append(path)
         else:
             log.refuse(
-                f"It cannot be told whose positions {path} holds. With several workbooks, each such "
-                f"file starts with the name of one of them, as {books[0].stem}.csv does.",
+                f"It cannot be told whose positions {path} holds. With several workbooks, such "
+                f"a file starts with the name of one of them, as {books[0].stem}.csv does.",
                 None,
             )
     log.settle()

@@ -76,7 +76,9 @@ class Imported:
             lower = np.tri(len(self.correlation), dtype=bool)
             tables["Covariance" if dated else "Correlation"] = self.correlation.where(lower)
         grids = {
-            name: Grid(name, _cells(table)) for name, table in tables.items() if table is not None
+            name: Grid(name, table_cells(table))
+            for name, table in tables.items()
+            if table is not None
         }
         if self.settings:
             grids["Settings"] = Grid("Settings", [("Setting", "Value"), *self.settings.items()])
@@ -345,7 +347,9 @@ def _placed(log: Diagnostics) -> tuple[Note, ...]:
     )
 
 
-def _cells(table: pd.DataFrame) -> list[list[Cell]]:
+def table_cells(table: pd.DataFrame) -> list[list[Cell]]:
+    """Return a table as rows, with its header first and its index in the first column."""
+
     def plain(column: "pd.Index | pd.Series") -> list[Cell]:
         if column.dtype.kind == "M":
             return list(column.to_numpy().astype("datetime64[D]").tolist())

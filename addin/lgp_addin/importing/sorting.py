@@ -25,18 +25,24 @@ KINDS = ("prices", "returns", "highs", "dividends", "assets", "positions")
 
 _SAMPLE = 400  # rows
 # Only a name tells highs from closes. In any other place it could be a fund's: "High Yield".
-_NAMED = {"highs": "highs|(^|daily )high$", "dividends": "dividends|distributions", "returns": "returns"}
+_NAMED = {
+    "highs": "highs|(^|daily )high$",
+    "dividends": "dividends|distributions",
+    "returns": "returns",
+}
 
 
 def sort_files(paths: Sequence[Path]) -> dict[str, list[Path]]:
-    """Return the files under each of `KINDS`. A workbook is listed under all that its sheets hold."""
+    """Return the files under each of `KINDS`. A workbook's sheets may be of several."""
     log = Diagnostics()
     found: dict[str, list[Path]] = {kind: [] for kind in KINDS}
     for path in files_in(paths, log):
         with log.catching():
             tables = tables_of(path, log, ragged=True)
             several = len(tables) > 1
-            titles = [t.addresses.sheet.rpartition("]")[2] if several else stem_of(path) for t in tables]
+            titles = [
+                t.addresses.sheet.rpartition("]")[2] if several else stem_of(path) for t in tables
+            ]
             kinds = set(map(_kind, tables, titles))
             # Beside a history or positions, a sheet of other words is the vendor's cover page.
             if len(kinds) > 1 and "assets" not in map(str.casefold, titles):
@@ -73,7 +79,7 @@ def _kind(table: CellTable, title: str) -> str:
 
 def _lists_positions(table: CellTable) -> bool:
     try:
-        if holds_positions(table, Diagnostics()):
+        if holds_positions(table, {}, Diagnostics()):
             return True
     except Refusal:  # a ledger of trades, which the reader of positions refuses in its own words
         return True

@@ -28,7 +28,7 @@ def listed_assets(grid: Grid | None) -> AssetRows:
         )
     log = Diagnostics()
     table = table_of(grid, log)
-    rows = table and asset_rows(table, log)
+    rows = asset_rows(table, log) if table else None
     log.settle()
     if rows is None:
         raise Refusal([Fault("Assets is empty. List the assets under a header.", grid.place())])
@@ -77,14 +77,18 @@ class StoredAssets:
         return self._draft.place(self._rows[key], self._columns[label_key(header)])
 
     def has_formula(self, key: str, header: str) -> bool:
-        return self.has(header) and self._draft.has_formula(self._rows[key], self._columns[label_key(header)])
+        return self.has(header) and self._draft.has_formula(
+            self._rows[key], self._columns[label_key(header)]
+        )
 
     def write(self, header: str, values: dict[str, Value], number_format: str | None = None) -> int:
         """Set cells of a column, which is added if need be. Return how many of them change.
 
         A column that was empty gets a format that suits its figures.
         """
-        changed = {key: new for key, new in values.items() if not same(self.value(key, header), new)}
+        changed = {
+            key: new for key, new in values.items() if not same(self.value(key, header), new)
+        }
         if not changed:
             return 0
         bottom, own = max(self._rows.values()), label_key(header)
@@ -102,7 +106,7 @@ class StoredAssets:
         return len(changed)
 
     def take_facts(self, facts: pd.DataFrame, log: Diagnostics) -> dict[str, int]:
-        """Write a file's columns, and return how many cells of each change. A blank changes none."""
+        """Write a file's columns, and count the cells of each that change. Blanks change none."""
         counts = {}
         keys = [label_key(name) for name in facts.index]
         for name, column in facts.items():

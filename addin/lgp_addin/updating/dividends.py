@@ -8,9 +8,9 @@ from math import isclose
 import pandas as pd
 
 from lgp_addin.errors import Fault, Refusal
-from lgp_addin.reading.cells.fields import DIVIDEND_AMOUNTS, EX_DATES
 from lgp_addin.reading.cells.headers import read_records
 from lgp_addin.reading.cells.table import table_of
+from lgp_addin.reading.cells.vocabulary import DIVIDEND_AMOUNTS, EX_DATES
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.dividends import read_dividends
 from lgp_addin.spreadsheet.grid import Place
@@ -23,7 +23,7 @@ _COLUMNS = {
     "Amount": tuple(DIVIDEND_AMOUNTS),
 }
 _ROUNDING = 0.00051  # vendors give three decimals or more
-_SAME_PAYMENT = 10  # days between two vendors' dates for it
+_SAME_PAYMENT = 4  # days between two vendors' dates for it: some funds pay each week
 
 Payments = dict[str, dict[date, list[tuple[float, Place]]]]  # by the asset's key, then by date
 
@@ -36,14 +36,20 @@ def stored_payments(draft: Draft) -> Payments:
     log.settle()
     found: Payments = defaultdict(lambda: defaultdict(list))
     for run in quotes.runs if quotes else ():
-        for row, (day, amount) in enumerate(zip(run.days.tolist(), run.values.tolist(), strict=True)):
+        for row, (day, amount) in enumerate(
+            zip(run.days.tolist(), run.values.tolist(), strict=True)
+        ):
             if amount > 0:
                 found[label_key(run.asset)][day].append((amount, run.place(row)))
     return found
 
 
 def join_dividends(
-    draft: Draft, old: Payments, new: pd.DataFrame | None, splits: Mapping[str, float], log: Diagnostics
+    draft: Draft,
+    old: Payments,
+    new: pd.DataFrame | None,
+    splits: Mapping[str, float],
+    log: Diagnostics,
 ) -> int:
     """Add the payments that are new, and return their number.
 
@@ -59,28 +65,33 @@ def join_dividends(
     fresh = []
     for (name, day), amounts in given.items():
         own, factor = old[label_key(name)], splits.get(label_key(name), 1.0)
-
-        def agrees(paid: list[tuple[float, Place]], total: float = sum(amounts), factor: float = factor) -> bool:
-            known = factor * sum(amount for amount, _ in paid)
-            return isclose(known, total, rel_tol=1e-3, abs_tol=_ROUNDING)
-
-        if day in own and not agrees(own[day]):
+        total = sum(amounts)
+        if day in own and not _agree(known := factor * _total(own[day]), total):
             after = " after the split" if factor != 1 else ""
             log.refuse(
-                f"The dividend of {name} on {day} is {factor * sum(one for one, _ in own[day]):.6g} here{after}, but "
-                f"{sum(amounts):.6g} in the files. If the files are right, clear this row, and update again.",
+                f"The dividend of {name} on {day} is {known:.6g} here{after}, but {total:.6g} in "
+                "the files. If the files are right, clear this row, and update again.",
                 own[day][0][1],
                 "contradiction",
             )
         elif day not in own and not any(
-            abs((other - day).days) <= _SAME_PAYMENT and (name, other) not in given and agrees(paid)
+            _agree(factor * _total(paid), total)
             for other, paid in own.items()
+            if abs((other - day).days) <= _SAME_PAYMENT and (name, other) not in given
         ):
             fresh += [(name, day, amount) for amount in amounts]
     log.settle()
     if fresh:
         _append(draft, fresh)
     return len(fresh)
+
+
+def _total(paid: list[tuple[float, Place]]) -> float:
+    return sum(amount for amount, _ in paid)
+
+
+def _agree(old: float, new: float) -> bool:
+    return isclose(old, new, rel_tol=1e-3, abs_tol=_ROUNDING)
 
 
 def _append(draft: Draft, payments: list[tuple[str, date, float]]) -> None:
@@ -94,8 +105,5 @@ def _append(draft: Draft, payments: list[tuple[str, date, float]]) -> None:
     else:
         text = "An update adds dividends under the header Asset, Date, Amount. Lay them out so."
         raise Refusal([Fault(text, draft.grid.place())])
-    rows = draft.add_rows(last, len(payments), like_last=table is not None and table.height > 1)
-    for row, payment in zip(rows, payments, strict=True):
-        for column, value in zip(columns, payment, strict=True):
-            draft.put(row, column, value)
+    rows = draft.add_records(last, columns, payments, like_last=bool(table and table.height > 1))
     draft.show_as_dates(rows, columns[1])

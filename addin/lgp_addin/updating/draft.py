@@ -9,7 +9,7 @@ from itertools import groupby, product
 
 from lgp_addin.errors import Fault, Refusal
 from lgp_addin.reading.ranges.names import proper_name
-from lgp_addin.report.formats import counted
+from lgp_addin.report.formats import DATE, counted
 from lgp_addin.spreadsheet.edits import Edit, Extent, Fill
 from lgp_addin.spreadsheet.grid import Area, Cell, Grid, Place
 from lgp_addin.spreadsheet.host import Host
@@ -73,6 +73,11 @@ class Draft:
     def set_format(self, area: Area, code: str) -> None:
         self._formats.append((area, code))
 
+    def show_as_dates(self, rows: range, column: int) -> None:
+        """Give new rows a format for dates, unless they get one from the row above."""
+        if rows and not isinstance(self.old(rows[0] - 1, column), date):
+            self.set_format(Area(rows[0], column, rows[-1], column), DATE)
+
     def add_rows(self, last: int, count: int, *, like_last: bool = True) -> range:
         """Take the rows under row `last`. `like_last`, they get its formats and formulas."""
         rows = range(last + 1, last + 1 + count)
@@ -89,6 +94,21 @@ class Draft:
                     self._filled_formulas.add((row, column))
                 else:
                     self._values[row, column] = None
+        return rows
+
+    def add_records(
+        self,
+        last: int,
+        columns: Sequence[int],
+        records: Sequence[Sequence[Value]],
+        *,
+        like_last: bool = True,
+    ) -> range:
+        """Add a row for each record, whose values go into these columns."""
+        rows = self.add_rows(last, len(records), like_last=like_last)
+        for row, record in zip(rows, records, strict=True):
+            for column, value in zip(columns, record, strict=True):
+                self.put(row, column, value)
         return rows
 
     def add_columns(self, top: int, bottom: int, headers: Sequence[str]) -> range:

@@ -17,7 +17,7 @@ from lgp_addin.reading.history.layout import find_layout
 from lgp_addin.reading.history.quotes import quotes_in
 from lgp_addin.reading.history.returns import as_fractions
 from lgp_addin.reading.history.runs import Run, by_asset, in_order
-from lgp_addin.report.formats import DATE, PERCENT
+from lgp_addin.report.formats import PERCENT
 from lgp_addin.spreadsheet.grid import Area
 from lgp_addin.updating.draft import Draft
 from lgp_addin.updating.overlap import Rescaling, differing, rescaling
@@ -53,14 +53,16 @@ class StoredHistory:
         self._layout = None
         log = Diagnostics()
         if table := history_table(draft.grid, log):
-            self._layout = find_layout(table, known, log)
+            self._layout = find_layout(table, self._kind, known, log)
         quotes = self._layout and quotes_in(self._layout, self._kind, "", None, log)
         log.settle()
         if quotes and quotes.runs:
             runs = quotes.runs
             if self._kind == "return":
                 runs = as_fractions(quotes.runs, returns_in, log)
-                written, meant = (sum(np.nansum(abs(r.values)) for r in x) for x in (quotes.runs, runs))
+                written, meant = (
+                    sum(np.nansum(abs(r.values)) for r in x) for x in (quotes.runs, runs)
+                )
                 self._times = 100.0 if written > 10 * meant else 1.0
             self.runs = by_asset(runs, *PRICES, self._kind)
             self.days = np.unique(np.concatenate(list({id(r.days): r.days for r in runs}.values())))
@@ -117,7 +119,7 @@ class StoredHistory:
     def _require_plain(self) -> None:
         layout, grid = self._layout, self._draft.grid
         if self._draft.has_formula(grid.top, grid.left) and layout:
-            text = f"{self.name} is the result of a formula. Renew its source, and leave these files out."
+            text = f"{self.name} comes from a formula. Renew its source, and leave these files out."
             raise Refusal([Fault(text, grid.place())])
         if layout is None:
             return
@@ -151,13 +153,15 @@ class StoredHistory:
         near = abs(days - nearest).astype(int) <= min(_SAME_DATE, step // 3)
         if self._kind != "return":  # a price after the last one is a later price
             near &= days <= own[-1] + np.timedelta64(2, "D")
-        between = ~near & (days > before) & (days < after) & ((after - before).astype(int) < 1.5 * step)
+        between = (
+            ~near & (days > before) & (days < after) & ((after - before).astype(int) < 1.5 * step)
+        )
         if between.any():
             at = int(between.argmax())
             text = (
-                f"The files have {days[at]}, between {before[at]} and {after[at]} of {self.name}, so "
-                f"their periods end on other days. Export the same days, or clear {self.name} and "
-                "give the whole history."
+                f"The files have {days[at]}, between {before[at]} and {after[at]} of {self.name}, "
+                f"so their periods end on other days. Export the same days, or clear {self.name} "
+                "and give the whole history."
             )
             raise Refusal([Fault(text, place)])
         moved = np.where(near, nearest, days)
@@ -172,10 +176,15 @@ class StoredHistory:
             return False
         at = wrong[0]
         run = next(run for run in self.runs[label_key(name)] if days[at] in run.days)
-        others = f" {len(wrong) - 1:,} more of the {len(days):,} dates that both have differ." if len(wrong) > 1 else ""
+        others = (
+            f" {len(wrong) - 1:,} more of the {len(days):,} dates that both have differ."
+            if len(wrong) > 1
+            else ""
+        )
         log.refuse(
-            f"The {self._what} of {name} on {days[at]} is {old[at]:.6g} here, but {new[at]:.6g} in the "
-            f"files.{others} If the files are right, clear the figures that differ, and update again.",
+            f"The {self._what} of {name} on {days[at]} is {old[at]:.6g} here, but {new[at]:.6g} "
+            f"in the files.{others} If the files are right, clear the figures that differ, and "
+            "update again.",
             run.place(int(np.flatnonzero(run.days == days[at])[0])),
             "contradiction",
         )
@@ -222,10 +231,7 @@ class StoredHistory:
         body, (own,) = self._layout.body, self._layout.columns
         columns = [body.place(0, at).column for at in (naming, own.dates, own.at)]
         records = [(name, *pair) for name, dated in figures.items() for pair in dated.items()]
-        rows = self._draft.add_rows(body.place(-1).row, len(records))
-        for row, record in zip(rows, records, strict=True):
-            for column, value in zip(columns, record, strict=True):
-                self._draft.put(row, column, value)
+        rows = self._draft.add_records(body.place(-1).row, columns, records)
         self._draft.show_as_dates(rows, columns[1])
 
     def _add_columns(self, figures: Mapping[str, Mapping[date, float]], dates: list[date]) -> None:
@@ -239,7 +245,12 @@ class StoredHistory:
             top, columns = draft.grid.top, {}
             dated = draft.add_columns(top, top, ["Date"])[0]
         else:
-            at = max(range(header.height), key=lambda row: sum(label_key(label) in self.runs for label in header.row_labels(row)))
+            at = max(
+                range(header.height),
+                key=lambda row: sum(
+                    label_key(label) in self.runs for label in header.row_labels(row)
+                ),
+            )
             top = header.place(at).row
             dated = header.place(at, layout.columns[0].dates if layout else 0).column
             keys = map(label_key, header.row_labels(at))
@@ -262,7 +273,9 @@ class StoredHistory:
             for day, value in values.items():
                 draft.put(rows[day], column, value)
 
-    def _warn(self, joined: Joined, jumps: list[str], unchecked: list[str], log: Diagnostics) -> None:
+    def _warn(
+        self, joined: Joined, jumps: list[str], unchecked: list[str], log: Diagnostics
+    ) -> None:
         place = self._draft.grid.place()
         remedy = "Export again from a date that the workbook has, and the two are compared."
         if jumps:
@@ -270,17 +283,17 @@ class StoredHistory:
             log.warn(f"{text} Check it: the old prices are as they were.", place)
         if unchecked:
             log.warn(
-                f"The adjusted prices of {listed(unchecked)} share no date with the workbook's, so a "
-                f"dividend that was paid between them is lost. {remedy}",
+                f"The adjusted prices of {listed(unchecked)} share no date with the workbook's, so "
+                f"a dividend that was paid between them is lost. {remedy}",
                 place,
             )
-        if len(self.days) > 2 and len(later := joined.dates[joined.dates > self.days[-1]]):
-            if (later[0] - self.days[-1]).astype(int) > max(1.6 * _step(self.days), 6):
-                log.warn(
-                    f"{self.name} has nothing between {self.days[-1]} and {later[0]}. Update again "
-                    "with files that cover those dates.",
-                    place,
-                )
+        later = joined.dates[joined.dates > self.days[-1]] if len(self.days) > 2 else _NO_DAYS
+        if len(later) and (later[0] - self.days[-1]).astype(int) > max(1.6 * _step(self.days), 6):
+            log.warn(
+                f"{self.name} has nothing between {self.days[-1]} and {later[0]}. Update again "
+                "with files that cover those dates.",
+                place,
+            )
 
 
 def _step(days: Days) -> float:

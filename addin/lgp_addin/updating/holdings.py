@@ -55,26 +55,34 @@ def follow_closes(
     for key, close in new.items():
         if key not in assets.names or assets.has_formula(key, "Price"):
             continue
-        if key in prices and key in old and not 1 / OTHER_PRICE < prices[key] / old[key] < OTHER_PRICE:
+        if (
+            key in prices
+            and key in old
+            and not 1 / OTHER_PRICE < prices[key] / old[key] < OTHER_PRICE
+        ):
             apart.append(key)
         else:
             moved[key] = close
     if apart:
         log.warn(
-            f"The Price of {listed(assets.names[key] for key in apart)} is left as it was, since it "
-            "was far from the last of Prices. Type today's.",
+            f"The Price of {listed(assets.names[key] for key in apart)} is left as it was, since "
+            "it was far from the last of Prices. Type today's.",
             assets.place(apart[0], "Price"),
         )
     return assets.write("Price", moved)
 
 
-def replace_holdings(assets: StoredAssets, holdings: Holdings, closes: Mapping[str, float]) -> float:
+def replace_holdings(
+    assets: StoredAssets, holdings: Holdings, closes: Mapping[str, float]
+) -> float:
     """Write a broker's positions in the place of all that was held, and return the capital.
 
     They go into Shares held if the workbook counts in shares, and else into Current.
     """
     values = {label_key(name): value for name, value in holdings.values.items()}
-    shares = {label_key(name): count for name in holdings.values if (count := holdings.shares(name))}
+    shares = {
+        label_key(name): count for name in holdings.values if (count := holdings.shares(name))
+    }
     cash = max(holdings.cash, 0.0)
     for key in [key for key in assets.cash if key not in values][:1] if cash else ():
         values[key], cash = cash, 0.0
@@ -94,19 +102,30 @@ def replace_holdings(assets: StoredAssets, holdings: Holdings, closes: Mapping[s
         counted = in_shares and (key in shares or key not in values)
         if not (counted and assets.has_formula(key, "Current")):
             unheld = 0.0 if key in old else None
-            current[key] = None if counted and not old else round(values[key], 8) if key in values else unheld
+            current[key] = (
+                None if counted and not old else round(values[key], 8) if key in values else unheld
+            )
     assets.write("Current", current, MONEY if were_weights else None)
     return in_cents(fsum(values.values()) + cash)
 
 
-def revalue(assets: StoredAssets, before: Valuation, closes: Mapping[str, float], splits: Mapping[str, float]) -> Valuation:
+def revalue(
+    assets: StoredAssets,
+    before: Valuation,
+    closes: Mapping[str, float],
+    splits: Mapping[str, float],
+) -> Valuation:
     """Value the same shares at the new prices. `splits` has what a split did to an old price."""
     prices = valuation(assets, closes).prices
     values = {
-        key: value * prices[key] / (before.prices[key] * splits.get(key, 1.0)) if before.prices.get(key) else value
+        key: value * prices[key] / (before.prices[key] * splits.get(key, 1.0))
+        if before.prices.get(key)
+        else value
         for key, value in before.values.items()
     }
-    counted = {key: count / splits[key] for key, count in assets.numbers(SHARES).items() if key in splits}
+    counted = {
+        key: count / splits[key] for key, count in assets.numbers(SHARES).items() if key in splits
+    }
     typed = {key: round(values[key], 8) for key in assets.numbers("Current") if key in values}
     for header, cells in ((SHARES, counted), ("Current", typed)):
         assets.write(header, {k: v for k, v in cells.items() if not assets.has_formula(k, header)})

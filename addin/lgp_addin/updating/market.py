@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from lgp_addin.reading.history.histories import Figures, history_table
 from lgp_addin.reading.settings import Settings
 from lgp_addin.report.formats import counted
 from lgp_addin.spreadsheet.sheets import Value
+from lgp_addin.template.contents import Rows
 from lgp_addin.template.data import data_sheet
 from lgp_addin.template.forms import as_input
 from lgp_addin.updating.dividends import join_dividends, stored_payments
@@ -44,8 +46,12 @@ class StoredMarket:
             for name in ("Prices", "Highs", "Returns")
             if name in drafts.grids
         }
-        self._payments = stored_payments(drafts["Dividends"]) if "Dividends" in drafts.grids else None
-        self.names = {key: own[0].asset for table in self._tables.values() for key, own in table.runs.items()}
+        self._payments = (
+            stored_payments(drafts["Dividends"]) if "Dividends" in drafts.grids else None
+        )
+        self.names = {
+            key: own[0].asset for table in self._tables.values() for key, own in table.runs.items()
+        }
         self.closes = self._tables["Prices"].closes() if "Prices" in self._tables else {}
 
     def join(self, new: NewData, assets: Mapping[str, str], log: Diagnostics) -> MarketChanges:
@@ -61,17 +67,28 @@ class StoredMarket:
         adjusted |= set(map(label_key, figures.adjusted))
         prices = self._join("Prices", figures.prices, assets, changes, log, adjusted)
         scales = prices.rescaled
-        changes.splits = {label_key(name): one.split for name, one in scales.items() if one.split != 1}
-        if self._has("Highs") or new.has_own_highs or (figures.highs is not None and not self._has("Prices")):
-            splits = {name: Rescaling(one.split) for name, one in scales.items() if one.split != 1}
-            self._join("Highs", figures.highs, assets, changes, log, scales=scales | splits if figures.highs is None else scales)
+        changes.splits = {
+            label_key(name): one.split for name, one in scales.items() if one.split != 1
+        }
+        if (
+            self._has("Highs")
+            or new.has_own_highs
+            or (figures.highs is not None and not self._has("Prices"))
+        ):
+            self._join("Highs", figures.highs, assets, changes, log, scales=scales)
         self._join("Returns", figures.returns, assets, changes, log)
         self._join_dividends(figures.dividends, changes, log)
         if figures.prices is not None:
             changes.closes = self._newer_closes(figures.prices, scales)
-            if figures.adjusted and not self._has("Prices") and self._settings.adjusted_prices is None:
+            if (
+                figures.adjusted
+                and not self._has("Prices")
+                and self._settings.adjusted_prices is None
+            ):
                 every = len(figures.adjusted) == figures.prices.shape[1]
-                changes.settings["Adjusted prices"] = "Yes" if every else "; ".join(figures.adjusted) + ";"
+                changes.settings["Adjusted prices"] = (
+                    "Yes" if every else "; ".join(figures.adjusted) + ";"
+                )
         if len(prices.dates) and any((self._payments or {}).values()) and not new.tells_dividends:
             log.warn(
                 "The prices are newer, but the files say nothing of dividends. Until you update "
@@ -84,15 +101,22 @@ class StoredMarket:
     def _has(self, name: str) -> bool:
         return name in self._tables and bool(self._tables[name].runs)
 
+    def _add_sheet(self, name: str, table: pd.DataFrame) -> None:
+        self._drafts.add_sheet(as_input(data_sheet(name, cast(Rows, table_cells(table)))))
+
     def _adjusted(self, keys: Collection[str]) -> set[str]:
         """Return the assets whose prices the workbook takes to include dividends."""
         setting = self._settings.adjusted_prices
         if setting is None:
             runs = self._tables["Prices"].runs if "Prices" in self._tables else {}
             return {key for key, own in runs.items() if own[0].field == "adjusted"}
-        return set(map(label_key, setting) if isinstance(setting, tuple) else keys if setting else ())
+        return set(
+            map(label_key, setting) if isinstance(setting, tuple) else keys if setting else ()
+        )
 
-    def _check_adjustment(self, figures: Figures, adjusted: Collection[str], log: Diagnostics) -> None:
+    def _check_adjustment(
+        self, figures: Figures, adjusted: Collection[str], log: Diagnostics
+    ) -> None:
         if not self._has("Prices"):
             return
         others = [name for name in figures.adjusted if label_key(name) not in adjusted]
@@ -105,12 +129,18 @@ class StoredMarket:
             )
         elif others:
             log.warn(
-                f"The files' prices of {listed(others)} include dividends, but the setting Adjusted "
-                "prices does not say so. Name them there, or export closes.",
+                f"The files' prices of {listed(others)} include dividends, but the setting "
+                "Adjusted prices does not say so. Name them there, or export closes.",
                 place,
             )
         paid = () if figures.dividends is None else dict.fromkeys(figures.dividends["Asset"])
-        if plain := [n for n in paid if label_key(n) in adjusted and label_key(n) not in self.names and n not in figures.adjusted]:
+        if plain := [
+            n
+            for n in paid
+            if label_key(n) in adjusted
+            and label_key(n) not in self.names
+            and n not in figures.adjusted
+        ]:
             log.warn(
                 f"The setting Adjusted prices is Yes, but the files seem to have plain closes for "
                 f"{listed(plain)}, whose dividends then add nothing to a return. List the other "
@@ -135,7 +165,7 @@ class StoredMarket:
             joined = self._tables[name].join(new, log, adjusted, scales)
             self._drafts.shown += [] if self._has(name) else [str(self._drafts.grids[name].sheet)]
         else:
-            self._drafts.add_sheet(as_input(data_sheet(name, table_cells(new))))
+            self._add_sheet(name, new)
             joined = Joined(new.index.to_numpy().astype("datetime64[D]"), list(map(str, new)))
         if told := " ".join(_sentences(joined, self._has(name))):
             changes.sentences[name] = told
@@ -143,7 +173,14 @@ class StoredMarket:
             self._warn_of_laggards(name, new, assets, joined.dates[-1], log)
         return joined
 
-    def _warn_of_laggards(self, name: str, new: pd.DataFrame, assets: Mapping[str, str], end: np.datetime64, log: Diagnostics) -> None:
+    def _warn_of_laggards(
+        self,
+        name: str,
+        new: pd.DataFrame,
+        assets: Mapping[str, str],
+        end: np.datetime64,
+        log: Diagnostics,
+    ) -> None:
         if not self._has(name) or end < self._tables[name].days[-1]:
             return
         recent = new[new.index > pd.Timestamp(end) - pd.Timedelta(days=_BEHIND)]
@@ -156,7 +193,9 @@ class StoredMarket:
                 self._drafts.grids[name].place(),
             )
 
-    def _join_dividends(self, new: pd.DataFrame | None, changes: MarketChanges, log: Diagnostics) -> None:
+    def _join_dividends(
+        self, new: pd.DataFrame | None, changes: MarketChanges, log: Diagnostics
+    ) -> None:
         added = 0
         if self._payments is not None:
             had = any(self._payments.values())
@@ -164,12 +203,13 @@ class StoredMarket:
             added = join_dividends(draft, self._payments, new, changes.splits, log)
             self._drafts.shown += [str(draft.grid.sheet)] if added and not had else []
         elif new is not None and (added := len(new)):
-            rows = table_cells(new.set_index("Asset"))
-            self._drafts.add_sheet(as_input(data_sheet("Dividends", rows)))
+            self._add_sheet("Dividends", new.set_index("Asset"))
         if added:
             changes.sentences["Dividends"] = f"{counted(added, 'new payment')}."
 
-    def _newer_closes(self, prices: pd.DataFrame, scales: Mapping[str, Rescaling]) -> dict[str, float]:
+    def _newer_closes(
+        self, prices: pd.DataFrame, scales: Mapping[str, Rescaling]
+    ) -> dict[str, float]:
         """Return the last close of each asset for which that is no longer what it was."""
         stored = self._tables["Prices"].runs if "Prices" in self._tables else {}
         days, closes = prices.index.to_numpy().astype("datetime64[D]"), {}
@@ -183,14 +223,19 @@ class StoredMarket:
         return closes
 
     def _warn_of_stale_sources(self, changed: Collection[str], log: Diagnostics) -> None:
-        """Risk comes from the first of three ranges that is filled, which may not be the new one."""
+        """Risk comes from the first of three ranges that is filled, perhaps not the new one."""
         grids = self._drafts.grids
         typed = history_table(grids.get("Covariance"), Diagnostics())
         source = "Covariance" if typed else "Returns" if self._has("Returns") else "Prices"
         if source not in changed and source in grids and {"Prices", "Returns"} & set(changed):
             text = f"Risk comes from {source}, which these files have not changed."
             log.warn(f"{text} Bring it up to date too.", grids[source].place())
-        if self._has("Prices") and source != "Prices" and "Returns" in changed and "Prices" not in changed:
+        if (
+            self._has("Prices")
+            and source != "Prices"
+            and "Returns" in changed
+            and "Prices" not in changed
+        ):
             text = "Prices has not changed, so what is computed from it is as old as it was."
             log.warn(f"{text} Bring it up to date too.", grids["Prices"].place())
 

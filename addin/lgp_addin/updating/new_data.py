@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from lgp_addin.importing.facts import facts_tables, joined, possible_names, read_facts
+from lgp_addin.importing.facts import Facts, facts_tables, joined, possible_names, read_facts
 from lgp_addin.importing.files import files_in
 from lgp_addin.importing.gathering import gather
 from lgp_addin.importing.held_assets import holds_positions, statement_tables, without_cash
@@ -28,21 +28,16 @@ class NewData:
     """
 
     def __init__(
-        self, files: Mapping[str, Sequence[Path]], known: Sequence[str], returns_in: str | None = None
+        self,
+        files: Mapping[str, Sequence[Path]],
+        known: Sequence[str],
+        returns_in: str | None = None,
     ) -> None:
         log = self.log = Diagnostics()
         self._settings = Settings(returns_in=returns_in)
-        self.statements: list[Path] = []  # that were given as files of assets
-        tables = []
-        for path in files_in(files.get("assets", ()), log):
-            own = Diagnostics()
-            found = facts_tables(path, own)
-            if any(holds_positions(table, log) for table in found):
-                self.statements.append(path)
-            else:
-                tables += [without_cash(table, log) for table in found]
-                log.absorb(own)
-        names = [*known, *(name for table in tables for name in possible_names(table))]
+        opened = {path: Diagnostics() for path in files_in(files.get("assets", ()), log)}
+        sheets = {path: facts_tables(path, own) for path, own in opened.items()}
+        names = [*known, *(n for own in sheets.values() for t in own for n in possible_names(t))]
         self._priced = gather(files.get("prices", ()), "close", names, False, log)
         self._periodic = gather(files.get("returns", ()), "return", names, False, log)
         names += [run.asset for run in self._priced]
@@ -51,16 +46,26 @@ class NewData:
         prices = by_asset(self._priced, *PRICES)
         dated = by_asset(self._periodic, "return") | prices
         self.histories = {key: own[0].asset for key, own in dated.items()}
-        keys = {*self.histories, *map(label_key, known)}
-        self.facts = joined([one for t in tables if (one := read_facts(t, keys, log))], log)
-        log.settle()
         closes = {key: in_order(own)[1] for key, own in prices.items()}
         self.closes = {key: float(values[-1]) for key, values in closes.items() if len(values)}
+        self.statements: list[Path] = []  # that were given as files of assets
+        keys = {*self.histories, *map(label_key, known)}
+        facts: list[Facts] = []
+        for path, tables in sheets.items():
+            if any(holds_positions(table, self.closes, log) for table in tables):
+                self.statements.append(path)
+            else:
+                log.absorb(opened[path])
+                facts += filter(None, (read_facts(without_cash(t, log), keys, log) for t in tables))
+        self.facts = joined(facts, log)
+        log.settle()
         self.has_own_highs = bool(self._tops)
         self.tells_dividends = bool(files.get("dividends") or by_asset(self._priced, "dividend"))
         self._figures: dict[object, tuple[Figures, Diagnostics]] = {}
 
-    def figures(self, names: Mapping[str, str], adjusted: Collection[str], log: Diagnostics) -> Figures:
+    def figures(
+        self, names: Mapping[str, str], adjusted: Collection[str], log: Diagnostics
+    ) -> Figures:
         """Return the histories of the assets with these keys, under these names.
 
         Those that are `adjusted` in the workbook take a file's Adj Close, where it has both.
@@ -81,7 +86,9 @@ class NewData:
         log.absorb(own)
         return figures
 
-    def positions(self, paths: Sequence[Path], closes: Mapping[str, float], log: Diagnostics) -> Positions | None:
+    def positions(
+        self, paths: Sequence[Path], closes: Mapping[str, float], log: Diagnostics
+    ) -> Positions | None:
         """Read one client's positions. `closes` has the last prices by `label_key`."""
         tables = statement_tables(files_in([*self.statements, *paths], log), log)
         return read_positions(tables, closes, log) if tables else None

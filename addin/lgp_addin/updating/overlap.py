@@ -10,6 +10,7 @@ _NOISE = 2e-5  # of a figure: vendors compute adjusted prices in single precisio
 _COARSEST = 2  # decimals: a price of 100 is not rounded to whole units just because it is whole
 _SPLITS = np.array([1, 5 / 4, 4 / 3, 3 / 2, 5 / 2, *range(2, 101)])
 _SPLITS = np.concatenate([_SPLITS, 1 / _SPLITS[1:]])
+_FEWEST = 3  # dates that show a factor
 _PAYOUTS = 0.82  # what dividends can take off adjusted prices between two reviews
 
 
@@ -21,7 +22,9 @@ class Rescaling:
     split: float = 1.0
 
 
-def differing(old: Floats, new: Floats, ratio: float = 1.0, coarsest: int = _COARSEST) -> np.ndarray:
+def differing(
+    old: Floats, new: Floats, ratio: float = 1.0, coarsest: int = _COARSEST
+) -> np.ndarray:
     """Tell where `new` is not `old` times `ratio`, by more than the rounding of the two."""
     apart, noise = np.abs(new - ratio * old), _NOISE * np.abs(new)
     if (apart <= noise).all():
@@ -37,19 +40,20 @@ def rescaling(old: Floats, new: Floats, adjusted: bool) -> Rescaling | None:
         return Rescaling()
     ratio = float(np.median(new / old))
     # A small dividend can hide within the rounding of each price, but not of their median.
-    slight = abs(ratio - 1) < (_NOISE if adjusted and len(old) > 4 else np.inf)
+    slight = abs(ratio - 1) < (_NOISE if adjusted and len(old) >= _FEWEST else np.inf)
     if slight and not differing(old, new).any():
         return Rescaling()
     split = float(_SPLITS[np.abs(np.log(_SPLITS / ratio)).argmin()])
     if not differing(old, new, split).any() and split != 1:
         return Rescaling(split, split)
-    paid = adjusted and _PAYOUTS < ratio < 1
-    # One date fits any factor, so there it takes a likely cause.
-    if differing(old, new, ratio).any() or (len(old) < 2 and not paid):
+    # A few dates fit almost any factor, so there it takes a likely cause.
+    after_payouts = float(_SPLITS[ratio <= _SPLITS].min(initial=np.inf))
+    likely = adjusted and ratio > _PAYOUTS * after_payouts
+    if differing(old, new, ratio).any() or not (
+        len(old) >= _FEWEST or (likely and after_payouts == 1)
+    ):
         return None if differing(old, new).any() else Rescaling()
-    if paid:
-        return Rescaling(ratio)
-    return Rescaling(ratio, float(_SPLITS[_SPLITS >= ratio].min(initial=100)) if adjusted and ratio < 1 else split if adjusted else ratio)
+    return Rescaling(ratio, after_payouts if likely else 1.0 if adjusted else ratio)
 
 
 def _rounding(values: Floats, coarsest: int) -> float:

@@ -7,7 +7,17 @@ from pathlib import Path
 from lgp_addin.errors import Refusal
 from lgp_addin.importing.files import name_of
 from lgp_addin.importing.positions import masked
-from lgp_addin.report.document import Column, Document, Entry, Heading, Paragraph, Part, Table
+from lgp_addin.reading import input_grids
+from lgp_addin.report.document import (
+    Column,
+    Content,
+    Document,
+    Entry,
+    Heading,
+    Paragraph,
+    Part,
+    Table,
+)
 from lgp_addin.report.formats import MONEY, dashed, signed
 from lgp_addin.report.layout import Stamp, lay_out
 from lgp_addin.report.publish import claim, own_sheets
@@ -25,13 +35,15 @@ def file_lines(files: Mapping[str, Sequence[Path]]) -> Iterator[str]:
     """Yield a line for each kind of file, which shows no account's number."""
     for kind, paths in files.items():
         if paths:
-            names = map(name_of, paths)
-            yield f"Read as {kind}: {listed(map(masked, names) if kind == 'positions' else names, 4)}."
+            names = [masked(name_of(p)) if kind == "positions" else name_of(p) for p in paths]
+            yield f"Read as {kind}: {listed(names, 4)}."
 
 
 def draw_summary(host: Host, update: Update, files: Mapping[str, Sequence[Path]]) -> str | None:
     """Draw the sheet LGP Update, and return its name, or None if the workbook takes no sheet."""
-    changes = [[Entry(part, tone="strong"), text] for part, text in update.changes.items()]
+    changes: list[list[Content]] = [
+        [Entry(part, tone="strong"), text] for part, text in update.changes.items()
+    ]
     parts: list[Part] = [
         Paragraph(KEPT, "lead"),
         *(Paragraph(note.text, "warning") for note in update.notes if note.warning),
@@ -39,7 +51,9 @@ def draw_summary(host: Host, update: Update, files: Mapping[str, Sequence[Path]]
     ]
     if update.holdings:
         columns = [Column(header, dashed(MONEY)) for header in ("Before", "After")]
-        rows = [[name, old, new, new - old] for name, (old, new) in update.holdings.items()]
+        rows: list[list[Content]] = [
+            [name, old, new, new - old] for name, (old, new) in update.holdings.items()
+        ]
         parts += [
             Heading("Holdings"),
             Table([Column("Asset"), *columns, Column("Change", signed(MONEY))], rows),
@@ -47,7 +61,7 @@ def draw_summary(host: Host, update: Update, files: Mapping[str, Sequence[Path]]
     notes = [*file_lines(files), *(note.text for note in update.notes if not note.warning)]
     parts += [Heading("How the files were read"), *map(Paragraph, notes)]
     stamp = Stamp(f"Updated {datetime.now():%Y-%m-%d %H:%M} by LGP {__version__}")
-    sheet = lay_out(Document("Update", "LGP update: what changed", parts), stamp)
+    sheet = lay_out(Document("Update", "LGP update: what changed", parts, "record"), stamp)
     # The mark is on the title, since later changes of the inputs do not put this out of date.
     title = sheet.blocks[0]
     marked = Area(title.top, title.left, title.top, title.left)

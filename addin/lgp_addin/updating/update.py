@@ -1,7 +1,6 @@
 """An update: new files joined to a workbook's inputs, all at once or not at all."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,14 +19,23 @@ from lgp_addin.spreadsheet.grid import Grid
 from lgp_addin.spreadsheet.host import Host
 from lgp_addin.spreadsheet.sheets import Value
 from lgp_addin.updating.assets import StoredAssets, listed_assets
-from lgp_addin.updating.draft import Drafts
-from lgp_addin.updating.holdings import Valuation, follow_closes, in_cents, replace_holdings, revalue, valuation
+from lgp_addin.updating.draft import Drafts, own_name
+from lgp_addin.updating.holdings import (
+    Valuation,
+    follow_closes,
+    in_cents,
+    replace_holdings,
+    revalue,
+    valuation,
+)
 from lgp_addin.updating.market import MarketChanges, StoredMarket
 from lgp_addin.updating.new_data import NewData
 from lgp_addin.updating.settings import write_settings
-from lgp_engine import InputError, Note
+from lgp_engine import Note
+from lgp_engine.data.assets import is_cash
 from lgp_engine.data.holdings import SHARES
 from lgp_engine.labels import label_key, listed
+from lgp_engine.market import CRITERIA
 
 
 @dataclass(frozen=True)
@@ -45,8 +53,6 @@ class Update:
 
 def asset_names(host: Host) -> list[str]:
     """Return the assets of a workbook that is to be updated."""
-    from lgp_addin.updating.draft import own_name
-
     name = own_name(host, "Assets")
     return listed_assets(host.grid(name) if name else None).names
 
@@ -84,15 +90,22 @@ def update(host: Host, new: NewData, positions: Sequence[Path] = ()) -> Update:
         after = Valuation({label_key(name): value for name, value in holdings.values.items()}, {})
         changes["Holdings"] = _held(holdings, before)
         _warn_of_withdrawal(settings, log)
-    elif new.facts is not None and {"Current", SHARES} & set(new.facts.frame.dropna(axis=1, how="all")):
+    elif new.facts is not None and {"Current", SHARES} & set(
+        new.facts.frame.dropna(axis=1, how="all")
+    ):
         after = valuation(assets, closes)
         if capital:
-            log.warn(f"The holdings are those of the file of assets, but Capital is still {capital:,.2f}. Check it.")
+            log.warn(
+                f"The holdings are those of the file of assets, but Capital is still "
+                f"{capital:,.2f}. Check it."
+            )
     elif changes and (assets.is_filled("Current") or assets.is_filled(SHARES)):
         after = revalue(assets, before, closes, found.splits)
         capital = capital and in_cents(capital + after.total - before.total)
         if abs(after.total - before.total) >= 0.005:
-            changes["Holdings"] = f"The same shares at the new prices: {after.total:,.2f}, from {before.total:,.2f}."
+            changes["Holdings"] = (
+                f"The same shares at the new prices: {after.total:,.2f}, from {before.total:,.2f}."
+            )
         log.warn(
             "No positions were given, so the holdings are still those that the workbook had. If "
             "anything was traded since, update with the broker's positions."
@@ -100,7 +113,10 @@ def update(host: Host, new: NewData, positions: Sequence[Path] = ()) -> Update:
     if capital and capital != settings.capital:
         written["Capital"] = capital
     if kept := write_settings(drafts, written):
-        log.warn(f"This formula is kept. By the files, it should come to {list(written.values())[-1]}.", kept[-1])
+        log.warn(
+            f"This formula is kept. By the files, it should come to {list(written.values())[-1]}.",
+            kept[-1],
+        )
     elif "Capital" in written:
         was = f", from {settings.capital:,.2f}" if settings.capital else ""
         changes["Capital"] = f"{capital:,.2f}{was}."
@@ -112,7 +128,9 @@ def update(host: Host, new: NewData, positions: Sequence[Path] = ()) -> Update:
     pairs = {
         name: (before.values.get(key, 0.0), after.values.get(key, 0.0))
         for key, name in assets.names.items()
-        if "Holdings" in changes and before.values and (key in before.values or after.values.get(key))
+        if "Holdings" in changes
+        and before.values
+        and (key in before.values or after.values.get(key))
     }
     return Update(changes, pairs, (*_faults_now(host), *_placed(log)))
 
@@ -125,27 +143,43 @@ def _newcomers(
     grids: Mapping[str, Grid],
     log: Diagnostics,
 ) -> list[str]:
-    """Return the assets to add: those that are listed, held, or complete with their history alone."""
+    """Return the assets to add: those that are listed, held, or need no more than a history."""
     histories = new.histories | market.names
     names = {label_key(name): name for name in (() if new.facts is None else new.facts.frame.index)}
-    if histories and (bare := [n for k, n in names.items() if k not in histories and k not in assets.names and not _is_cash(new, n)]):
-        log.warn(f"Not added, since there is no history for them: {listed(bare, 20)}. Give theirs too.")
+    if histories and (
+        bare := [
+            n
+            for k, n in names.items()
+            if k not in histories and k not in assets.names and not _is_cash(new, n)
+        ]
+    ):
+        log.warn(
+            f"Not added, since there is no history for them: {listed(bare, 20)}. Give theirs too."
+        )
         names = {key: name for key, name in names.items() if name not in bare}
     if held:
         known = symbol_matcher(assets.names.values(), assets.frame)
-        other = symbol_matcher([*(histories | names).values()], new.facts.frame if new.facts else None)
+        other = symbol_matcher(
+            [*(histories | names).values()], new.facts.frame if new.facts else None
+        )
         for lot in held.lots:
-            if not known(lot) and min(lot.shares or 0, lot.value or 0) >= 0 and (name := other(lot)):
+            if (
+                not known(lot)
+                and min(lot.shares or 0, lot.value or 0) >= 0
+                and (name := other(lot))
+            ):
                 names.setdefault(label_key(name), name)
     strangers = [
-        name for key, name in new.histories.items() if key not in {*names, *assets.names, *market.names}
+        name
+        for key, name in new.histories.items()
+        if key not in {*names, *assets.names, *market.names}
     ]
     lacking = _typed_columns(assets, grids)
     if strangers and (new.facts is not None or lacking):
         cause = "the file of assets lacks them" if new.facts else f"they have no {listed(lacking)}"
         log.note(
-            f"Not added, since {cause}: {listed(strangers, 12)}. To add one, type its name in Assets, "
-            "and update again."
+            f"Not added, since {cause}: {listed(strangers, 12)}. To add one, type its name in "
+            "Assets, and update again."
         )
     else:
         names |= {label_key(name): name for name in strangers}
@@ -155,14 +189,19 @@ def _newcomers(
 def _is_cash(new: NewData, name: str) -> bool:
     assert new.facts
     row = new.facts.frame.loc[name].items()
-    return any(label_key(header) == label_key("Asset type") and is_cash(cell) for header, cell in row)
+    return any(
+        label_key(header) == label_key("Asset type") and is_cash(cell) for header, cell in row
+    )
 
 
 def _typed_columns(assets: StoredAssets, grids: Mapping[str, Grid]) -> list[str]:
     """Return what the goals and limits need of an asset, and no history gives."""
     log = Diagnostics()
     goals, limits = read_goals(grids.get("Goals"), log), read_limits(grids.get("Limits"), log)
-    used = [*(goals.distinct_objectives if goals else ()), *(one.column for one in (limits.limits if limits else ()))]
+    used = [
+        *(goals.distinct_objectives if goals else ()),
+        *(one.column for one in (limits.limits if limits else ())),
+    ]
     typed = [name for name in ("Covariance", "Correlation") if history_table(grids.get(name), log)]
     return [*dict.fromkeys(filter(assets.is_filled, used)), *(name.lower() for name in typed)]
 
@@ -187,7 +226,11 @@ def _renew_assets(
     if new.facts is not None and new.facts.correlation is not None:
         log.warn("An update does not replace correlations. Paste the new ones over the old.")
     typed = [name for name in CRITERIA if assets.is_filled(name) and name not in counts]
-    if typed and {"Prices", "Returns"} & set(found.sentences) and not (facts is not None and set(map(label_key, typed)) <= set(map(label_key, facts))):
+    if (
+        typed
+        and {"Prices", "Returns"} & set(found.sentences)
+        and not (facts is not None and set(map(label_key, typed)) <= set(map(label_key, facts)))
+    ):
         log.warn(
             f"Assets has its own figures for {listed(typed)}, which a new history does not change. "
             "Update with a file of assets that has today's."

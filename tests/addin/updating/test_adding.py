@@ -6,15 +6,11 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from lgp_addin.cli import main
 from lgp_addin.hosts.file import FileHost
 from lgp_addin.reading import SETTINGS, read_inputs
 from lgp_addin.template.tables import TABLES
 from tests.addin.books import SMALL, Results, edit, write_book
-
-
-def lgp(*words):
-    return main([str(word) for word in words])
+from tests.addin.updating.cases import lgp
 
 
 def hidden(path):

@@ -5,6 +5,7 @@ import pytest
 from lgp_addin.actions import ACTIONS
 from lgp_addin.spreadsheet.grid import Place
 from tests import worked_example as example
+from tests.addin.updating.cases import write_csv
 from tests.simulated_excel import INTERPRETER
 
 MANUAL, AUTOMATIC = -4135, -4105
@@ -53,9 +54,31 @@ def funds_book(path, count):
     )
 
 
+def press(excel, book, key):
+    """Open the worked example with what a button needs, press it, and check what it did."""
+    history = {"Prices": example.prices(72)} if key in ("backtest", "update") else {}
+    excel.open(example.write_book(book, **history))
+    files = [write_csv(book.with_name("Söhne, 中文.csv"), example.prices(75))]
+    messages = excel.press(key, files if key in ("import", "update") else ())
+    assert len(messages) == (key in ("check", "import", "update")), messages
+    CHECKS[key](excel, messages)
+
+
+@checks("import")
+def _(excel, messages):
+    assert "has 3 assets" in messages[0] and "Read as prices: Söhne, 中文.csv" in messages[0]
+    assert [row[0] for row in excel.values("Assets")[1:4]] == ["Bonds", "Shares", "Property"]
+
+
+@checks("update")
+def _(excel, messages):
+    assert "3 new dates" in messages[0]
+    assert excel.values("Prices") == example.prices(75)
+
+
 @checks("new")
 def _(excel, messages):
-    assert excel.ask("ActiveWorkbook.Name") == "Portfolio 1.xlsx"
+    assert excel.ask("ActiveWorkbook.Name").startswith("Portfolio ")
     assert excel.values("Goals")[0][:3] == ["Objective", "Type", "Goal"]
 
 
@@ -150,11 +173,7 @@ def _(excel, messages):
 
 @pytest.mark.parametrize("key", KEYS)
 def test_every_button_does_its_work_and_leaves_excel_at_rest(running_excel, tmp_path, key):
-    history = {"Prices": example.prices(72)} if key == "backtest" else {}
-    running_excel.open(example.write_book(tmp_path / "client.xlsx", **history))
-    messages = running_excel.press(key)
-    assert len(messages) == (key == "check"), messages
-    CHECKS[key](running_excel, messages)
+    press(running_excel, tmp_path / "client.xlsx", key)
     assert at_rest(running_excel) == [AUTOMATIC, True, True, True, False]
 
 
@@ -172,6 +191,26 @@ def test_add_a_table_shows_the_sheet_of_one_that_is_hidden(solvable):
     assert solvable.press("add_covariance") == []
     assert solvable.ask("ActiveSheet.Name") == "Covariance"
     assert solvable.ask('Sheets("Covariance").Visible') == -1
+
+
+def test_cancelling_the_choice_of_files_does_nothing(solvable):
+    assert solvable.press("import") == solvable.press("update") == []
+    assert solvable.ask("Workbooks.Count") == 1
+
+
+@pytest.mark.parametrize("cause", ["filtered", "Unable to set"])
+def test_an_update_that_excel_stops_leaves_the_cells_as_they_were(running_excel, tmp_path, cause):
+    excel = running_excel
+    excel.open(example.write_book(tmp_path / "client.xlsx", Prices=example.prices(12)))
+    if cause == "filtered":
+        excel.do('Range("Prices").AutoFilter 2, ">105"')
+    else:
+        excel.fail_at("Range.NumberFormat")  # at the new column of Assets, once Prices is filled
+    facts = write_csv(tmp_path / "a.csv", [["Asset", "Stars"], ["Bonds", 4], ["Shares", 3]])
+    [message] = excel.press("update", [write_csv(tmp_path / "b.csv", example.prices(15)), facts])
+    assert cause in message
+    assert (excel.values("Prices"), excel.values("Assets")) == (example.prices(12), example.ASSETS)
+    assert excel.values("Prices!A15:B15") == excel.values("Assets!D1:E1") == [[None, None]]
 
 
 def test_results_say_when_the_inputs_have_changed(solvable):

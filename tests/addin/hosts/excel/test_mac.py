@@ -6,12 +6,14 @@ import runpy
 import sys
 from datetime import datetime
 from pathlib import Path
+from subprocess import CompletedProcess
 from types import SimpleNamespace
 
 import pytest
 
 from lgp_addin.errors import Refusal
 from lgp_addin.hosts import excel
+from lgp_addin.hosts.excel.mac_dialog import choose_files
 from lgp_addin.hosts.excel.xlam import xlwings_file
 from lgp_addin.spreadsheet.grid import CellError
 
@@ -33,6 +35,18 @@ def mac(monkeypatch):
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
+
+
+@pytest.mark.parametrize(
+    ("answer", "files"),
+    [
+        ((0, "/Users/a/b, c.csv\n/Users/a/d.csv\n\n", ""), ["/Users/a/b, c.csv", "/Users/a/d.csv"]),
+        ((1, "", "execution error: Abbruch durch den Benutzer. (-128)\n"), []),
+    ],
+)
+def test_the_systems_dialog_gives_its_files_or_none_if_cancelled(monkeypatch, answer, files):
+    monkeypatch.setattr("subprocess.run", lambda command, **_: CompletedProcess(command, *answer))
+    assert choose_files("Import") == list(map(Path, files))
 
 
 class Cells:
