@@ -117,8 +117,7 @@ class System(VBAObject):
             with patch("xlwings.com_server.serve", self._listen):
                 xlwings.serve = self._listen
                 exec(_script(command.removesuffix('"') if "cmd.exe" in command else command), {})
-        else:
-            self.calls["(is the server alive)"] += 1
+        self.calls["(is the server alive)"] += 1
         return Server(self._ask)
 
     def _listen(self, clsid):

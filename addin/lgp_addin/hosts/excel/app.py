@@ -1,5 +1,7 @@
 """A workbook that is open in Excel, as the actions see it."""
 
+import re
+import time
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -16,6 +18,8 @@ from lgp_addin.spreadsheet.grid import Area, Cell, Grid, Place
 from lgp_addin.spreadsheet.sheets import Sheet, Value
 from lgp_addin.xlsx.references import parse_range
 
+BETWEEN_COUNTS = 2.0  # seconds before the status bar shows another count of the same step
+
 
 class ExcelApp:
     """The `App` of one click. Its message is shown on leaving the `with`, once Excel is at rest."""
@@ -25,6 +29,7 @@ class ExcelApp:
         self._excel = routines.excel
         self._open_book = book
         self._known: Contents | None = None
+        self._step, self._shown_at = "", 0.0
         self._messages: list[tuple[str, bool]] = []
 
     def __enter__(self) -> Self:
@@ -111,7 +116,10 @@ class ExcelApp:
     def progress(self, text: str) -> None:
         if self._excel.escape_pressed():
             raise KeyboardInterrupt
-        self._routines.run("LgpStatus", f"LGP: {text}")
+        step, now = re.sub(r"\(\d+ s\)|[\d ]", "", text), time.monotonic()
+        if step != self._step or now >= self._shown_at + BETWEEN_COUNTS:
+            self._step, self._shown_at = step, now
+            self._routines.run("LgpStatus", f"LGP: {text}{self._excel.HOW_TO_CANCEL}")
 
     def select(self, place: Place) -> None:
         tab = self._contents.tab(place.sheet)

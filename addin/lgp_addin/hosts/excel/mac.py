@@ -18,6 +18,8 @@ from lgp_addin.spreadsheet.grid import Cell, CellError, Place
 class Excel:
     """The Excel that is running."""
 
+    HOW_TO_CANCEL = ""
+
     def __init__(self) -> None:
         self._app = xlwings.apps.active
 

@@ -24,6 +24,8 @@ ESCAPE = 0x1B  # VK_ESCAPE
 class Excel:
     """The Excel that started this Python."""
 
+    HOW_TO_CANCEL = ". Hold Esc to cancel."
+
     def __init__(self) -> None:
         self._app = _when_free(lambda: xlwings.Book.caller().app)
         self._dispatch = self._app.api._oleobj_
