@@ -39,6 +39,7 @@ class Solution:
     weights: pd.Series
     levels: tuple[Level, ...]
     _ties_proved: bool = field(default=True, repr=False)
+    _rule_proved: bool = field(default=True, repr=False)  # the first of the ties
 
     @property
     def proved(self) -> bool:
@@ -48,7 +49,7 @@ class Solution:
     @property
     def rule(self) -> str:
         """A sentence that says how it was chosen among portfolios that do as well."""
-        return rule_in_words(self.problem)
+        return rule_in_words(self.problem, self._rule_proved)
 
     @cached_property
     def deviations(self) -> pd.DataFrame:
@@ -98,6 +99,9 @@ class Solution:
         if (rule := rule_of(self.problem)) != SAFETY:
             best = f"the best found for Spare room ({rule.capitalize()}), which is not proved"
         text = "No portfolio comes nearer to the goals. Among those that come as near, this one is"
+        if rule == FEWEST_TRADES and self._rule_proved:
+            text = "No portfolio comes as near to the goals with less trading. Among those that"
+            best = "trade as little, this one is the safest found, which is not proved the safest"
         return [Note(f"{text} {best}.{remedy}")]
 
     def _needless_trades(self) -> list[Note]:

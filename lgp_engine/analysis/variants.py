@@ -136,7 +136,7 @@ def compare_variants(
                 f'In the variant "{name}": {error}', *filter(None, [subject])
             ) from error
         else:
-            if not found.proved:
+            if not (found.proved and found._rule_proved):
                 remarks.append(
                     "It is the best portfolio found, and is not proved optimal. A longer Time "
                     "limit may change it."

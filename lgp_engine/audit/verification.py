@@ -34,6 +34,7 @@ class Verification:
     That has its Cost, the Independent model's, and the Margin that is no difference. The Verdict is
     "agrees", "better found" or "not checked", which has a Reason and no Independent or Margin.
     After the goals come rows for what the Spare room "fewest trades" or "goals" promises.
+    There, and for a lone goal to maximise or minimise, the figures are the objective's own values.
     """
 
     table: pd.DataFrame
@@ -107,24 +108,31 @@ class _Check:
     ) -> None:
         model, ours, remarks = self.model, self.ours, []
         self.reason = self.reason or _why_not(model, goals)
+        itself = None  # an open goal alone in its level, which is shown by its own value
+        if method == "lexicographic" and len(goals) == 1 and not goals[0].has_figure:
+            span = model.problem.model.measure(goals[0].objective).span
+            goals = [itself := goals[0].at(span[goals[0].direction > 0])]
+            remarks.append(f"The figures are {itself.objective} itself.")
         for place, goal in enumerate(goals):
             if not goal.has_figure:
                 best = None if self.reason else model.figured(goal, ours)
                 goals[place] = best or goal.at(model.problem.value(goal.objective, ours))
-                self.reason = self.reason or ("" if best else _NO_ANSWER)
+                self.reason = self.reason or ("" if best else _no_answer(model))
                 figure = model.problem.describe(goal.objective).unit.exact(goals[place].value, 4)
                 remarks.append(f"{goal.objective} is measured from its best, {figure}.")
         level = _Level(model, goals, ours, method, tolerant)
+        cost = model.problem.value(itself.objective, ours) if itself else level.cost
         try:
             if self.reason or level.unpriced:
                 raise _Unchecked(self.reason or level.unpriced)
             least, margin, better = level.checked(self.holds)
         except _Unchecked as why:
-            self.rows.append((priority, names, level.cost, None, None, "not checked", str(why)))
+            self.rows.append((priority, names, cost, None, None, "not checked", str(why)))
         else:
+            least = itself.value - itself.direction * least if itself else least
             remark = " ".join([*remarks, *["Later levels may use the tolerance."] * tolerant])
             verdict = "better found" if better else "agrees"
-            self.rows.append((priority, names, level.cost, least, margin, verdict, remark))
+            self.rows.append((priority, names, cost, least, margin, verdict, remark))
         self.holds += level.holds
         if tolerant and model.problem.spare_room != "safety":
             self.given_back += _Level(model, goals, ours, method, False).holds
@@ -177,7 +185,7 @@ class _Level:
             strict, kept = self._tail(start, False), self.holds[tier]
             cost, found = model.value(strict, self.ours), model.least(strict, holds)
             if found is None:
-                raise _Unchecked(_NO_ANSWER)
+                raise _Unchecked(_no_answer(model))
             least, margin = max(found.cost, 0.0), found.bought + _AGREEMENT * max(1.0, cost)
             if (better := least < kept.least - margin) and holds and not model.switches:
                 # A gain that the slack bought, as between share classes, goes with the slack.
@@ -220,6 +228,10 @@ class _Level:
                 f"A goal of 0 counts by the range of {goal.objective}, which is not convex."
             )
         return goal.weight * (size / span if span and span > _AGREEMENT * size else 1.0)
+
+
+def _no_answer(model: "PlainModel") -> str:
+    return _NO_ANSWER + " A longer Time limit may let it finish." * model.counts_holdings
 
 
 def _why_not(model: "PlainModel", goals: Sequence[Goal]) -> str:

@@ -45,7 +45,7 @@ def spare_goals(problem: Problem) -> list[Goal]:
     return list(once.values())
 
 
-def rule_in_words(problem: Problem) -> str:
+def rule_in_words(problem: Problem, proved: bool) -> str:
     """Return a sentence for the client that names the rule."""
     rule = rule_of(problem)
     if rule == FEWEST_TRADES:
@@ -55,7 +55,7 @@ def rule_in_words(problem: Problem) -> str:
     else:
         choice = "has the least volatility"
     return (
-        f"Of the portfolios that do as well on the goals, this one {choice} "
+        f"Of the portfolios {'' if proved else 'found '}that do as well on the goals, this one {choice} "
         f"(Spare room: {rule.capitalize()})."
     )
 

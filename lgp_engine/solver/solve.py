@@ -59,6 +59,7 @@ def _solved(problem: Problem, method: str, seconds: float) -> Solution:
     steps = planned(posed, [*stages[:-1], stages[-1].strict], seconds)
     plan = [stage for step in steps for stage in step.held]
     plan += [tier for step in steps if step.held is not step.tiers for tier in step.tiers]
+    first_tie = len(plan)
     plan += tie_stages(posed)
     optimum = optimise(posed, plan, seconds, break_ties=True)
 
@@ -81,8 +82,9 @@ def _solved(problem: Problem, method: str, seconds: float) -> Solution:
     weights = pd.Series(optimum.weights, posed.assets.index, name="Weight", copy=False)
     if posed is not problem:
         weights = weights.reindex(problem.assets.index)
-    ties_proved = all(gap <= FINAL * s.size for gap, s in zip(optimum.gaps, plan, strict=True))
-    return Solution(problem, method, weights, tuple(results), ties_proved)
+    proofs = [gap <= FINAL * s.size for gap, s in zip(optimum.gaps, plan, strict=True)]
+    rule_proved = all(proofs[: first_tie + 1])
+    return Solution(problem, method, weights, tuple(results), all(proofs), rule_proved)
 
 
 def _staying(problem: Problem) -> pd.Series | None:

@@ -35,7 +35,7 @@ def test_groups_are_limited_each_or_together_and_the_independent_check_agrees(li
     assert solve(problem).weights.tolist() == pytest.approx(weights)
     checked = verify(problem)
     assert checked.keeps_limits
-    assert checked.table["Cost"].tolist() == pytest.approx([0], abs=1e-8)
+    assert checked.table["Independent"][0] == pytest.approx(pd.Series(weights) @ FUNDS["Return"])
     assert checked.table["Verdict"].tolist() == ["agrees"]
 
 
