@@ -54,8 +54,9 @@ def rule_in_words(problem: Problem, proved: bool) -> str:
         choice = "goes furthest beyond them, in order of priority"
     else:
         choice = "has the least volatility"
+    among = "portfolios" if proved else "portfolios found"
     return (
-        f"Of the portfolios {'' if proved else 'found '}that do as well on the goals, this one {choice} "
+        f"Of the {among} that do as well on the goals, this one {choice} "
         f"(Spare room: {rule.capitalize()})."
     )
 
