@@ -22,6 +22,7 @@ from lgp_addin.spreadsheet.grid import Grid
 from lgp_engine.labels import label_key, listed
 
 _FILES_WITHOUT_A_BAR = 10
+_HEADER_ROWS = 8  # with a title above
 
 
 def gather(
@@ -33,6 +34,7 @@ def gather(
     lone: list[tuple[str, str, bool, Run]] = []  # files with one column of figures
     files, lists = files_in(paths, log), []
     stems = {label_key(stem_of(path)) for path in files}
+    keys = set(map(label_key, known))
     for path in _with_bar(files, progress):
         with log.catching():
             for stem, table in _dated_tables(path, kind, log):
@@ -46,14 +48,14 @@ def gather(
                     if lists_nothing(table):
                         log.warn(f"{path.name} has a header, but lists no dividends.")
                 else:
-                    quotes = read_quotes(table, kind, name, None, log, lenient=True)
+                    own = _known_in_header(table, keys)
+                    quotes = read_quotes(table, kind, name, None, log, lenient=True, headed=own)
                 if quotes and quotes.named and len(quotes.runs) == 1 and table.width == 2:
                     lone.append((stem, name, among, quotes.runs[0]))
                 elif quotes and quotes.named:
                     runs += quotes.runs
                 elif quotes and quotes.runs:
                     guessed.append((stem, quotes.runs))
-    keys = set(map(label_key, known))
     headed = by_asset((run for *_, run in lone), kind)
     for stem, name, among, run in lone:
         rivals = headed.get(label_key(run.asset), ())
@@ -68,6 +70,15 @@ def gather(
     if lists:
         log.note(f"Read as dividends, and not as prices: {listed(lists)}.")
     return runs + _named_by_file(guessed, runs, log)
+
+
+def _known_in_header(table: CellTable, keys: set[str]) -> set[str] | None:
+    """Over a few dates, several assets can move as the open, high and close of one do."""
+    for row in range(min(table.height, _HEADER_ROWS) if keys else 0):
+        names = {label_key(label) for label in table.row_labels(row) if not field_of(label)}
+        if len(names & keys) > 1:
+            return names & keys
+    return None
 
 
 def _is_dividend_file(stem: str, table: CellTable, stems: set[str]) -> bool:

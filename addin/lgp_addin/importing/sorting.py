@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from lgp_addin.errors import Refusal
 from lgp_addin.importing.files import files_in
 from lgp_addin.importing.gathering import tables_of
@@ -12,6 +14,7 @@ from lgp_addin.importing.naming import stem_of
 from lgp_addin.importing.statements import headed_sections
 from lgp_addin.reading.cells.dates import parse_date
 from lgp_addin.reading.cells.fields import PRICES, field_of, is_date_header
+from lgp_addin.reading.cells.numbers import read_numbers
 from lgp_addin.reading.cells.spelling import is_number
 from lgp_addin.reading.cells.table import CellTable
 from lgp_addin.reading.diagnostics import Diagnostics
@@ -23,7 +26,7 @@ from lgp_addin.reading.ranges.assets import header_row
 
 KINDS = ("prices", "returns", "highs", "dividends", "assets", "positions")
 
-_SAMPLE = 400  # rows
+_SAMPLE, _COLUMNS = 400, 40  # rows and columns that are looked at
 # Only a name tells highs from closes. In any other place it could be a fund's: "High Yield".
 _NAMED = {
     "highs": "highs|(^|daily )high$",
@@ -74,7 +77,20 @@ def _kind(table: CellTable, title: str) -> str:
         named = None
     if not named and fields & {"dividend", "split"} and known:
         return "dividends" if "dividend" in fields else "prices"
-    return named or ("prices" if holds_prices(sample) else "returns")
+    return named or ("prices" if holds_prices(sample) or _is_all_high(sample) else "returns")
+
+
+def _is_all_high(table: CellTable) -> bool:
+    """Some return is 0 or less, in all but the shortest table."""
+    figures = [
+        read_numbers(
+            table.rows(slice(header_row(table) + 1, None)), column, "", "gaps", Diagnostics()
+        )
+        for column in range(1, min(table.width, _COLUMNS))
+    ]
+    known = np.concatenate([[], *figures])
+    known = known[~np.isnan(known)]
+    return bool(len(known) and known.min() > 0 and np.median(known) > 2)
 
 
 def _lists_positions(table: CellTable) -> bool:

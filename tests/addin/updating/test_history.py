@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 
 from lgp_addin.hosts.file import FileHost
+from lgp_addin.importing.sorting import sort_files
 from lgp_addin.reading import read_inputs
 from lgp_addin.updating.overlap import Rescaling, rescaling
 from tests.addin.books import Results
@@ -23,6 +24,7 @@ from tests.addin.updating.cases import (
     lgp,
     table,
     update,
+    write_csv,
 )
 
 PAID = [["Asset", "Date", "Amount"], ["Oak", DAYS[2], 1.0], ["Elm", DAYS[7], 0.5]]
@@ -217,3 +219,17 @@ def test_real_prices_joined_after_a_split_read_as_if_imported_whole(tmp_path, da
         for one in (whole, joined)
     )
     assert next(paid) == next(paid)
+
+
+def test_a_few_dates_of_many_funds_that_move_together_are_not_one_assets_bars(tmp_path):
+    random = np.random.default_rng(0)
+    moves = random.normal(0, 0.03, (12, 1)) + random.normal(0, 0.01, (12, 40))
+    funds = {
+        f"F{n}": own.tolist() for n, own in enumerate((50 * np.exp(moves.cumsum(0))).round(2).T)
+    }
+    assets = [["Asset", "Fee"], *([name, 0.001] for name in funds)]
+    book = client(tmp_path, Assets=assets, Prices=table(slice(9), **funds))
+    prices = write_csv(tmp_path / "new.csv", table(slice(6, None), **funds))
+    assert sort_files([prices])["prices"] == [prices]
+    assert update(book, prices=prices) == 0
+    assert filled(book, "Prices") == table(**funds)

@@ -44,16 +44,18 @@ def read_quotes(
     log: Diagnostics,
     *,
     lenient: bool = False,
+    headed: Collection[str] | None = None,
 ) -> Quotes | None:
     """Read a history in any layout.
 
     `kind` is the field of figures that have none: "close", "high", "return" or "dividend".
     `default` names the asset if the table does not. Only assets whose keys are `wanted` are read.
     A `lenient` reading, as of a vendor's file, leaves out a stray row with a warning.
+    `headed` has the keys of assets that are known to have a column each.
     """
     if calendar := find_calendar(table):
         return calendar_quotes(calendar, kind, default, wanted, log)
-    layout = find_layout(table, kind, wanted, log)
+    layout = find_layout(table, kind, headed if wanted is None else wanted, log)
     if layout is None:
         return None
     layout, below = stacked_tables(replace(layout, lenient=lenient))
