@@ -30,7 +30,7 @@ LAYERS = {
         assembly cross_checks results
         holdings
         risk_data
-        plausibility
+        plausibility currencies
         history
         ranges
         settings

@@ -21,7 +21,7 @@ class Argument:
     @property
     def range_name(self) -> str:
         """Return the name under which the readers look for this argument."""
-        return self.name.capitalize()
+        return self.name.title()
 
 
 @dataclass(frozen=True)

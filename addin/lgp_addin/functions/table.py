@@ -41,6 +41,14 @@ DIVIDENDS = Argument("dividends", "A table with the headers Asset, Date and Amou
 HIGHS = Argument(
     "highs", "Daily highs, shaped like prices. Without it the highest close is used.", optional=True
 )
+RATES = Argument(
+    "exchange_rates",
+    "A column of dates, then one column of rates a currency, to count in the Base currency.",
+    optional=True,
+)
+CURRENCIES = Argument(
+    "assets", "For exchange_rates: each asset's name, and a column Currency.", optional=True
+)
 MODEL = (
     Argument("assets", "A table with headers: each asset's name, then its figures and groups."),
     Argument(
@@ -68,6 +76,7 @@ MODEL = (
         "A dated table of prices, for objectives such as Return 1Y, if risk is not that table.",
         optional=True,
     ),
+    RATES,
 )
 MODEL_EXAMPLE = "Assets, Goals, Covariance, Comparisons, Limits, Settings"
 
@@ -149,7 +158,7 @@ def _repair(given: Given) -> Answer:
 @_function(
     "LGP_STATISTICS",
     "Each asset's returns and dividend yield, from its price history.",
-    [PRICES, DIVIDENDS, HIGHS, SETTINGS],
+    [PRICES, DIVIDENDS, HIGHS, SETTINGS, RATES, CURRENCIES],
     "An `Assets` table with the criteria that the history supports. A figure that an asset is "
     "too young for is blank.",
     "Prices, Dividends",
@@ -163,7 +172,7 @@ def _statistics(given: Given) -> Answer:
 @_function(
     "LGP_COVARIANCE",
     "The annualised covariance of the assets' returns, from their price history.",
-    [PRICES, SETTINGS],
+    [PRICES, SETTINGS, RATES, CURRENCIES],
     "A `Covariance` table, labelled on both edges.",
     "Prices, Settings",
 )

@@ -10,7 +10,7 @@ from lgp_addin.reading.ranges.goals import GoalRows
 from lgp_addin.reading.ranges.judgments import ComparisonSource
 from lgp_addin.reading.risk_data import RiskData
 from lgp_addin.reading.settings import Settings
-from lgp_engine import Goal, Limit, Problem
+from lgp_engine import ExchangeRates, Goal, Limit, Problem
 from lgp_engine.errors import InfeasibleError, InputError, Subject
 from lgp_engine.judgments import require_consistent, weigh
 from lgp_engine.risk import built_in
@@ -26,6 +26,7 @@ class ProblemData:
     limits: Sequence[Limit]
     risk_data: RiskData
     settings: Settings
+    rates: ExchangeRates | None = None
 
     def problem(self, goals: Sequence[Goal]) -> Problem:
         risk = self.risk_data.risk
@@ -37,6 +38,7 @@ class ProblemData:
             returns=risk.returns if risk else None,
             benchmark=risk.benchmark if risk else None,
             periods_per_year=risk.periods_per_year if risk else None,
+            exchange_rates=self.rates,
             **self.settings.arguments(Problem),
         )
 
@@ -58,7 +60,7 @@ def find_more_faults(
         ProblemData(assets[[_PROBE]], (), parts.risk_data, Settings()).problem(probe)
     if sound and goals and not trial.faults:
         with trial.catching():
-            bare = ProblemData(assets, (), parts.risk_data, Settings()).problem(probe)
+            bare = replace(parts, assets=assets, limits=(), settings=Settings()).problem(probe)
             _try_risk_goals(bare, goals, trial)
     if sound:
         with trial.catching():

@@ -16,6 +16,7 @@ from lgp_addin.reading.cross_checks import (
     required_data,
     with_objectives,
 )
+from lgp_addin.reading.currencies import exchange_rates_in, in_base_currency, rates_for_today
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.histories import history_of, history_table, read_prices
 from lgp_addin.reading.history.panels import warn_of_currencies
@@ -84,15 +85,22 @@ def _read(given: Mapping[str, Grid], settings: Settings, ordered: bool, log: Dia
     tables = risk_tables(given, log)
     needs = required_data(goals, limits, assets, tables, log)
     faults = len(log.faults)
+    rates = exchange_rates_in(given.get("Exchange_Rates"), settings, log)
     uses = needs.to_compute, bool(needs.measures), needs.periods
     risk_data = sparing_cash(
-        lambda rows, log: read_risk_data(tables, given, rows, *uses, settings, log),
+        lambda rows, log: read_risk_data(tables, given, rows, *uses, settings, rates, log),
         assets,
         tables,
         log,
     )
     frame = _asset_table(assets, needs, risk_data, settings, log)
-    parts = ProblemData(frame, limits.limits if limits else [], risk_data, settings)
+    if rates:
+        typed = risk_data.source not in (None, "Prices", "Returns")
+        rates = rates_for_today(rates, frame, assets, risk_data.history, typed, log)
+    elif "Currency" in frame:
+        place = assets.locate(Subject("assets", None, "Currency"))
+        warn_of_currencies(frame["Currency"].dropna(), place, log)
+    parts = ProblemData(frame, limits.limits if limits else [], risk_data, settings, rates=rates)
     sound = len(log.faults) == faults
 
     problem = None
@@ -144,7 +152,7 @@ def read_judgments(grids: Mapping[str, Grid | None]) -> ComparisonInputs:
 
 
 def read_market(grids: Mapping[str, Grid | None]) -> MarketInputs:
-    """Read the prices alone, with their highs and dividends."""
+    """Read the prices alone, with their highs, dividends and exchange rates."""
     log = Diagnostics()
     given = given_grids(grids, log)
     settings = settings_in(given.get("Settings"), log)
@@ -161,7 +169,12 @@ def read_market(grids: Mapping[str, Grid | None]) -> MarketInputs:
     if history is None:
         raise log.refusal()
     log.notes += history.notes
-    warn_of_currencies(figures.currencies.values(), table.place(), log)
+    if rates := exchange_rates_in(given.get("Exchange_Rates"), settings, log):
+        assets = _assets(given, log) if "Assets" in given else None
+        history = in_base_currency(history, rates, assets, figures.currencies, log) or history
+    else:
+        warn_of_currencies(figures.currencies.values(), table.place(), log)
+    log.settle()
     return MarketInputs(log, settings, history)
 
 
@@ -198,14 +211,11 @@ def _asset_table(
             str(own) if own else risk_data.currencies.get(key)
             for key, own in zip(assets.rows, given, strict=True)
         ]
-    if "Currency" in data:
-        place = assets.locate(Subject("assets", None, "Currency"))
-        warn_of_currencies(map(str, filter(None, data["Currency"])), place, log)
     if "Current" not in data:
         check_unread_holdings(assets, log)
     else:
         check_holdings(np.asarray(data["Current"], float), assets, log)
-    history = risk_data.history
+    history = risk_data.quoted
     if "Price" in data and history and not settings.as_of:
         check_prices(np.asarray(data["Price"], float), last_prices(history, assets), assets, log)
     add_prices(data, assets, history, settings, log)

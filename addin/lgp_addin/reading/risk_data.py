@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from lgp_addin.reading.cells.table import CellTable, table_of
+from lgp_addin.reading.currencies import in_base_currency
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.histories import (
     Figures,
@@ -26,7 +27,7 @@ from lgp_addin.reading.ranges.covariance import (
 from lgp_addin.reading.settings import Settings
 from lgp_addin.spreadsheet.grid import Grid
 from lgp_engine.labels import listed
-from lgp_engine.market import History, Risk, criteria, estimate_risk
+from lgp_engine.market import ExchangeRates, History, Risk, criteria, estimate_risk
 
 SOURCES = ("Covariance", "Returns", "Prices")
 
@@ -39,6 +40,7 @@ class RiskData:
     risk: Risk | None = None  # as estimated from the history
     computed: pd.DataFrame | None = None
     currencies: Mapping[str, str] = field(default_factory=dict)
+    quoted: History | None = None  # the history in each asset's own currency
 
 
 def risk_tables(grids: Mapping[str, Grid], log: Diagnostics) -> dict[str, CellTable]:
@@ -63,6 +65,7 @@ def read_risk_data(
     needs_risk: bool,
     needs_periods: bool,
     settings: Settings,
+    rates: ExchangeRates | None,
     log: Diagnostics,
 ) -> RiskData:
     """Read the risk and the history. `needs_periods` is for measures such as CVaR."""
@@ -102,14 +105,17 @@ def read_risk_data(
         return risk_data
 
     own = log if needed else Diagnostics(locators=log.locators)
-    history = history_of(figures, assets, settings, own)
+    history = quoted = history_of(figures, assets, settings, own)
+    if quoted and rates:
+        history = in_base_currency(quoted, rates, assets, figures.currencies, own)
     if covariance is not None and not has_unit_diagonal(tables["Covariance"], assets):
         check_covariance(covariance, history, tables["Covariance"].place(), log)
-    if history is None:
+    if history is None or quoted is None:
         if not needed:
             _set_aside(listed(dated), own, log)
         return risk_data
-    log.notes += history.notes if needed else ()
+    log.notes += quoted.notes if needed else ()
+    risk_data = replace(risk_data, quoted=quoted)
     risk = computed = None
     if estimates:
         with log.catching():

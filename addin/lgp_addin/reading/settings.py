@@ -111,7 +111,8 @@ _OWN = (
     SettingRow("Report", "Client", "name", None, "Whom the report is for."),
     SettingRow("Report", "Adviser", "name", None, "Who gives the advice, and signs the report."),
     SettingRow("Report", "Base currency", "name", None,
-               "The currency that amounts are counted in, such as USD."),
+               "The currency that amounts are counted in, such as USD.",
+               manual="With `Exchange_Rates`, [prices are converted](statistics.md#currencies)."),
     SettingRow("Report", "Disclosure", "name", None,
                "Your firm's own words, for the end of the report."),
 )

@@ -22,6 +22,9 @@ _GUIDANCE = {
     "Returns": "A date, then each asset's return for the period that ends on it." + _RISK,
     "Prices": "A date, then each asset's closing price. Return 1Y, Return 3Y and Dividend are "
     "computed from these when Assets has no column of that name." + _RISK,
+    "Exchange_Rates": "A date, then a column for each currency (USD, GBP): its units for one euro, "
+    "as in the ECB's file, or for one of a currency that has a column of 1s. Give the assets a "
+    "Currency, and set Base currency in Settings.",
     "Highs": "Each day's highest price, laid out like Prices. Dividend is measured against it.",
     "Dividends": "One row a payment: the asset, its ex-date and the amount for one share.",
 }

@@ -106,6 +106,7 @@ TABLES = (
     _market_data("Prices", "A history of closing prices, for returns and risk."),
     _market_data("Dividends", "The payments that go with the prices."),
     _market_data("Highs", "Each day's highest price, which Dividend is measured against."),
+    _market_data("Exchange_Rates", "Rates by date, to count assets in several currencies in one."),
     _market_data("Returns", "A history of periodic returns, for risk."),
     _market_data("Covariance", "Your own covariances, in place of a history."),
     _market_data("Correlation", "Your own correlations, with a column Volatility in Assets."),

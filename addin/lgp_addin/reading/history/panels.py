@@ -161,6 +161,7 @@ def warn_of_currencies(names: Iterable[str | None], place: Place | None, log: Di
     if len(found := sorted(set(filter(None, names)))) > 1:
         log.warn(
             f"The assets are in different currencies ({listed(found)}). Returns and risk leave "
-            "out exchange rates, and no trade list is made. Convert the prices to one currency.",
+            "out exchange rates, and no trade list is made. Add Exchange_Rates and a "
+            "Base currency.",
             place,
         )

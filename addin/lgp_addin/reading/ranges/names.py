@@ -27,6 +27,7 @@ RANGES = (
     "Prices",
     "Highs",
     "Dividends",
+    "Exchange_Rates",
     "Variants",
     "LGP_Format",
 )
@@ -56,7 +57,7 @@ def input_grids(host: Host) -> dict[str, Grid]:
         proper = proper_name(name)
         if proper is None or proper in grids:
             continue
-        if proper in ("Correlation", *HEADERS):  # an older workbook may have another use for it
+        if proper in ("Correlation", "Exchange_Rates", *HEADERS):  # it may have another use
             with Diagnostics().catching():
                 grids |= {proper: replace(host.grid(name), name=proper)} if names[name] else {}
             continue
