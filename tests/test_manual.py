@@ -72,7 +72,7 @@ def test_the_developers_examples_add_a_risk_a_setting_and_a_limit(tmp_path):
         "Settings": [["Setting", "Value"], ["Max mean loss", "1%"]],
     }
     write_book(tmp_path / "b.xlsx", ranges)
-    commands = "explain b.xlsx", "report b.xlsx", "new n.xlsx"
+    commands = "explain b.xlsx", "report b.xlsx --full", "new n.xlsx"
     script = f"from lgp_addin.cli import main; assert not any(main(c.split()) for c in {commands})"
     paths = {"PYTHONPATH": os.pathsep.join([str(tmp_path), str(ROOT / "addin")])}
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=os.environ | paths, check=True)

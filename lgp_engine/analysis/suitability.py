@@ -21,6 +21,7 @@ from lgp_engine.tolerances import VISIBLE
 
 AS_ONE = 0.98  # the correlation of two share classes of one fund, or of two funds on one index
 MOST_SOLD, MOST_RISK, MOST_IN_A_GROUP = 1 / 2, 1 / 3, 1 / 2
+LARGE_CHANGE = "So large a change can bring costs and taxes that outweigh its gain."
 _FEWEST_PERIODS = 12  # with fewer, unrelated assets can pass for twins
 _FEWEST_CHOICES = 4  # among fewer holdings or groups, a large share is no news
 _MOST_TOLD = 3
@@ -54,10 +55,7 @@ def share_sold(problem: Problem, weights: "pd.Series | Floats") -> float:
 
 def _large_sales(problem: Problem, weights: Floats) -> Iterator[Note]:
     if (sold := share_sold(problem, weights)) > MOST_SOLD + VISIBLE:
-        text = (
-            f"{sold:.0%} of today's portfolio is sold and replaced. So large a change can bring "
-            "costs and taxes that outweigh its gain."
-        )
+        text = f"{sold:.0%} of today's portfolio is sold and replaced. {LARGE_CHANGE}"
         yield Note(text, True, Subject("settings", "max_turnover"))
 
 

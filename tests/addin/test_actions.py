@@ -136,7 +136,7 @@ def test_report_and_help_open_pages(small, browsed, tmp_path):
     assert press(small, "report", "help").told == []
     (guide,) = tmp_path.glob("*/help.html")
     assert browsed == [tmp_path / "small-report.html", guide]
-    assert "75.00%" in (tmp_path / "small-report.html").read_text("utf-8")
+    assert "75.0%" in (tmp_path / "small-report.html").read_text("utf-8")
     assert all(action.label in guide.read_text("utf-8") for action in ACTIONS)
 
 

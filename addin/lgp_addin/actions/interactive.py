@@ -147,14 +147,29 @@ def switch_goals(app: App) -> None:
         raise
 
 
-def open_report(app: App) -> None:
+def open_report(app: App, full: bool = False) -> None:
     """Write the client's page beside the workbook, and show it."""
-    book = app.path()
-    title = book.stem if book else "Portfolio"
-    path = _folder(app) / f"{title}-report.html"
-    if copy := workflows.write_report(app, title, path):
-        app.tell(kept_message(path, copy))
+    path = _beside(app, "record.html" if full else "report.html")
+    written = workflows.write_report(app, None, path, full)
     _browse(app, path)
+    lines = [kept_message(path, written.copy)] if written.copy else []
+    if written.warnings and not full:
+        lines += ["Before you hand the report over:", *map(str, written.warnings)]
+    if lines:
+        app.tell(fitted(lines))
+
+
+def save_orders(app: App) -> None:
+    """Write the orders as a CSV file beside the workbook, and say where it is."""
+    path = _beside(app, "orders.csv")
+    written = workflows.write_orders(app, path, own=app.path() is not None)
+    kept = [kept_message(path, written.copy)] if written.copy else []
+    app.tell(fitted([f"Wrote {path}", *kept, written.summary, *map(str, written.warnings)]))
+
+
+def _beside(app: App, ending: str) -> Path:
+    book = app.path()
+    return _folder(app) / f"{book.stem if book else 'Portfolio'}-{ending}"
 
 
 def open_help(app: App, buttons: Mapping[str, str]) -> None:

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import lgp_engine as engine
-from lgp_addin.errors import refusal
+from lgp_addin.errors import Fault, refusal
 from lgp_addin.reading import Inputs, input_grids, read_grids, read_judgments
 from lgp_addin.report import analyses
-from lgp_addin.report.document import Document
+from lgp_addin.report.document import Document, Paragraph
 from lgp_addin.report.formats import counted, listed
 from lgp_addin.report.orders_file import is_orders_file, orders_file
 from lgp_addin.report.publish import publish
@@ -19,7 +19,7 @@ from lgp_addin.report.results import WITHDRAWN, solve_documents
 from lgp_addin.report.results.goals import revised_goals
 from lgp_addin.report.results.notes import gather
 from lgp_addin.report.results.priorities import priorities
-from lgp_addin.report.results.trades import trades_document
+from lgp_addin.report.results.trades import summary
 from lgp_addin.report.results.variants import variants_document
 from lgp_addin.spreadsheet.grid import Grid
 from lgp_addin.spreadsheet.host import Host
@@ -43,6 +43,18 @@ class ActionResult(Generic[Found]):
     found: Found
     documents: Sequence[Document]
     notes: Sequence[Note] = ()
+
+
+@dataclass(frozen=True)
+class Written:
+    """What to tell of a file for others, who do not see the analyst's `warnings` in it.
+
+    Any other file that had its name is kept as `copy`.
+    """
+
+    copy: Path | None
+    warnings: Sequence[Fault]
+    summary: str = ""
 
 
 @dataclass(frozen=True)
@@ -271,10 +283,14 @@ def firmness(
     """Draw how far the portfolio moves with a judgment, or with a resampled history."""
 
     def find(inputs: Inputs, advice: Advice) -> analysis.Firmness:
-        given = inputs.problem, inputs.comparisons, inputs.options, inputs.history
-        return analysis.firmness(*given, samples, progress=_counting("Resampling"))
+        return _firmness(inputs, samples)
 
     return _analyse(host, "Resampling", find, analyses.firmness_document, solved)
+
+
+def _firmness(inputs: Inputs, samples: int = 100) -> analysis.Firmness:
+    given = inputs.problem, inputs.comparisons, inputs.options, inputs.history
+    return analysis.firmness(*given, samples, progress=_counting("Resampling"))
 
 
 def backtest(
@@ -283,12 +299,16 @@ def backtest(
     """Draw how the same priorities would have done in the past, rebalanced every `months`."""
 
     def find(inputs: Inputs, advice: Advice) -> analysis.Backtest:
-        if inputs.history is None:
-            raise refusal("A backtest needs a history. Add a range named Prices.")
-        given = inputs.problem, inputs.history, inputs.comparisons, inputs.options
-        return analysis.backtest(*given, months, _counting("Rebalancing"))
+        return _backtest(inputs, months)
 
     return _analyse(host, "Rebalancing", find, analyses.backtest_document, solved)
+
+
+def _backtest(inputs: Inputs, months: int = 3) -> analysis.Backtest:
+    if inputs.history is None:
+        raise refusal("A backtest needs a history. Add a range named Prices.")
+    given = inputs.problem, inputs.history, inputs.comparisons, inputs.options
+    return analysis.backtest(*given, months, _counting("Rebalancing"))
 
 
 def insert_formulas(host: Host) -> None:
@@ -309,8 +329,8 @@ def export(host: Host, folder: Path, format: str) -> list[Path]:
         return engine.export_stages(solution.problem, folder, format, solution.method)
 
 
-def write_orders(host: Host, path: Path, own: bool) -> tuple[Document, Path | None]:
-    """Write the orders as a CSV file. Return them, and the copy of any other file at `path`.
+def write_orders(host: Host, path: Path, own: bool) -> Written:
+    """Write the orders as a CSV file.
 
     Earlier orders are replaced without a copy only at the workbook's `own` path.
     """
@@ -319,25 +339,63 @@ def write_orders(host: Host, path: Path, own: bool) -> tuple[Document, Path | No
         trades, notes = _trades(solution)
         if trades is None:
             raise InputError(notes[0].text, *filter(None, [notes[0].subject]))
-        trades = replace(trades, notes=(*book.inputs.notes, *solution.notes, *notes))
+        doubts = analysis.suitability(solution.problem, solution.weights)
     with keeping_copy(path, unless=own and is_orders_file(read_existing(path))) as copy:
         write_atomically(path, orders_file(trades))
-    return trades_document(solution.problem, trades), copy
+    return Written(
+        copy, _cautions(book.inputs, [*solution.notes, *notes, *doubts]), summary(trades)
+    )
 
 
-def write_report(host: Host, title: str, path: Path) -> Path | None:
-    """Write the page for the client. Return the copy of any other file that was at `path`."""
-    from lgp_addin.report.page import client_page, is_client_page
+def write_report(host: Host, title: str | None, path: Path, full: bool = False) -> Written:
+    """Write the page for the client and, if `full`, the record for the adviser's file after it.
 
-    title = _decoded(title)
+    Without a `title` it is headed by the setting Client, or else by the workbook's name.
+    """
+    from lgp_addin.report import page
+
     with reading(host) as book:
-        inputs, advice = book.inputs, _advise(book.inputs, _BEFORE_ANALYSIS)
+        inputs = book.inputs
+        advice = _advise(inputs, _BEFORE_ANALYSIS) if full else None
+        with clock().shared(_BEFORE_ANALYSIS):
+            solution = advice.solution if advice else _allocate(inputs)
+        trades, remarks = _trades(solution)
         clock().announce("Writing the report")
-        results = _solve_result(inputs, advice, explained=True).documents
-        page = client_page(inputs, advice, results, title)
-    with keeping_copy(path, unless=is_client_page(read_existing(path), title)) as copy:
-        write_atomically(path, page.encode())
-    return copy
+        results = _solve_result(inputs, advice, explained=True).documents if advice else ()
+        missed = not solution.deviations["Met"].all()
+        why = analysis.explain(solution.problem, solution.method) if missed else None
+    record = []
+    if advice:
+        record = page.adviser_record(inputs, advice, [*results, *_tested(host, inputs, advice)])
+    name = host.path()
+    title = _decoded(title or inputs.settings.client or (name.stem if name else "Portfolio"))
+    text = page.client_page(page.Case(inputs, solution, trades, why), title, record)
+    with keeping_copy(path, unless=page.is_client_page(read_existing(path), title)) as copy:
+        write_atomically(path, text.encode())
+    on_page = Subject("settings", "max_weight")  # the page itself names large holdings
+    unsaid = [note for note in solution.notes if note.subject != on_page]
+    return Written(copy, _cautions(inputs, [*unsaid, *remarks]))
+
+
+def _tested(host: Host, inputs: Inputs, advice: Advice) -> Iterator[Document]:
+    """Yield the backtest and the firmness, each in a Time limit of its own, or why it is absent."""
+    tests: list[tuple[str, Callable[[Inputs], Any], Callable[..., Document]]] = [
+        ("Backtest", _backtest, analyses.backtest_document),
+        ("Firmness", _firmness, analyses.firmness_document),
+    ]
+    for name, find, present in tests:
+        try:
+            with clock(host.progress).limited(inputs.problem.time_limit):
+                found = find(inputs)
+        except (InputError, engine.InfeasibleError) as error:
+            yield Document(name, name, [Paragraph(f"Not run. {error}", "quiet")])
+        else:
+            yield present(inputs, advice, found)
+
+
+def _cautions(inputs: Inputs, notes: Sequence[Note]) -> list[Fault]:
+    warnings = {note.text: note for note in (*inputs.notes, *notes) if note.warning}
+    return [Fault(text, inputs.place(note.subject)) for text, note in warnings.items()]
 
 
 def _decoded(name: str) -> str:

@@ -54,6 +54,12 @@ def _say_written(path: Path, copy: Path | None) -> None:
         print(kept_message(path, copy))
 
 
+def _say_shared(path: Path, written: workflows.Written) -> None:
+    for line in filter(None, [written.summary, *(f"Warning: {w}" for w in written.warnings)]):
+        print(printable(line))
+    _say_written(path, written.copy)
+
+
 def print_fault(book: Path, message: str) -> None:
     """Print why one of several workbooks was refused."""
     for line in printable(message).splitlines():
@@ -153,9 +159,8 @@ def trades(arguments: Namespace, book: Path) -> None:
         raise refusal(f"The orders are a CSV file, so {path} must end in .csv.")
     targets.require_folder(path)
     with status_line() as progress:
-        orders, copy = workflows.write_orders(FileHost(book, progress), path, path == own)
-    print_parts(orders.parts[:2])
-    _say_written(path, copy)
+        written = workflows.write_orders(FileHost(book, progress), path, path == own)
+    _say_shared(path, written)
 
 
 @_each_book
@@ -168,5 +173,6 @@ def report(arguments: Namespace, book: Path) -> None:
         raise refusal(f"The report is a web page, so {path} must end in .html.")
     targets.require_folder(path)
     with status_line() as progress:
-        copy = workflows.write_report(FileHost(book, progress), arguments.title or book.stem, path)
-    _say_written(path, copy)
+        host = FileHost(book, progress)
+        written = workflows.write_report(host, arguments.title, path, arguments.full)
+    _say_shared(path, written)

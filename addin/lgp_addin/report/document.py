@@ -118,6 +118,7 @@ class Plot:
     y_range: tuple[float, float] | None = None
     labels: bool = False
     wide: bool = False
+    low: bool = False  # on a page, it takes half the usual height
 
 
 @dataclass(frozen=True)

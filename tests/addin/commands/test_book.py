@@ -44,7 +44,7 @@ def test_a_report_is_a_page_and_never_takes_a_workbooks_place(lgp, small, tmp_pa
     assert lgp("report", small, "--title", "For <b>").status == 0
     page = (tmp_path / "small-report.html").read_text("utf-8")
     assert "For &lt;b&gt;" in page
-    assert "75.00%" in page
+    assert "75.0%" in page
     assert lgp("report", small, "--out", small).status == 2
     assert zipfile.is_zipfile(small)
 

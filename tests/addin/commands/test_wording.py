@@ -69,7 +69,7 @@ def test_built_in_names_mean_the_same_however_they_are_spelt(lgp, tmp_path):
         book = write_book(
             tmp_path / "b.xlsx", {"Assets": SMALL["Assets"], "Goals": goals, "Returns": returns}
         )
-        assert lgp("solve", book, "--in-place").status == lgp("report", book).status == 0
+        assert lgp("solve", book, "--in-place").status == lgp("report", book, "--full").status == 0
         results, page = Results(book), (tmp_path / "b-report.html").read_text("utf-8")
         said = re.sub("<[^>]*>", " ", page).lower().replace("_", " ")
         return (

@@ -13,7 +13,7 @@ from lgp_addin.report.formats import show
 from lgp_addin.report.page.scales import Scale, date_scale, number_scale
 
 _WIDE, _HALF = 760, 368
-_DIGIT = 6.6  # the width of a digit at the chart's font size, in the widest likely font
+_DIGIT = 7.0  # the width of a digit at the chart's font size, in the widest likely font
 _MARKERS = {
     "circle": "m-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0",
     "square": "m-4.5-4.5h9v9h-9z",
@@ -54,9 +54,9 @@ def figure(plot: Plot, *, half: bool = False) -> str:
 
 
 def _bars(plot: Plot, width: int) -> tuple[list[str], float]:
-    names = [_cut(show(plain(x), plot.x_format), 0.4 * width) for x in plot.series[0].x]
+    names = [_cut(show(plain(x), plot.x_format), 0.45 * width) for x in plot.series[0].x]
     scale = _value_scale(plot, most=width // 70)
-    band = 22 if len(plot.series) == 1 else 9 + 10 * len(plot.series)
+    band = 22 if len(plot.series) == 1 else 9 + (12 if plot.labels else 10) * len(plot.series)
     room = max(_width(show(y, plot.y_format)) for y in _values(plot)) + 6 if plot.labels else 0
     edge = max(map(_width, names)) + 8
     left = edge + (room if scale.low < 0 else 0)
@@ -100,7 +100,7 @@ def _scatter(plot: Plot, width: int) -> tuple[list[str], float]:
         across = date_scale(xs, width // 80)
     else:
         across = number_scale(xs, plot.x_format, plot.x_range, width // 70)
-    up = number_scale(_values(plot), plot.y_format, plot.y_range, most=7)
+    up = number_scale(_values(plot), plot.y_format, plot.y_range, most=4 if plot.low else 7)
     box = _upright_box(plot, up, width)
     shapes = [*_up(up, box, plot.y_title), *_across(across, box, plot.x_title)]
     # Lines go under markers, and the first of each kind on top.
@@ -142,7 +142,7 @@ def _slots(plot: Plot, band: float) -> Iterator[tuple[Points, float, float, floa
 
 def _upright_box(plot: Plot, scale: Scale, width: int) -> _Box:
     left = max(_width(label) for _, label in scale.ticks) + (26 if plot.y_title else 10)
-    return _Box(left, 16, width - 26, 290 if width == _WIDE else 220)
+    return _Box(left, 16, width - 26, 130 if plot.low else 290 if width == _WIDE else 220)
 
 
 def _across(scale: Scale, box: _Box, title: str) -> Iterator[str]:

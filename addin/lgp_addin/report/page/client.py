@@ -1,49 +1,48 @@
-"""The record for a client: what was asked, what came out, and why."""
+"""The client's report: three or four printed pages, in a client's words."""
 
-import math
 import re
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from datetime import date
 from html import escape
-from typing import Any
 
-from lgp_addin.reading import SETTINGS, Inputs
-from lgp_addin.report.document import Column, Content, Document, Entry, Paragraph, Part, Table
-from lgp_addin.report.formats import PERCENT, counted, setting_format
-from lgp_addin.report.page.markup import render
-from lgp_engine import Advice
-from lgp_engine.risk.cvar import CVAR
+import pandas as pd
+
+from lgp_addin.report.document import Document, Paragraph
+from lgp_addin.report.page.bad_case import bad_case
+from lgp_addin.report.page.case import Case
+from lgp_addin.report.page.holdings import income_and_fees, made_of, side_by_side, the_trades
+from lgp_addin.report.page.markup import page, sections
+from lgp_addin.report.page.summary import in_brief, key_figures
+from lgp_addin.report.page.wishes import asked_for, had_to_give
 from lgp_engine.version import __version__
 
-_ORDER = (
-    "Portfolio",
-    "Explanation",
-    "Trades",
-    "Priorities",
-    "Goals",
-    "Comparison",
-    "Allocations",
-    "Inputs",
+# In the order of the page. One that has nothing to say returns None. To keep to four pages, those
+# that are added must together stay within about two thirds of a page.
+SECTIONS: list[Callable[[Case], Document | None]] = [
+    in_brief,
+    asked_for,
+    had_to_give,
+    income_and_fees,
+    side_by_side,
+    made_of,
+    bad_case,
+    the_trades,
+]
+_CAUTION = (
+    "Figures from the past are no promise for the future. Investments can fall as well as rise, "
+    "and you may get back less than you put in."
 )
-# With more rows than this, a table of assets is cut to those that are held, or were.
-_MOST_ROWS = {"Result_Allocations": 20, "Result_Data_Quality": 20, "Result_Statistics": 60}
 
 
-def client_page(inputs: Inputs, advice: Advice, results: Sequence[Document], title: str) -> str:
-    """Return the page: the answer first, then its reasons, then the inputs and the notes."""
-    found = {document.key: document for document in (*results, _inputs(inputs, advice))}
-    documents = [found.pop(key) for key in _ORDER if key in found] + list(found.values())
-    current = advice.chosen.current
-    held = [solution.weights for solution in (advice.solution, *advice.portfolios.values())]
-    held += [] if current is None else [current]
-    shown = {str(asset) for weights in held for asset in weights.index[weights > 0]}
-    documents = [_shortened(document, shown) for document in documents]
-    return render(
-        title,
-        documents,
-        f"Portfolio report, prepared on {date.today():%Y-%m-%d} with LGP {__version__}",
-    )
+def client_page(case: Case, title: str, record: Sequence[Document] = ()) -> str:
+    """Return the page. The documents of a `record` for the adviser's file follow on a new sheet."""
+    documents = [document for section in SECTIONS if (document := section(case))]
+    body = [_letterhead(case, title), '<main class="client">']
+    body += [*sections([*documents, _closing(case)]), _signatures(case), "</main>"]
+    if record:
+        body += ['<aside class="record">', "<h1>Record for the adviser's file</h1>"]
+        body += [*sections(record, len(documents) + 2), "</aside>"]
+    return page(title, body)
 
 
 def is_client_page(page: bytes, title: str) -> bool:
@@ -52,58 +51,41 @@ def is_client_page(page: bytes, title: str) -> bool:
     return bool(byline) and f"<title>{escape(title)}</title>".encode() in page
 
 
-def _shortened(document: Document, assets: set[str]) -> Document:
-    parts: list[Part] = []
-    for part in document.parts:
-        if isinstance(part, Table) and len(part.rows) > _MOST_ROWS.get(part.name or "", math.inf):
-            rows = [row for row in part.rows if row[0] in assets]
-            parts.append(replace(part, rows=rows))
-            if left_out := len(part.rows) - len(rows):
-                text = f"Left out: {counted(left_out, 'asset')} that no portfolio holds."
-                parts.append(Paragraph(text, "quiet"))
-        elif not (isinstance(part, Table) and part.name == "Result_Frontier"):  # the chart has it
-            parts.append(part)
-    return replace(document, parts=parts)
+def _day(day: date) -> str:
+    return f"{day.day} {day:%B %Y}"
 
 
-def _inputs(inputs: Inputs, advice: Advice) -> Document:
-    problem = advice.chosen
-    facts: dict[str, Content] = {
-        "Assets to choose from": len(problem.assets),
-        "History as of": inputs.history.as_of if inputs.history else None,
-        "Risk measured from": inputs.risk_source,
-        "Goals pursued": "Your own" if advice.options.use_goals == "mine" else "Revised",
-        **_settings(inputs, advice),
+def _letterhead(case: Case, title: str) -> str:
+    settings, history = case.inputs.settings, case.inputs.history
+    facts = {
+        "For": settings.client if settings.client != title else None,
+        "Prepared by": settings.adviser,
+        "Date": _day(date.today()),
+        "History up to": _day(pd.Timestamp(history.as_of)) if history and history.as_of else None,
+        "Amounts in": settings.base_currency,
     }
-    table = Table([Column("Input"), Column("Value")], list(facts.items()))
-    given = [row for row in table.entries() if row[1].value is not None]
-    text = "The figures describe the data that was given, and promise nothing of the future."
-    parts: list[Part] = [Paragraph(text), replace(table, rows=given)]
-    if bounds := [name for name in ("Min", "Max") if name in problem.assets]:
-        bounded = problem.assets[bounds].dropna(how="all")
-        columns = [Column("Asset with bounds of its own"), *(Column(b, PERCENT) for b in bounds)]
-        parts.append(Table(columns, [[str(name), *row] for name, *row in bounded.itertuples()]))
-    return Document("Inputs", "Inputs", parts)
+    said = (f"<span>{label} <b>{escape(text)}</b></span>" for label, text in facts.items() if text)
+    tiles = (
+        f"<div>{escape(label)}<b>{escape(figure)}</b>{escape(now)}</div>"
+        for label, figure, now in key_figures(case)
+    )
+    kind = "proposal" if case.today is None else "review" + " and proposal" * (not case.unchanged)
+    return (
+        f'<header class="letterhead">\n<p class="kind">Portfolio {kind}</p>\n'
+        f'<h1>{escape(title)}</h1>\n<p class="facts">{" ".join(said)}</p>\n'
+        f'<div class="tiles">{"".join(tiles)}</div>\n</header>'
+    )
 
 
-def _settings(inputs: Inputs, advice: Advice) -> dict[str, Content]:
-    """Return each setting that is not at its default, and those that a client should always see."""
-    options, problem = advice.options, advice.chosen
-    in_effect: dict[str, Any] = {
-        "covariance_method": inputs.estimate and inputs.estimate.method,
-        "method": options.method,
-        "use_goals": None,  # said in the client's words above
-        "weighting": options.weighting if advice.ranking.weighing else None,
-        "max_weight": problem.max_weight,
-    }
-    if CVAR in map(problem.describe, problem.objectives):
-        in_effect["cvar_level"] = problem.cvar_level
-    shown: dict[str, Content] = {}
-    for setting in SETTINGS:
-        given = getattr(inputs.settings, setting.field)
-        changed = None if given == setting.unset else given
-        value = in_effect.get(setting.field, changed)
-        if value is not None:
-            unit = " (years)" * (setting.kind == "years" and value < math.inf)
-            shown[setting.name + unit] = Entry(setting.spelling(value), setting_format(setting))
-    return shown
+def _closing(case: Case) -> Document:
+    considered = f"The holdings were chosen from {len(case.weights):,} investments."
+    texts = f"{considered} {_CAUTION}", case.inputs.settings.disclosure or ""
+    return Document("Closing", "Please note", [Paragraph(text, "quiet") for text in texts])
+
+
+def _signatures(case: Case) -> str:
+    settings = case.inputs.settings
+    names = [settings.adviser, settings.client or "Client"] if settings.adviser else []
+    lines = "".join(f"<div>{escape(name)}<span>Date</span></div>" for name in names)
+    byline = f"Portfolio report, prepared on {date.today():%Y-%m-%d} with LGP {__version__}"
+    return f'<footer><div class="signatures">{lines}</div><p class="quiet">{byline}</p></footer>'

@@ -1,4 +1,4 @@
-"""Headings, paragraphs, tables and plots as HTML. All text is escaped here or in `charts`."""
+"""Headings, paragraphs, tables and plots as HTML. All text is escaped where it is written."""
 
 from collections.abc import Iterator, Sequence
 from html import escape
@@ -11,7 +11,7 @@ from lgp_addin.report.page.stylesheet import STYLESHEET
 
 # Even if some text did slip through as markup, a browser would neither run nor fetch anything.
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
-_FITS_A_PAGE, _MANY_COLUMNS, _MOST_COLUMNS = 16, 7, 10
+_FITS_A_PAGE, _MANY_COLUMNS, _MOST_COLUMNS = 24, 7, 10
 _SHORT = 26  # characters: a column of labels no longer than this does not wrap
 
 
@@ -21,21 +21,33 @@ def render(title: str, documents: Sequence[Document], byline: str = "") -> str:
         f'<a href="#part-{number}">{_text(document.title)}</a>'
         for number, document in enumerate(documents, 1)
     )
-    lines = [
+    header = [
+        f"<header>\n<h1>{_text(title)}</h1>",
+        f'<p class="quiet">{_text(byline)}</p>' if byline else "",
+        f"<nav>{' '.join(links)}</nav>" if len(documents) > 1 else "",
+        "</header>",
+    ]
+    return page(title, [*header, "<main>", *sections(documents), "</main>"])
+
+
+def page(title: str, body: Sequence[str]) -> str:
+    """Return a whole page around lines of markup."""
+    head = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         '<link rel="icon" href="data:,">',
         f"<title>{escape(title)}</title>\n<style>{STYLESHEET}</style>\n</head>\n<body>",
-        f"<header>\n<h1>{_text(title)}</h1>",
-        f'<p class="quiet">{_text(byline)}</p>' if byline else "",
-        f"<nav>{' '.join(links)}</nav>" if len(documents) > 1 else "",
-        "</header>\n<main>",
     ]
-    for number, document in enumerate(documents, 1):
-        lines.append(f'<section id="part-{number}">\n<h2>{_text(document.title)}</h2>')
-        lines += [*_parts(document.parts), "</section>"]
-    return "\n".join(filter(None, [*lines, "</main>\n</body>\n</html>\n"]))
+    return "\n".join(filter(None, [*head, *body, "</body>\n</html>\n"]))
+
+
+def sections(documents: Sequence[Document], first: int = 1) -> Iterator[str]:
+    """Yield the lines of a section for each document, numbered from `first`."""
+    for number, document in enumerate(documents, first):
+        yield f'<section id="part-{number}">\n<h2>{_text(document.title)}</h2>'
+        yield from _parts(document.parts)
+        yield "</section>"
 
 
 def _parts(parts: Sequence[Part]) -> Iterator[str]:

@@ -42,18 +42,39 @@ tr, figure, .pair, .whole { break-inside: avoid; }
 figure { margin: 1rem 0; min-width: 0; }
 figcaption { font-weight: 700; color: #$NAVY; overflow-wrap: anywhere; }
 .pair { display: grid; grid-template-columns: 1fr 1fr; gap: 0 1.5rem; }
-svg { display: block; width: 100%; height: auto; font-size: 12px; fill: #$INK; }
+svg { display: block; width: 100%; height: auto; font-size: 11px; fill: #$INK; }
 svg .scale { fill: #$GREY; }
 .legend { display: flex; flex-wrap: wrap; justify-content: center; gap: 0 1rem; font-size: .86rem; }
 .legend svg { display: inline; width: 1.2em; vertical-align: -.25em; margin-right: .25em; }
+.kind { margin: 0 0 .2rem; color: #$BLUE; font-weight: 700; letter-spacing: .08em;
+        text-transform: uppercase; font-size: .86rem; }
+.facts { display: flex; flex-wrap: wrap; gap: 0 1.6rem; color: #$GREY; }
+.facts b { color: #$INK; font-weight: 400; }
+.tiles { display: flex; flex-wrap: wrap; gap: .5rem; margin-top: 1rem; color: #$GREY; }
+.tiles div { flex: 1; padding: .5rem .7rem; background: #$WASH; white-space: nowrap; }
+.tiles b { display: block; font-size: 1.5rem; line-height: 1.25; color: #$NAVY; }
+.client h2 { font-size: 1.28rem; margin: 1.3rem 0 .45rem; border-bottom-width: 1px; }
+.client th { color: #$NAVY; background: #$WASH; white-space: nowrap; }
+.client th, .client td { padding: .13rem .5rem; }
+.client td.good, .client td.bad { background: none; font-weight: 700; width: 5.6rem; }
+.client td.words { min-width: 0; overflow-wrap: break-word; }
+.client .table, .client figure { margin: .45rem 0; }
+.client .table + *, .client figure + p { break-before: avoid; }
+.client p { margin: .35rem 0; }
+footer { break-inside: avoid; break-before: avoid; }
+.signatures { display: flex; gap: 2.5rem; }
+.signatures div { flex: 1; margin: 2.8rem 0 .6rem; border-top: 1px solid #$INK; }
+.signatures span { float: right; margin-right: 3rem; color: #$GREY; }
+.record { break-before: page; margin-top: 4rem; }
 @media screen and (max-width: 40rem) { .pair { grid-template-columns: 1fr; } }
 @page { margin: 16mm 15mm 18mm;
         @bottom-right { content: counter(page) " / " counter(pages);
                         font: 8pt sans-serif; color: #$GREY; } }
 @media print {
-  html { font-size: 10pt; }
+  html { font-size: 9.5pt; }
   body { max-width: none; padding: 0; }
   nav { display: none; }
+  .record { margin-top: 0; }
   .table { overflow: visible; }
 }
 """).substitute(vars(palette))

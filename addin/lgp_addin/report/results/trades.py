@@ -26,7 +26,8 @@ def count_format(*counts: pd.Series) -> str:
     return f"{WHOLE}.{'0' * decimals}" if decimals else WHOLE
 
 
-def _summary(trades: Trades) -> str:
+def summary(trades: Trades) -> str:
+    """Return what the orders come to, in a sentence or two."""
     amounts = trades.orders["Amount"]
     sides = {"sell": -amounts[amounts < 0], "buy": amounts[amounts > 0]}
     steps = [
@@ -83,7 +84,7 @@ def trades_document(problem: Problem, trades: Trades) -> Document:
     ]
     columns = [Column("Asset"), *(Column(name, format) for name, format in formats.items())]
     parts = (
-        Paragraph(_summary(trades), "lead"),
+        Paragraph(summary(trades), "lead"),
         warning_banner(trades.notes),
         Heading(f"Shares to sell (−), and then to buy (+){counted_in}"),
         Table(columns, rows, "Result_Trades"),

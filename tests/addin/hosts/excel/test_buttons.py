@@ -60,7 +60,7 @@ def press(excel, book, key):
     excel.open(example.write_book(book, **history))
     files = [write_csv(book.with_name("Söhne, 中文.csv"), example.prices(75))]
     messages = excel.press(key, files if key in ("import", "update") else ())
-    assert len(messages) == (key in ("check", "import", "update")), messages
+    assert len(messages) == (key in ("orders", "check", "import", "update")), messages
     CHECKS[key](excel, messages)
 
 
@@ -164,6 +164,16 @@ def _(excel, messages):
 @checks("report")
 def _(excel, messages):
     assert "38.5%" in page(excel)  # 10/26, in Shares
+
+
+@checks("record")
+def _(excel, messages):
+    assert "Return matters 2 times as much as Fee" in page(excel)
+
+
+@checks("orders")
+def _(excel, messages):
+    assert "There is no trade list. One needs a Capital" in messages.pop()
 
 
 @checks("help")

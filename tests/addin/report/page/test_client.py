@@ -1,60 +1,174 @@
 import html
 import re
+import shutil
+import subprocess
 from datetime import date
 
+import pytest
+
 from lgp_addin.actions import workflows
+from lgp_addin.cli import main
 from lgp_addin.hosts.file import FileHost
 from lgp_engine.version import __version__
+from tests import retiree
 from tests.addin.books import SMALL, write_book
 
+JARGON = r"λ|lexicograph|minmax|covariance|variance|volatil|drawdown|turnover|CVaR|frontier|solver"
+JARGON += r"|optimal|deviation|objective|\w![A-Z]+\d|\bnan\b|\binf\b"
+HELD = [
+    ["Asset", "Return", "Sector", "Yield", "Fee", "Price", "Current"],
+    ["Safe", 0.02, "Bonds", 0.04, 0.001, 10, 60_000],
+    ["Bold", 0.10, "Shares", 0.01, 0.005, 50, 40_000],
+]
 
-def page_of(tmp_path, ranges, title="Ann & Bo"):
+
+def settings(**given):
+    return [["Setting", "Value"], *([name.replace("_", " "), v] for name, v in given.items())]
+
+
+def page_of(tmp_path, ranges, title=None, full=False):
     host = FileHost(write_book(tmp_path / "book.xlsx", ranges))
-    workflows.write_report(host, title, tmp_path / "page.html")
+    workflows.write_report(host, title, tmp_path / "page.html", full)
     return (tmp_path / "page.html").read_text(encoding="utf-8")
 
 
 def words(page):
-    return " ".join(html.unescape(re.sub("<[^>]*>", " ", page)).split())
+    body = page.partition("<body>")[2]
+    return " ".join(html.unescape(re.sub("<[^>]*>", " ", body)).split())
 
 
-def test_the_page_holds_the_whole_record(tmp_path):
-    matrix = [[None, "Return", "Volatility"], ["Return", 1, 3], ["Volatility", None, 1]]
-    page = page_of(tmp_path, {**SMALL, "Comparisons": matrix})
+def test_the_report_tells_a_client_what_changes_in_money(tmp_path):
+    given = settings(Client="Ann & Bo", Adviser="Cy", Base_currency="GBP", Disclosure="Ask <us>.")
+    limits = [["Column", "Group", "Min", "Max"], ["Sector", "Bonds", 0.1, 0.5]]
+    page = page_of(tmp_path, SMALL | {"Assets": HELD, "Settings": given, "Limits": limits})
     for expected in (
-        "Ann & Bo",
+        "Ann & Bo Prepared by Cy",
+        "Your holdings today meet 1 of your 2 goals, and are outside 1 of your limits.",
+        "It means replacing 35% of what you have.",
+        "at least 8.00% ✗ 5.20% ✓ 8.00%",
+        "10% to 50% in Bonds ✗ 60.00% ✓ 25.00%",
+        "“Ups and downs” is 15.21%, where you asked for at most 10.00%.",
+        "change the goal “Return” from 8% to 5.2%",
+        "Income in a year 2,800 1,750 -1,050",
+        "Fund fees in a year 260 400 +140",
+        "Bold Shares 40,000 40.0% 75,000 75.0%",
+        "at least £25,015 (25.0%) below",  # 1.645 times the root of 0.023125
+        "Sell Safe Bonds 3,500 10.00 35,000.00 Buy Bold Shares 700 50.00 35,000.00",
+        "Ask <us>.",
         f"{date.today()} with LGP {__version__}",
+    ):
+        assert expected in words(page)
+    assert not re.findall(JARGON, words(page), re.IGNORECASE)
+
+
+def test_holdings_that_need_no_change_are_shown_once_and_without_trades(tmp_path):
+    goals = [SMALL["Goals"][0], ["Return", "at least", 0.05, 1]]
+    ranges = {"Assets": HELD, "Goals": goals, "Settings": settings(Spare_room="Fewest trades")}
+    text = words(page_of(tmp_path, SMALL | ranges))
+    assert "Your holdings today meet your goal. We propose no change." in text
+    assert not re.search("Proposed|The trades|had to give", text)
+
+
+def test_the_bad_case_is_the_worst_of_the_history_compounded(tmp_path):
+    moves = [0.1, -0.2, -0.2, 0.05, 0.05, 0.5, 0.0, 0.0]
+    ends = [date(2020 + n // 4, 3 * (n % 4) + 3, 30 + (n % 4 in (0, 3))) for n in range(8)]
+    rows = [[end, 0.0, 4 / 3 * move] for end, move in zip(ends, moves, strict=True)]
+    ranges = SMALL | {"Returns": [["Date", "Safe", "Bold"], *rows]}
+    text = words(page_of(tmp_path, ranges))
+    assert "10,000 would have been through from December 2019 to December 2021" in text
+    assert "Lost 3,600 (36.0%) Mar 2020 to Sep 2020" in text
+    assert "Lost 2,944 (29.4%) Mar 2020 to Mar 2021" in text  # 0.64 × 1.05²
+    assert "end of each quarter" in text
+
+
+def test_revised_goals_are_judged_against_the_clients_own(tmp_path):
+    goals = [SMALL["Goals"][0], ["Return", "at least", 0.2, 1]]
+    ranges = {"Goals": goals, "Settings": settings(Use_goals="Revised")}
+    text = words(page_of(tmp_path, SMALL | ranges))
+    assert "which misses your goal" in text
+    assert "you asked for at least 20.00%. We aimed for at least 10.00%" in text
+
+
+@pytest.mark.parametrize("yields", [[4, 1], [0.04, None], ["high", "low"]])
+def test_no_income_is_given_from_yields_that_are_in_points_or_missing(tmp_path, yields):
+    assets = [[*row, cell] for row, cell in zip(SMALL["Assets"], ["Yield", *yields], strict=True)]
+    assert "Income" not in words(page_of(tmp_path, SMALL | {"Assets": assets}))
+
+
+def test_warnings_for_the_adviser_are_printed_and_stay_off_the_page(tmp_path, capsys):
+    ranges = SMALL | {"Assets": HELD, "Settings": settings(Trading_cost=0.06)}
+    assert main(["report", str(write_book(tmp_path / "ann.xlsx", ranges))]) == 0
+    assert "Warning: Settings!B2: Trading cost is 6% of each trade." in capsys.readouterr().out
+    assert "Did you mean" not in (tmp_path / "ann-report.html").read_text("utf-8")
+
+
+def test_the_retirees_report_prints_on_four_pages_in_a_clients_words(tmp_path, data):
+    if not (shutil.which("chromium") and shutil.which("pdftotext")):
+        pytest.skip("needs Chromium and Poppler")
+    goals = [
+        ("Yield", "at least", 0.04, 1),
+        ("Max drawdown", "at most", 0.1, 2),
+        *retiree.GOALS[2:],
+    ]
+    given = {"Adviser": "Cy", "Withdrawal": 50_000, "Disclosure": "Ask us first. " * 30}
+    page = page_of(tmp_path, retiree.ranges(data, 40, goals, given | {"Max holdings": None}))
+    assert not re.findall(JARGON, words(page), re.IGNORECASE)
+    command = ["chromium", "--headless", "--no-sandbox", "--disable-background-networking"]
+    command += [f"--user-data-dir={tmp_path / 'browser'}", f"--print-to-pdf={tmp_path / 'p.pdf'}"]
+    subprocess.run([*command, (tmp_path / "page.html").as_uri()], capture_output=True, timeout=120)
+    printed = subprocess.check_output(["pdftotext", tmp_path / "p.pdf", "-"], text=True)
+    assert 3 <= printed.count("\f") <= 4
+    assert all(name in printed for name in retiree.HOLDINGS)
+
+
+def test_the_full_report_adds_the_whole_record(tmp_path):
+    matrix = [[None, "Return", "Volatility"], ["Return", 1, 3], ["Volatility", None, 1]]
+    page = page_of(tmp_path, {**SMALL, "Comparisons": matrix}, "Ann & Bo", full=True)
+    client, record = words(page).split("Record for the adviser's file")
+    assert "Ann & Bo" in client
+    for expected in (
         "Risk measured from Covariance",
         "Return matters 3 times as much as Volatility",
         "Volatility ≤ 10.00% 15.21%",
         "Bold 75.00%",
         "held back by Return",
+        "Backtest Not run. A backtest needs a history.",
+        "How firm is the portfolio?",
     ):
-        assert expected in words(page)
+        assert expected in record
     assert page.count('role="img"') >= 3
 
 
 def test_an_asset_named_like_markup_stays_text(tmp_path):
     def renamed(rows):
-        return [["<b>" if cell == "Bold" else cell for cell in row] for row in rows]
+        return [["<i>{0}" if cell == "Bold" else cell for cell in row] for row in rows]
 
-    page = page_of(tmp_path, {name: renamed(rows) for name, rows in SMALL.items()})
-    assert "<b>" not in page
-    assert "<b> 75.00%" in words(page)
+    ranges = SMALL | {"Assets": HELD, "Settings": settings(Client="Bold", Base_currency="Bold")}
+    page = page_of(tmp_path, {name: renamed(rows) for name, rows in ranges.items()}, full=True)
+    assert "<i>" not in page
+    assert "<i>{0} 75.00%" in words(page)
 
 
 def test_a_long_list_of_assets_is_cut_to_those_held_and_says_so(tmp_path):
     assets = [["Asset", "Return"], *([f"Fund {n}", n / 1000] for n in range(1, 71))]
     goals = [SMALL["Goals"][0], ["Return", "at least", 0.07, 1]]
-    text = words(page_of(tmp_path, {"Assets": assets, "Goals": goals}))
+    text = words(page_of(tmp_path, {"Assets": assets, "Goals": goals}, full=True))
     assert "Left out: 69 assets that no portfolio holds." in text
     assert set(re.findall(r"Fund \d+", text)) == {"Fund 70"}
 
 
-def test_the_page_records_every_setting_that_is_not_at_its_default(tmp_path):
+def test_long_lists_of_holdings_and_orders_say_what_they_leave_out(tmp_path):
+    assets = [["Asset", "Return", "Price"], *([f"F{n}", n / 1000, 1] for n in range(50))]
+    ranges = {"Assets": assets, "Goals": [SMALL["Goals"][0], ["Return", "maximise", None, 1]]}
+    text = words(page_of(tmp_path, ranges | {"Settings": settings(Max_weight=0.025, Capital=4e4)}))
+    assert "19 smaller holdings 19,000 47.5% Total 40,000 100.0%" in text
+    assert "Not shown: 16 smaller orders, for 16,000." in text
+
+
+def test_the_record_has_every_setting_that_is_not_at_its_default(tmp_path):
     rows = [["Setting", "Value"], ["Random index", 1980], ["Risk window", "all"]]
     rows += [["Half-life", "6 months"], ["Capital", 1000], ["Time limit", 10]]
-    text = words(page_of(tmp_path, {**SMALL, "Settings": rows}))
+    text = words(page_of(tmp_path, {**SMALL, "Settings": rows}, full=True))
     for expected in ("Random index 1980", "Risk window all", "Half-life (years) 0.5"):
         assert expected in text
     assert "Capital 1,000.00 Method Lexicographic" in text

@@ -1,0 +1,170 @@
+"""The holdings now and as proposed, what they are made of and cost, and the trades."""
+
+from dataclasses import replace
+from textwrap import shorten
+from typing import Any
+
+import pandas as pd
+
+from lgp_addin.report import palette
+from lgp_addin.report.document import (
+    Column,
+    Content,
+    Document,
+    Entry,
+    Paragraph,
+    Part,
+    Plot,
+    Points,
+    Table,
+)
+from lgp_addin.report.formats import MONEY, SHARE, WHOLE, apart, counted, dashed, signed
+from lgp_addin.report.page.case import Case
+from lgp_addin.report.results.composition import group_plots
+from lgp_addin.report.results.trades import count_format
+from lgp_engine import analysis
+from lgp_engine.tolerances import VISIBLE
+
+# These keep the report to four pages.
+_MOST_HOLDINGS, _MOST_ORDERS, _MOST_GROUPS, _MOST_RISKS, _LONGEST_NAME = 22, 24, 7, 4, 44
+
+
+def _described(case: Case, asset: Any) -> Entry:
+    return Entry(shorten(case.descriptions[asset], _LONGEST_NAME, placeholder="…"), tone="quiet")
+
+
+def side_by_side(case: Case) -> Document:
+    """Return each holding's share and value."""
+    shares = pd.DataFrame(case.portfolios)
+    shares = shares[(shares > 0).any(axis=1)]
+    shares = shares.loc[shares.round(9).sort_values([*shares][::-1], ascending=False).index]
+    large = shares.index.isin(shares.max(axis=1).nlargest(_MOST_HOLDINGS - 1).index)
+    large |= len(shares) <= _MOST_HOLDINGS
+    lines: list[tuple[Content, Content, pd.Series]] = [
+        (str(asset), _described(case, asset), row) for asset, row in shares[large].iterrows()
+    ]
+    if not large.all():
+        lines.append((f"{(~large).sum():,} smaller holdings", None, shares[~large].sum()))
+    if (cash := 1 - shares.sum()).max() > VISIBLE:
+        lines.append(("Cash", None, cash.where(cash > VISIBLE, 0.0)))
+    in_money = case.problem.worth is not None
+    columns = [Column("Holding"), Column("What it is", prose=True)]
+    for name in shares:
+        columns += [Column(str(name), dashed(WHOLE))] * in_money
+        columns.append(Column("Share" if in_money else str(name), dashed(SHARE)))
+
+    def figures(row: pd.Series) -> list[Entry]:
+        cells: list[Entry] = []
+        for name, share in row.items():
+            cells += [Entry(share * case.sums[str(name)])] * in_money
+            cells.append(Entry(share, dashed(apart(share, 0.0, SHARE)) if share else None))
+        return cells
+
+    rows = [[name, what, *figures(row)] for name, what, row in lines]
+    total = [Entry("Total"), Entry(None), *figures(pd.Series(1.0, shares.columns))]
+    rows.append([replace(cell, tone="strong") for cell in total])
+    titles = {"Proposed": "The proposed portfolio", "Now": "Your holdings"}
+    title = titles.get(" ".join(case.portfolios), "Now and proposed")
+    remark = ""
+    if case.trades is not None and not case.trades.orders.empty:
+        remark = (
+            "Proposed amounts are before trading costs and rounding to units that can be traded."
+        )
+    parts: list[Part] = [_without_blank(Table(columns, rows), 1), Paragraph(remark, "quiet")]
+    return Document("Holdings", title, parts)
+
+
+def _without_blank(table: Table, at: int) -> Table:
+    """Return a table without one of its columns, if that is blank."""
+    if any(row[at].value for row in table.entries()):
+        return table
+    rows = [[*row[:at], *row[at + 1 :]] for row in table.rows]
+    return Table([*table.columns[:at], *table.columns[at + 1 :]], rows)
+
+
+def made_of(case: Case) -> Document | None:
+    """Return two charts: of the broadest groups and, if there is room, of the risk."""
+    groups = analysis.breakdown(case.problem, case.weights)
+    if case.unchanged:
+        groups["Now"] = float("nan")
+    sizes = groups.groupby("Column", sort=False)["Group"].transform("size")
+    # A column of many groups would be mostly "others", which says little beside a broader one.
+    plots = group_plots(groups[sizes <= max(_MOST_GROUPS, sizes.min())], _MOST_GROUPS)
+    if len(plots) < 2 and case.problem.covariance is not None:
+        shares = analysis.risk_shares(case.problem, case.weights).dropna()[:_MOST_RISKS]
+        if len(shares) > 1:
+            names = [str(name) for name in shares.index]
+            series = [
+                Points("Share of the money", names, shares["Weight"].tolist(), palette.SERIES[2]),
+                Points("Share of the risk", names, shares.iloc[:, 1].tolist(), palette.SERIES[1]),
+            ]
+            title = "What adds most to the ups and downs"
+            plots.append(Plot("bar", title, series, y_format="0%", labels=True))
+    return Document("Groups", "What it is made of", plots) if plots else None
+
+
+def income_and_fees(case: Case) -> Document | None:
+    """Return a year's income and fees in money, if the assets have their rates."""
+    income, fees = case.yearly(case.yield_column), case.yearly(case.fee_column)
+    lines = {"Income in a year": income}
+    lines["The same, in a month"] = income and {name: sum / 12 for name, sum in income.items()}
+    lines["Fund fees in a year"] = fees
+    rows: list[list[Content]] = []
+    for label, sums in lines.items():
+        if sums:
+            rounded = [round(sum) for sum in sums.values()]
+            rows.append([label, *rounded, *[rounded[-1] - rounded[0]] * (len(rounded) - 1)])
+    if not rows:
+        return None
+    basis = "" if case.problem.worth else f"For each {case.money(case.sums['Proposed'])} invested"
+    columns = [Column(basis, prose=True), *(Column(name, WHOLE) for name in case.portfolios)]
+    columns += [Column("Change", signed(WHOLE))] * (len(case.portfolios) - 1)
+    remarks = ["Income is at the holdings' latest rates, before tax, and can fall."] * bool(income)
+    remarks += ["Funds take their fees from their own assets. Any fee for advice is extra."] * bool(
+        fees
+    )
+    title = "Income and fees" if income and fees else "Income" if income else "Fees"
+    return Document("Income", title, [Table(columns, rows), Paragraph(" ".join(remarks), "quiet")])
+
+
+def the_trades(case: Case) -> Document | None:
+    """Return the orders, the sales first."""
+    trades = case.trades
+    if trades is None or trades.orders.empty:
+        return None
+    orders, amounts = trades.orders, trades.orders["Amount"].reset_index(drop=True)
+    large = amounts.index.isin(amounts.abs().nlargest(_MOST_ORDERS).index)
+    columns = [Column("Order"), Column("Holding"), Column("What it is", prose=True)]
+    columns += [Column("Units", count_format(orders["Shares"])), Column("Price", MONEY)]
+    columns += [Column("Priced in")] * (foreign := "Currency" in orders)
+    columns.append(Column("Amount", MONEY))
+    rows: list[list[Content]] = [
+        [
+            *(Entry(order["Order"], tone="strong"), str(asset), _described(case, asset)),
+            *(abs(order["Shares"]), order["Price"]),
+            *([order["Currency"]] if foreign else []),
+            abs(order["Amount"]),
+        ]
+        for asset, order in orders[large].iterrows()
+    ]
+    sides = {
+        "sales raise": -amounts[amounts < 0].sum(),
+        "purchases take": amounts[amounts > 0].sum(),
+    }
+    sides["trading costs take"] = trades.cost
+    said = [f"{words} {case.money(amount)}" for words, amount in sides.items() if amount]
+    said += [f"{case.money(trades.withdrawal)} is paid out to you"] * bool(trades.withdrawal)
+    said += [f"{case.money(trades.cash)} stays in cash"] * (trades.cash >= 0.5)
+    text = f"The {', '.join(said[:-1])}{', and ' * (len(said) > 1)}{said[-1]}."
+    remark = "Prices will have moved by the time the orders are placed."
+    if (amounts < 0).any():
+        remark += " A sale can bring a tax on its gain, which these amounts leave out."
+    if not large.all():
+        rest, total = counted(int((~large).sum()), "smaller order"), amounts[~large].abs().sum()
+        remark = f"Not shown: {rest}, for {case.money(total)}. Ask us for the full list. {remark}"
+    parts: list[Part] = [
+        Paragraph(text),
+        _without_blank(Table(columns, rows), 2),
+        Paragraph(remark, "quiet"),
+    ]
+    return Document("Trades", "The trades", parts)

@@ -1,0 +1,104 @@
+"""The top of the client's report: the advice in a few sentences and figures."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from lgp_addin.report.document import Document, Paragraph
+from lgp_addin.report.formats import SHARE, apart, counted, listed, show
+from lgp_addin.report.page.case import Case
+from lgp_addin.report.page.words import name_of
+from lgp_engine import analysis
+from lgp_engine.analysis.suitability import LARGE_CHANGE, share_sold
+from lgp_engine.problem.problem import FEWEST_TRADES
+from lgp_engine.problem.spare_room import rule_of
+from lgp_engine.solution import LARGE_HOLDING
+from lgp_engine.tolerances import VISIBLE
+
+_MOST_CAUTIONS, _MOST_NAMED = 4, 3
+
+
+def key_figures(case: Case) -> list[tuple[str, str, str]]:
+    """Return a label, the proposed figure and today's, for each of a few tiles."""
+    goals = [goal for goal, _ in case.wishes if goal.has_figure]
+    tiles: dict[str, dict[str, str]] = {}
+    if case.problem.worth:
+        tiles["Invested"] = {name: case.money(case.sums[name]) for name in case.portfolios}
+    if goals:
+        tiles["Goals met"] = {
+            name: f"{sum(case.meets(goal, weights) for goal in goals)} of {len(goals)}"
+            for name, weights in case.portfolios.items()
+        }
+    tiles["Holdings"] = {name: f"{(each > 0).sum():,}" for name, each in case.portfolios.items()}
+    for label, column in (("Income", case.yield_column), ("Fund fees", case.fee_column)):
+        if case.problem.worth and (sums := case.yearly(column)):
+            tiles[f"{label} a year"] = {name: case.money(sum) for name, sum in sums.items()}
+    if not case.problem.withdrawal and "Invested" in tiles:
+        tiles["Invested"] = {"Proposed": case.money(case.sums["Proposed"])}
+    return [
+        (label, figure, "".join(f"now {each}" for each in before))
+        for label, shown in tiles.items()
+        for *before, figure in [shown.values()]
+    ]
+
+
+def in_brief(case: Case) -> Document:
+    """Return the advice, and what the client should weigh before taking it."""
+    doubts = [
+        note.text for note in analysis.suitability(case.problem, case.weights) if note.warning
+    ]
+    cautions = [LARGE_CHANGE if LARGE_CHANGE in text else text for text in doubts]  # said above
+    large = case.weights[case.weights > LARGE_HOLDING + VISIBLE].sort_values(ascending=False)
+    large = large[~large.index.isin(case.weights.index[case.problem.model.data.assets.cash])]
+    if len(large):
+        named = listed(f"{name} ({weight:.0%})" for name, weight in large.items())
+        cautions.insert(0, f"Much depends on {named}.")
+    parts = [
+        Paragraph(" ".join(_advice(case)), "lead"),
+        Paragraph("\n".join(cautions[:_MOST_CAUTIONS]), "warning"),
+    ]
+    return Document("Brief", "In brief", parts)
+
+
+def _meets(case: Case, weights: pd.Series, plural: bool) -> str:
+    met = [case.meets(goal, weights) for goal, _ in case.wishes if goal.has_figure]
+    which = " with a figure" * (len(met) < len(case.wishes) and not all(met))
+    if met == [False]:
+        return f"{'miss' if plural else 'misses'} your goal{which}"
+    score = f"{sum(met) or 'none'} of your {len(met)} goals{which}"
+    if all(met):
+        score = {1: "your goal", 2: "both your goals"}.get(len(case.wishes), "all your goals")
+    return f"{'meet' if plural else 'meets'} {score}"
+
+
+def _advice(case: Case) -> Iterator[str]:
+    problem, weights, today = case.problem, case.weights, case.today
+    scored = any(goal.has_figure for goal, _ in case.wishes)
+    if today is not None and scored:
+        held, limits = problem.model.in_order(today), problem.model.mandate.constraints
+        broken = {limit.subject.row for limit in limits if not limit.holds(held)}
+        outside = f", and are outside {len(broken)} of your limits" * bool(broken)
+        yield f"Your holdings today {_meets(case, today, True)}{outside}."
+    if case.unchanged:
+        yield "We propose no change."
+    else:
+        result = _meets(case, weights, False) if scored else "does best by your goals"
+        holdings = counted(int((weights > 0).sum()), "holding")
+        yield f"We propose a portfolio of {holdings}, which {result}."
+    if (sold := share_sold(problem, weights)) > VISIBLE:
+        share = show(sold, apart(sold, 0.0, "0%" if sold > 0.1 else SHARE))
+        yield f"It means replacing {share} of what you have."
+        if (
+            rule_of(problem) == FEWEST_TRADES
+            and case.solution.proved
+            and case.solution._ties_proved
+        ):
+            yield "No smaller change does as well."
+    if not case.unchanged and case.trades is not None and case.trades.orders.empty:
+        yield "No trade is large enough to place, so for now your holdings stay as they are."
+    missed = (goal for goal, _ in case.wishes if not case.meets(goal, weights))
+    names = dict.fromkeys(f"“{name_of(problem, goal.objective)}”" for goal in missed)
+    if 0 < len(names) <= _MOST_NAMED:
+        yield f"{listed(names)} had to give way."
+    if problem.withdrawal:
+        yield f"{case.money(problem.withdrawal)} is paid out to you first."

@@ -1,0 +1,142 @@
+"""What the client asked for, and what had to give."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from lgp_addin.report.document import Column, Content, Document, Entry, Paragraph, Part, Table
+from lgp_addin.report.formats import PERCENT, WHOLE, apart, counted, listed, objective_format, show
+from lgp_addin.report.page.case import Case
+from lgp_addin.report.page.words import (
+    bounded,
+    capitalised,
+    limit_in_words,
+    meaning_of,
+    name_of,
+    wish,
+)
+from lgp_addin.report.wording import marked, ticked
+from lgp_engine import Goal, Problem
+from lgp_engine.analysis import Concession, Miss
+from lgp_engine.problem.mandate import Constraint
+
+_MOST_LIMITS, _MOST_MISSES, _MOST_WAYS = 7, 4, 3
+_ORDERS = {
+    True: "Your goals are taken in order: none gives way to one below it.",
+    False: "Your goals are balanced against each other, and none comes first.",
+}
+
+
+def asked_for(case: Case) -> Document:
+    """Return the goals and the limits, with what each portfolio makes of them."""
+    problem, ordered = case.problem, case.solution.method == "lexicographic"
+    rows: list[list[Content]] = []
+    for goal, pursued in case.wishes:
+        name = f"{pursued.priority}. " * ordered + name_of(problem, goal.objective)
+        meaning = Entry(meaning_of(case, goal.objective), tone="quiet")
+        values = [problem.value(goal.objective, each) for each in case.portfolios.values()]
+        rows.append([Entry(name, tone="strong"), meaning, wish(problem, goal)])
+        rows[-1] += [marked(problem, goal, value) for value in values]
+    sides = [*map(Column, case.portfolios)]
+    columns = [Column("Goal"), Column("Meaning", prose=True), Column("You asked for"), *sides]
+    text = f"{_ORDERS[ordered]} " * (len(rows) > 1) + "A tick (✓) marks what is as you asked."
+    parts: list[Part] = [Paragraph(text), Table(columns, rows)]
+    limits = sorted(_limits(case), key=lambda row: row[1].tone == "good")
+    parts.append(Table([Column("Limit", prose=True), *sides], limits[:_MOST_LIMITS]))
+    if more := len(limits[_MOST_LIMITS:]):
+        parts.append(Paragraph(f"The proposal also keeps {counted(more, 'more limit')}.", "quiet"))
+    return Document("Asked", "What you asked for", parts)
+
+
+def _limits(case: Case) -> Iterator[list[Entry]]:
+    """Yield a row for each limit as it was stated, however many sides and groups it has."""
+    problem = case.problem
+    stated: dict[object, list[Constraint]] = {}
+    for limit in problem.model.mandate.constraints:
+        about = limit.subject
+        stated.setdefault(about.row if about.part == "limits" else about, []).append(limit)
+    for key, sides in stated.items():
+        words = limit_in_words(problem, sides[0])
+        if isinstance(key, int):
+            low, high = problem.limits[key].min, problem.limits[key].max
+            if low is not None and high is not None:
+                ends = (sides[0].unit.exact(end, 6) for end in dict.fromkeys([low, high]))
+                words = bounded(problem, key, " to ".join(ends))
+            elif high == 0 and problem.limits[key].group is not None:
+                words = bounded(problem, key, "nothing")
+        figures = (_standing(problem, sides, weights) for weights in case.portfolios.values())
+        yield [Entry(capitalised(words)), *figures]
+
+
+def _standing(problem: Problem, sides: Sequence[Constraint], weights: pd.Series) -> Entry:
+    ordered = problem.model.in_order(weights)
+    nearest = max(sides, key=lambda side: side.excess(ordered))
+    kept = all(side.holds(ordered) for side in sides)
+    if nearest.subject.part == "assets":
+        return Entry("✓ Kept", tone="good") if kept else Entry("✗ Not kept", tone="bad")
+    value, unit = nearest.value(ordered), nearest.unit
+    format = PERCENT if unit.percent else WHOLE if unit.whole else "#,##0.00"
+    return ticked(value, format if kept else apart(nearest.bound, value, format), kept)
+
+
+def had_to_give(case: Case) -> Document | None:
+    """Return why each missed goal is missed, and what would meet it."""
+    missed = [pair for pair in case.wishes if not case.meets(pair[0], case.weights)]
+    parts = [Paragraph(" ".join(_miss(case, *pair))) for pair in missed[:_MOST_MISSES]]
+    if rest := [name_of(case.problem, goal.objective) for goal, _ in missed[_MOST_MISSES:]]:
+        parts.append(Paragraph(f"Also missed: {listed(rest)}."))
+    if not case.solution.proved:
+        text = "This is the best mix that we found. There are too many to rule out a better one."
+        parts.append(Paragraph(text))
+    return Document("Missed", "What had to give", parts) if parts else None
+
+
+def _miss(case: Case, goal: Goal, pursued: Goal) -> Iterator[str]:
+    problem = case.problem
+    achieved, format = (
+        problem.value(goal.objective, case.weights),
+        objective_format(problem, goal.objective),
+    )
+    reached = show(achieved, apart(goal.value, achieved, format))
+    name = name_of(problem, goal.objective)
+    yield f"“{name}” is {reached}, where you asked for {wish(problem, goal)}."
+    if not math.isclose(pursued.value, goal.value):
+        aim = wish(problem, pursued)
+        yield f"We aimed for {aim}, to fit what can be reached and the order of your goals."
+        return
+    misses = case.explanation.misses if case.explanation else ()
+    miss = next((miss for miss in misses if miss.goal == pursued), None)
+    if miss is not None:
+        yield from _reasons(problem, miss)
+
+
+def _reasons(problem: Problem, miss: Miss) -> Iterator[str]:
+    ways = [_conceded(problem, each) for each in miss.concessions if each.enough][:_MOST_WAYS]
+    if miss.out_of_reach:
+        yield "Within your limits, no mix of the investments considered reaches that."
+    elif miss.concessions or miss.together:
+        yield "It could be met on its own, but not together with all else that you asked for."
+    elif miss.blocked_by == ("Its own tolerance",):
+        yield "It could be met, but you allowed it to give a little to the goals below it."
+    if ways:
+        yield f"To meet it, you would have to {'; or '.join(ways)}."
+    elif miss.together:
+        steps = ", and ".join(_conceded(problem, each) for each in miss.together)
+        yield f"To meet it, you would have to {steps}."
+
+
+def _conceded(problem: Problem, concession: Concession) -> str:
+    subject, needed = concession.subject, concession.needed
+    if subject.part == "goals":
+        goal = problem.goals[int(str(subject.row))]
+        name, unit = name_of(problem, goal.objective), problem.describe(goal.objective).unit
+        if math.isnan(needed):
+            return f"give up the goal “{name}”"
+        now = unit.given(goal.value, needed) if goal.has_figure else wish(problem, goal)
+        return f"change the goal “{name}” from {now} to {unit.exact(needed)}"
+    limits = (*problem.model.mandate.parts(), *problem.model.mandate.constraints)
+    limit = next(limit for limit in limits if limit.subject == subject)
+    if math.isnan(needed):
+        return f"give up the limit “{limit_in_words(problem, limit)}”"
+    return f"ease the limit “{limit_in_words(problem, limit)}” to {limit.unit.exact(needed)}"

@@ -1,0 +1,122 @@
+"""Objectives and limits in a client's words."""
+
+import re
+
+from lgp_addin.report.formats import objective_format, show
+from lgp_addin.report.page.case import Case
+from lgp_addin.report.wording import YEARS, is_averaged
+from lgp_engine import Goal, Problem
+from lgp_engine.labels import label_key
+from lgp_engine.market.performance import PRICE_RETURNS
+from lgp_engine.problem.mandate import Constraint
+
+# A name and a meaning. An objective that is not here keeps its own.
+_PLAIN = {
+    "Volatility": ("Ups and downs", "How far a year's return usually strays from the average."),
+    "Variance": ("Ups and downs, squared", "The square of how far a year's return usually strays."),
+    "Turnover": ("Trading", "The share of the portfolio that changes."),
+    "CVaR": ("Loss in a bad {period}", "The average loss in the worst {tail} of past {period}s."),
+    "Mean absolute deviation": (
+        "Usual move in a {period}",
+        "How far a past {period}'s return lay from the average.",
+    ),
+    "Max drawdown": (
+        "Fall from a high",
+        "The deepest past fall, adding up each {period}'s return.",
+    ),
+    "Tracking error": (
+        "Gap to the benchmark",
+        "How far a year's return usually strays from that of the portfolio it is compared with.",
+    ),
+    "Distance from model": ("Distance from our model", "The share that is invested otherwise."),
+    "Income": ("Income", "What the holdings pay out in a year, before tax."),
+}
+_PERIODS = {1: "year", 2: "half-year", 4: "quarter", 12: "month", 52: "week"}
+_SETTINGS = {
+    "max_weight": "at most {} in any one holding",
+    "max_holdings": "at most {} holdings",
+    "min_position": "no holding smaller than {}",
+    "max_turnover": "at most {} of the portfolio changed",
+}
+
+
+def name_of(problem: Problem, objective: str) -> str:
+    """Return what to call an objective: "Return over 3 years, per year" for "Return 3Y pa"."""
+    described = problem.describe(objective)
+    if not described.is_column and described.name in _PLAIN:
+        return _filled(problem, _PLAIN[described.name][0])
+    name = YEARS.sub(
+        lambda found: f"over {found[1]} year{'s' * (found[1] != '1')}",
+        described.name.replace("_", " "),
+    )
+    name = re.sub(r"(?<=\w)(?<!over)(over \d)", r" \1", name.replace("over over", "over"))
+    return capitalised(re.sub(r" (pa|p\.a\.|annuali[sz]ed)$", ", per year", name))
+
+
+def meaning_of(case: Case, objective: str) -> str:
+    """Return a short sentence on what an objective measures."""
+    problem = case.problem
+    described, key = problem.describe(objective), label_key(objective)
+    if not described.is_column:
+        plain = _PLAIN.get(described.name)
+        return _filled(problem, plain[1]) if plain else described.meaning
+    if key == label_key(case.yield_column):
+        return "What the holdings pay out in a year."
+    if key == label_key(case.fee_column):
+        return "What the funds charge in a year."
+    if described.looks == "ahead":
+        return "An estimate, and not a promise."
+    if described.looks == "back" or is_averaged(problem, objective):
+        history = case.inputs.history
+        of_prices = history is not None and history.prices is not None and not history.adjusted
+        bare = of_prices and described.name in PRICE_RETURNS and objective in case.inputs.computed
+        return f"The average of the holdings' own past figures{', without income' * bare}."
+    return "The average over the holdings."
+
+
+def _filled(problem: Problem, text: str) -> str:
+    period = period_of(problem.periods_per_year or 0)
+    return text.format(period=period, tail=f"{100 * (1 - problem.cvar_level):.3g}%")
+
+
+def period_of(periods_per_year: float) -> str:
+    """Return "quarter" for 4."""
+    return "day" if periods_per_year > 200 else _PERIODS.get(round(periods_per_year), "period")
+
+
+def wish(problem: Problem, goal: Goal) -> str:
+    """Return "at least 3.50%", or "as high as possible"."""
+    if not goal.has_figure:
+        return f"as {'high' if goal.direction > 0 else 'low'} as possible"
+    return f"{goal.type} {show(goal.value, objective_format(problem, goal.objective))}"
+
+
+def limit_in_words(problem: Problem, limit: Constraint, bound: float | None = None) -> str:
+    """Return one side of a limit, or what it would be with another `bound`."""
+    subject, side = limit.subject, "at most" if limit.side == 1 else "at least"
+    figure = limit.unit.exact(limit.bound if bound is None else bound, 6)
+    if subject.part == "settings":
+        return _SETTINGS.get(str(subject.row), f"{limit.what} {side} {{}}").format(figure)
+    if subject.part == "assets":
+        if subject.row is None:
+            return f"the {'most' if limit.side == 1 else 'least'} agreed for single holdings"
+        return f"{side} {figure} in {subject.row}"
+    return bounded(problem, int(str(subject.row)), f"{side} {figure}")
+
+
+def bounded(problem: Problem, row: int, bounds: str) -> str:
+    """Return a row of the limits, given its `bounds` in words."""
+    limit = problem.limits[row]
+    column = str(problem.model.data.assets.header(limit.column))
+    figures = [each for each in problem.model.limit_rows if each.row == row]
+    if limit.group is None:
+        if figures[0].label.startswith("Average"):
+            return f"an average {column} of {bounds}"
+        return f"{bounds} in {column}"
+    if any(figure.each for figure in figures):
+        return f"{bounds} in {'any one' if limit.min is None else 'each'} {column}"
+    return f"{bounds} in {str(limit.group).replace('*', '…')}"
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
