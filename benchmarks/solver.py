@@ -2,7 +2,7 @@
 
     python -m benchmarks.solver [--only 100 us48 ...] [--memory] [--command]
 
-Times are by the clock. A ratio is the median over the cases of the peer's time over LGP's.
+Times are processor times. A ratio is the median over the cases of the peer's time over LGP's.
 """
 
 import argparse
@@ -80,9 +80,9 @@ def seconds(run: Callable[[], object]) -> float:
     """The best of three runs, or of fewer if they are long."""
     times: list[float] = []
     while len(times) < 3 and sum(times) < 1:
-        start = time.perf_counter()
+        start = time.process_time()
         run()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return min(times)
 
 

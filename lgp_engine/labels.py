@@ -12,6 +12,8 @@ Keyword = TypeVar("Keyword")
 
 def label_key(label: object) -> str:
     """Return what two spellings of one name share: "Return 1Y" and "return_1y", 7203 and "7203"."""
+    if type(label) is str:
+        return _text_key(label)
     if isinstance(label, float) and label.is_integer():
         label = int(label)
     return _text_key(str(label))

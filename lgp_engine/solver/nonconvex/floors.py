@@ -176,6 +176,8 @@ def _descend(region: Region, cost: Floats, weights: Floats, relaxed: Floats) -> 
             point = minimise(region.moved(polytope, weights), cost, may_be_empty=True).point
         except SolverError:  # this tangent asks for more than any portfolio has
             return best
+        if any(cap.excess(point) > TIE for cap in region.caps):  # or than any under the caps has
+            return best
         point = _first_above(region.floors, relaxed, point[: len(cost)])
         if best and cost @ point > cost @ best[0] - TIE / 100:
             return best
