@@ -127,7 +127,7 @@ class PlainModel:
         cost = -side * self.state(measure) / measure.size
         if not cost.is_convex() or (self.switches and isinstance(measure, Quadratic)):
             return None
-        if (found := self.least(cost, strict=not self.switches) or self.least(cost)) is None:
+        if (found := self.least(cost)) is None:
             return None
         least = found.cost if self.breach(ours) > 1e-8 else min(found.cost, self.value(cost, ours))
         return goal.at(-side * least * measure.size if abs(least) > 1e-8 else 0.0)
