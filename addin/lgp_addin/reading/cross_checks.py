@@ -105,9 +105,9 @@ def _check_group(
     if not groups_named(limit.group, known).keys:
         with log.catching():
             require_exclusion(limit.group, header, known, bool(limit.min), Subject("cell", place))
-    if known and (
-        rows := [r for r, name in enumerate(members) if not name and r not in assets.cash]
-    ):
+    rows = [row for row, name in enumerate(members) if not name and row not in assets.cash]
+    # Where a column only marks what is cash, a blank says all that there is to say.
+    if known and rows and set(known) != {"cash"}:
         others = f" (nor have {len(rows) - 1:,} more)" if len(rows) > 1 else ""
         log.warn(
             f"{assets.names[rows[0]]} has no {header}{others}, so no limit on a {header} holds it.",

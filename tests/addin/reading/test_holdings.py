@@ -2,8 +2,11 @@
 
 import pytest
 
+from lgp_addin.actions import workflows
+from lgp_addin.hosts.file import FileHost
 from lgp_engine import solve, trade_list
 from lgp_engine.analysis import backtest, firmness
+from tests.addin.books import write_book
 from tests.addin.reading.cases import BASE, faults, goals, notes, read, settings, walk, weeks, wide
 
 FEWEST = {"Spare room": "Fewest trades"}
@@ -156,6 +159,23 @@ def test_income_a_model_and_each_group_go_through_the_backtest():
     assert inputs.computed == ("Dividend",)
     found = backtest(inputs.problem, inputs.history, months=6)
     assert next(iter(found.weights.values())).to_numpy() == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("method", ["Ledoit-Wolf", "Exponentially weighted"])
+def test_a_workbook_with_cash_goes_through_every_action(tmp_path, method):
+    ranges = {
+        "Assets": [*CASH, ["C", None, 0.06]],
+        "Prices": wide(weeks(90), walk(90, 3), "ABC"),
+        "Goals": goals(["Volatility", "at most", 0.02], ["Return", "maximise", None]),
+        "Settings": settings(Capital=1e5, **{"Covariance method": method}),
+    }
+    host = FileHost(write_book(tmp_path / "client.xlsx", ranges))
+    assert workflows.solve(host).found.solution.weights["USD"] > 0.4
+    assert "changes the covariance" in notes(workflows.firmness(host, 2).found)
+    assert workflows.verify(host).found.passed
+    workflows.backtest(host, 12)
+    workflows.insert_formulas(host)
+    workflows.write_report(host, "Client", tmp_path / "client.html")
 
 
 def test_only_cash_may_lack_a_history():

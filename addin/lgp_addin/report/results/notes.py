@@ -30,7 +30,8 @@ def gather(inputs: Inputs, advice: Advice, more: Iterable[Note]) -> list[Note]:
     notes += analysis.suitability(advice.chosen, weights)
     if estimate is not None and estimate.method != "sample":
         used = show(advice.chosen.value("Volatility", weights), PERCENT)
-        sample = show(estimate.sample_volatility(weights), PERCENT)
+        cash = advice.chosen.model.data.assets.absent_cash(estimate.covariance.index)
+        sample = show(estimate.sample_volatility(weights.drop(cash)), PERCENT)
         text = (
             f"The portfolio's volatility is {used} as estimated, and {sample} in the plain sample."
         )
