@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from lgp_engine.arrays import Floats, Indices
+from lgp_engine.flows import Flow
 
 _NO_RISK = 1e-12  # a smaller risk is what rounding leaves of none
 
@@ -296,4 +297,4 @@ class MeanRisk(ABC):
         return np.array([self.at(*pair) for pair in pairs])
 
 
-Measure = Average | Quadratic | Piecewise | MeanRisk
+Measure = Average | Quadratic | Piecewise | MeanRisk | Flow

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lgp_engine.errors import Subject
+from lgp_engine.flows import amounts_of, placed
 from lgp_engine.notes import Note
 from lgp_engine.problem import Problem
 from lgp_engine.problem.problem import FEWEST_TRADES, SAFETY
@@ -57,7 +58,7 @@ class Solution:
 
         A goal to maximise or minimise has NaN as its Goal, and is met.
         """
-        weights, rows = self.weights.to_numpy(), []
+        weights, rows = placed(self.weights.to_numpy(), amounts_of(self.weights)), []
         for goal in self.problem.goals:
             measure = self.problem.model.measure(goal.objective)
             achieved = measure.value(weights)
@@ -83,6 +84,8 @@ class Solution:
         remedy = ""
         if self.problem.model.mandate.counts_holdings:
             remedy = " A longer Time limit may find or rule out a better choice of holdings."
+        elif (household := self.problem.model.data.household) and household.flows.takes_search:
+            remedy = " A longer Time limit may find or rule out a better choice of lots."
         for level in self.levels:
             if not level.proved:
                 what = "The result"

@@ -48,7 +48,7 @@ LAYERS = {
         objective
         data
         measures goal options
-        settings
+        settings flows
         numbers
         units arrays
         labels notes

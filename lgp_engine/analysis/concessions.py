@@ -54,7 +54,7 @@ class Inquiry:
             except LGPError as failure:
                 raise Unfinished("a solve failed") from failure
             self.proved &= solution.proved
-            self._answers[key] = solution.weights.to_numpy()
+            self._answers[key] = changed.model.in_order(solution.weights)
         return self._answers[key]
 
     def achieved(self, concessions: Concessions) -> float:

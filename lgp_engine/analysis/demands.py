@@ -75,7 +75,8 @@ def goal_demand(problem: Problem, position: int, weights: Floats) -> Demand:
 def limit_demands(problem: Problem, weights: Floats) -> Iterator[Demand]:
     """Yield the problem's limits. `weights` tells which assets' own bounds deserve a name."""
     for limit in problem.model.mandate.constraints:
-        named = parts = limit.parts()
+        parts = limit.parts()
+        named = [part for part in parts if part.has_figure]
         if len(named) > MOST_NAMED:
             named = [part for part in parts if part.excess(weights) >= -VISIBLE]
             named = named if len(named) <= MOST_NAMED else []

@@ -118,7 +118,7 @@ def explain(problem: Problem, method: str = "lexicographic", seconds: float = 60
     deadline = time.monotonic() + seconds
     method = option("method", method)
     solution = solve_first(problem, method)
-    weights = solution.weights.to_numpy()
+    weights = problem.model.in_order(solution.weights)
     missed = [position for position, met in enumerate(solution.deviations["Met"]) if not met]
     misses: list[Miss] = []
     notes, proved = [], solution.proved

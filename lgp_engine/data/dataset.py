@@ -10,6 +10,7 @@ from lgp_engine.arrays import Floats
 from lgp_engine.data.assets import AssetTable
 from lgp_engine.data.columns import model_weights, yields
 from lgp_engine.data.holdings import Holdings
+from lgp_engine.data.household import Household
 from lgp_engine.errors import InputError, Subject
 from lgp_engine.measures import Covariance
 from lgp_engine.notes import Note
@@ -26,6 +27,9 @@ NEEDS = {
     "yields": "a Yield or Dividend column among the assets, or Prices and Dividends",
     "money": "a Capital, or holdings in money or shares",
     "model": "a Model weight column among the assets",
+    "household": "Holdings, with a row for each tax lot",
+    "gains_tax": "the settings Long-term tax and Short-term tax",
+    "income_tax": "the setting Income tax",
 }
 _FEW_PERIODS = 24
 
@@ -41,6 +45,7 @@ class Dataset:
     benchmark: pd.Series | None
     periods_per_year: float | None
     cvar_level: float
+    household: Household | None = None
 
     @property
     def current(self) -> Floats | None:
@@ -58,6 +63,14 @@ class Dataset:
     @property
     def model(self) -> Floats | None:
         return self._model[0]
+
+    @property
+    def gains_tax(self) -> float | None:
+        return self.household.rules.long if self.household else None
+
+    @property
+    def income_tax(self) -> float | None:
+        return self.household.rules.income if self.household else None
 
     def lacking(self, needs: tuple[str, ...]) -> str | None:
         """Return the first of these needs that is not met, in words."""

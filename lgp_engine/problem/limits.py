@@ -9,15 +9,18 @@ from typing import Any
 import numpy as np
 
 from lgp_engine.arrays import Flags, Floats, is_held
+from lgp_engine.data.accounts import ALLOWED
 from lgp_engine.data.assets import AssetTable
 from lgp_engine.data.dataset import Dataset
+from lgp_engine.data.household import GUARD_DAYS
 from lgp_engine.errors import InputError, Subject
+from lgp_engine.flows import Flow, Flows
 from lgp_engine.labels import listed
 from lgp_engine.measures import Average, Piecewise
 from lgp_engine.notes import Note
 from lgp_engine.problem.limit_rows import LimitRow, limit_rows
 from lgp_engine.problem.mandate import Constraint, Mandate
-from lgp_engine.risk.turnover import TURNOVER, Turnover
+from lgp_engine.risk.turnover import TURNOVER, turnover_of
 from lgp_engine.tolerances import VISIBLE, leeway
 from lgp_engine.units import COUNT
 
@@ -26,10 +29,10 @@ from lgp_engine.units import COUNT
 class MeasureLimit(Constraint):
     """A bound on an average, or a cap on a piecewise measure."""
 
-    measure: Average | Piecewise
+    measure: Average | Piecewise | Flow
 
     @property
-    def measures(self) -> list[Average | Piecewise]:
+    def measures(self) -> list[Average | Piecewise | Flow]:
         return [self.measure]
 
     @property
@@ -39,6 +42,10 @@ class MeasureLimit(Constraint):
     @property
     def span(self) -> tuple[float, float]:
         return self.measure.span
+
+    @property
+    def is_on_flows(self) -> bool:
+        return isinstance(self.measure, Flow)
 
     def value(self, weights: Floats) -> float:
         return self.measure.value(weights)
@@ -74,7 +81,7 @@ class TableLimit(MeasureLimit):
                     yield cls(what, side, *cell, measure=figures[0].measure, figures=figures)
 
     @property
-    def measures(self) -> list[Average | Piecewise]:
+    def measures(self) -> list[Average | Piecewise | Flow]:
         return [figure.measure for figure in self.figures]
 
     @property
@@ -98,7 +105,7 @@ class MaxTurnover(MeasureLimit):
             subject = Subject("settings", "max_turnover")
             if lacking := data.lacking(TURNOVER.needs):
                 raise InputError(f"Max turnover needs {lacking}.", subject)
-            yield cls("Max turnover", 1, problem.max_turnover, subject, measure=Turnover(data))
+            yield cls("Max turnover", 1, problem.max_turnover, subject, measure=turnover_of(data))
 
     def concession(self, figure: str) -> str:
         return f"allow turnover up to {figure}"
@@ -223,8 +230,46 @@ class AssetBounds(_OnAssets):
         return self._named(weights, broken)
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BarredFlows(Constraint):
+    """Orders that a household may not place."""
+
+    flows: Flows
+    barred: Flags
+    has_figure = False
+
+    @classmethod
+    def read(cls, problem: Any, data: Dataset, notes: list[Note]) -> Iterator[Constraint]:
+        if (household := data.household) is None:
+            return
+        allowed = Subject("assets", None, data.assets.header(ALLOWED))
+        guard = f"the rule against losses within {GUARD_DAYS} days of a purchase"
+        for what, subject, barred in (
+            (f"the assets' {ALLOWED}", allowed, household.barred_purchases),
+            (guard, Subject("settings", "harvest_losses"), household.barred_sales),
+        ):
+            if barred.any():
+                yield cls(what, 1, 0.0, subject, flows=household.flows, barred=barred)
+
+    @property
+    def label(self) -> str:
+        return self.what
+
+    @property
+    def is_on_flows(self) -> bool:
+        return True
+
+    def value(self, weights: Floats) -> float:
+        amounts = self.flows.behind(weights)
+        return 0.0 if amounts is None else float(amounts[self.barred].sum())
+
+    def impose(self, mandate: Mandate) -> None:
+        mandate.barred.append((self.flows, self.barred))
+
+
 # Each reads its own limits from a `Problem`. Messages list them in this order.
 KINDS: list[Any] = [TableLimit, MaxTurnover, MaxWeight, MaxHoldings, MinPosition, AssetBounds]
+KINDS += [BarredFlows]
 
 
 def mandate_of(problem: Any, data: Dataset, notes: list[Note]) -> Mandate:

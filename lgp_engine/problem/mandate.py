@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lgp_engine.arrays import Floats
+from lgp_engine.arrays import Flags, Floats
 from lgp_engine.errors import Subject
+from lgp_engine.flows import Flow, Flows
 from lgp_engine.measures import Average, Piecewise
 from lgp_engine.tolerances import FINAL
 from lgp_engine.units import PERCENT, Unit
@@ -26,6 +27,7 @@ class Constraint(ABC):
     bound: float
     subject: Subject
     unit: Unit = PERCENT
+    has_figure = True  # which could give a little; else it can only be lifted
 
     @abstractmethod
     def value(self, weights: Floats) -> float:
@@ -52,6 +54,11 @@ class Constraint(ABC):
         """A bound outside this restricts no portfolio."""
         return 0.0, 1.0
 
+    @property
+    def is_on_flows(self) -> bool:
+        """Whether it limits a household's orders, which the weights alone do not tell."""
+        return False
+
     def parts(self) -> list["Constraint"]:
         """Return the limits that could give one by one, if this stands for several."""
         return [self]
@@ -77,15 +84,17 @@ class Constraint(ABC):
 class Mandate:
     """The constraints on `count` weights, and what they come to for the solver.
 
-    `bands` has the lowest and highest value of each limited measure.
+    `bands` has the lowest and highest value of each limited measure, and `barred` the flows that a
+    household may not make.
     """
 
     def __init__(self, count: int, constraints: Iterable[Constraint]) -> None:
         self.constraints = tuple(constraints)
         self.lower, self.upper = np.zeros(count), np.ones(count)
-        self.bands: dict[Average | Piecewise, tuple[float, float]] = {}
+        self.bands: dict[Average | Piecewise | Flow, tuple[float, float]] = {}
         self.max_holdings: int | None = None
         self.min_position = 0.0
+        self.barred: list[tuple[Flows, Flags]] = []
         for constraint in self.constraints:
             constraint.impose(self)
 

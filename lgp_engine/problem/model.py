@@ -10,6 +10,7 @@ import pandas as pd
 from lgp_engine.arrays import Floats
 from lgp_engine.data.dataset import Dataset
 from lgp_engine.errors import InputError, Subject
+from lgp_engine.flows import amounts_of, placed
 from lgp_engine.goal import Goal
 from lgp_engine.labels import label_key, listed
 from lgp_engine.measures import Measure
@@ -74,7 +75,7 @@ class Model:
             raise InputError(
                 f"The weights must be a number for each of {len(assets.names)} assets."
             )
-        return values
+        return placed(values, amounts_of(weights)) if self.data.household else values
 
     def checked(self, goals: Sequence[Goal]) -> tuple[Goal, ...]:
         """Return the goals, with each objective spelt as it is the first time."""

@@ -6,8 +6,10 @@ import numpy as np
 
 from lgp_engine.arrays import Floats, cash_left
 from lgp_engine.data.dataset import Dataset
+from lgp_engine.flows import Flow
 from lgp_engine.measures import Epigraph, Piecewise
 from lgp_engine.objective import Objective
+from lgp_engine.risk.taxes import purchases
 
 
 class Distance(Piecewise):
@@ -58,10 +60,15 @@ class Turnover(Distance):
         super().__init__(data.current, data.holdings.withdrawn)
 
 
+def turnover_of(data: Dataset) -> Turnover | Flow:
+    """A household can trade in its accounts more than its totals show."""
+    return purchases(data.household) if data.household else Turnover(data)
+
+
 TURNOVER = Objective(
     "Turnover",
     "The share of the portfolio that changes from today's holdings, cash included.",
-    Turnover,
+    turnover_of,
     needs=("current",),
     looks="now",
     is_risk=False,

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from lgp_engine.arrays import BUDGET
-from lgp_engine.errors import Subject
+from lgp_engine.errors import InputError, Subject
+from lgp_engine.flows import Flow
 from lgp_engine.labels import keyword
 from lgp_engine.measures import Average, Measure, Piecewise
 from lgp_engine.options import option
@@ -32,6 +33,13 @@ def export_stages(
     """
     format = keyword(format, ("lp", "mps"), "The format", Subject("settings", "format"))
     method = option("method", method)
+    on_flows = any(isinstance(problem.model.measure(name), Flow) for name in problem.objectives)
+    if on_flows or any(each.is_on_flows for each in problem.model.mandate.constraints):
+        raise InputError(
+            "A model in which the accounts or the lots matter cannot be exported. To check it "
+            "independently, use Verify.",
+            Subject("holdings"),
+        )
     levels = levels_of(problem.goals, method)
     held: list[Stage] = []
     earlier: list[Stage] = []

@@ -7,8 +7,10 @@ import numpy as np
 
 from lgp_engine.arrays import Floats
 from lgp_engine.clock import clock
+from lgp_engine.flows import Flow
 from lgp_engine.measures import Average, MeanRisk, Measure, Piecewise, Quadratic
 from lgp_engine.problem import Problem
+from lgp_engine.problem.mandate import Mandate
 from lgp_engine.problem.problem import by_name
 from lgp_engine.solver.cardinality.search import is_admissible
 from lgp_engine.solver.levels import Stage, Target
@@ -46,7 +48,7 @@ def extreme(problem: Problem, held: Sequence[Stage], measure: Measure, side: int
     if isinstance(measure, MeanRisk):
         if side != measure.side:
             return End(*worst(measure, lambda *way: _furthest(problem, held, *way)[0]))
-    elif side == 1 and not isinstance(measure, Average):
+    elif side == 1 and not isinstance(measure, Average | Flow):
         # Only a variance can be a stage that is maximised, as a region with caps on it needs.
         covariance = problem.model.data.covariance
         variance = isinstance(measure, Quadratic) and measure.covariance is covariance
@@ -68,10 +70,13 @@ def _furthest(
 def _greatest_risk(problem: Problem, held: Sequence[Stage], risk: Quadratic | Piecewise) -> End:
     """Search the vertices. Under further limits, climb from the best of them."""
     mandate = problem.model.mandate
-    polytope = limited(mandate).polytope
+    # A household's flows would multiply the vertices. Without them they give a bound.
+    plain = [c for c in mandate.constraints if not c.is_on_flows]
+    whole = len(plain) == len(mandate.constraints)
+    polytope = limited(mandate if whole else Mandate(len(mandate.lower), plain)).polytope
     peak = riskiest(polytope, risk, _EFFORT)
     weights = peak.points[0][: polytope.assets]
-    if not held and is_admissible(weights, mandate):
+    if whole and not held and is_admissible(weights, mandate):
         return End(peak.value, peak.bound)
     highest = End(-np.inf, peak.bound)
     for slope in (risk.slope(weights), risk.of_assets):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lgp_engine.arrays import Floats
+from lgp_engine.flows import Flow
 from lgp_engine.measures import (
     Average,
     LargestPiece,
@@ -123,6 +124,8 @@ def pursue(region: Region, stage: Stage) -> list[Region]:
         elif isinstance(measure, SumOfHinges | LargestPiece) and target.low == -INFINITY:
             if not region.floors:
                 return [_pursue_historical(region, measure, target.high)]
+        elif isinstance(measure, Flow):
+            pass  # the region's point does not tell its value
         elif not region.floors and (narrowed := _pursue_linear(region, measure, target)):
             return [narrowed]
     region, cost = with_deviations(region, stage)

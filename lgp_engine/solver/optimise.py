@@ -8,9 +8,11 @@ from lgp_engine.arrays import Floats, cash_left, is_held
 from lgp_engine.errors import SolverError
 from lgp_engine.problem import Problem
 from lgp_engine.problem.mandate import Mandate
+from lgp_engine.solver.household.search import run_with_accounts
 from lgp_engine.solver.levels import Stage
 from lgp_engine.solver.linear import EmptyRegion
 from lgp_engine.solver.mean_risk.proof import with_doubts
+from lgp_engine.solver.region import Region
 from lgp_engine.solver.sequence import Optimum, limited, run
 from lgp_engine.tolerances import DUST, FINAL
 
@@ -19,20 +21,27 @@ def optimise(
     problem: Problem, stages: Sequence[Stage], seconds: float, break_ties: bool = False
 ) -> Optimum:
     """Pursue the stages within the problem's limits, or say which of those conflict."""
-    mandate = problem.model.mandate
-    region = limited(mandate)
-    try:
+    mandate, data = problem.model.mandate, problem.model.data
+
+    def solve(region: Region) -> Optimum:
         if mandate.counts_holdings:
             from lgp_engine.solver.cardinality.search import run_with_holdings
 
-            optimum = run_with_holdings(region, stages, mandate, seconds)
+            found = run_with_holdings(region, stages, mandate, seconds)
         else:
-            optimum = run(region, stages, break_ties)
+            found = run(region, stages, break_ties)
+        return Optimum(_tidied(found.weights, mandate), found.gaps)
+
+    try:
+        if data.household is None:
+            optimum = solve(limited(mandate))
+        else:
+            optimum = run_with_accounts(solve, data, mandate, stages, seconds, break_ties)
     except EmptyRegion:
         from lgp_engine.solver.conflicts import name_conflict
 
         raise name_conflict(problem) from None
-    weights = _checked(_tidied(optimum.weights, mandate), mandate)
+    weights = _checked(optimum.weights, mandate)
     return Optimum(weights, with_doubts(stages, weights, optimum.gaps))
 
 

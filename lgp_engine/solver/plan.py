@@ -222,6 +222,9 @@ def tie_stages(problem: Problem) -> list[Stage]:
 
 def is_convex(problem: Problem) -> bool:
     """Whether every level has one connected set of optima that a local search must find."""
+    household = problem.model.data.household
+    if household and household.flows.takes_search:
+        return False
     return not problem.model.mandate.counts_holdings and not any(
         goal.sense != "at most" and isinstance(problem.model.measure(goal.objective), Quadratic)
         for goal in problem.goals

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from lgp_engine.arrays import BUDGET, Floats
+from lgp_engine.flows import Flows
 from lgp_engine.measures import Epigraph
 
 
@@ -87,6 +88,22 @@ class Polytope:
             added = added.toarray()
         wider = self.with_variables(epigraph.lower)
         return wider.with_rows(added, epigraph.floor, np.full(count, np.inf))
+
+    def with_flows(self, flows: Flows) -> "Polytope":
+        """Add a household's flows, which make each weight and spend each account's cash.
+
+        The last account needs no row, since the budget and the others imply it.
+        """
+        from scipy import sparse
+
+        wider = self.with_variables(np.zeros(len(flows)))
+        wider.upper[self.size :] = flows.most
+        sums = flows.sums[:-1]
+        own = np.arange(self.assets)
+        weights = sparse.csc_array((-np.ones(len(own)), (own, own)), (sums.shape[0], self.size))
+        added, totals = sparse.hstack([weights, sums]), np.r_[-flows.held, flows.spare[:-1]]
+        small = added.shape[0] * added.shape[1] < 20_000  # then dense arrays are faster
+        return wider.with_rows(added.toarray() if small else added, totals, totals)
 
     def around(self, point: Floats) -> "Polytope":
         """Move each row that the point misses, by a solver's rounding, to pass through it."""

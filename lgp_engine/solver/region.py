@@ -7,6 +7,7 @@ from typing import Self, TypeVar
 import numpy as np
 
 from lgp_engine.arrays import Flags, Floats
+from lgp_engine.flows import Flow, Flows, placed
 from lgp_engine.measures import (
     Average,
     Covariance,
@@ -85,7 +86,8 @@ class Region:
     The weights in `point` keep every constraint; its other variables are those of the last solve.
     `settled` says that no other weights do. `pinned` lists the covariances whose variance is the
     same all over the region. `gap` is how much better the last level's cost might have been.
-    `lifted` has the row and origin of each piecewise risk whose epigraph is in the polytope.
+    `lifted` has the row and origin of each piecewise risk whose epigraph is in the polytope, and
+    for a household's flows the first of their columns.
     """
 
     polytope: Polytope
@@ -95,12 +97,16 @@ class Region:
     settled: bool = False
     pinned: tuple[Covariance, ...] = ()
     gap: float = 0.0
-    lifted: dict[Piecewise, tuple[Floats, float]] = field(default_factory=dict)
+    lifted: dict[Piecewise | Flows, tuple[Floats, float]] = field(default_factory=dict)
     historical_caps: tuple[HistoricalCap, ...] = ()
 
     @property
     def weights(self) -> Floats:
-        return self.point[: self.polytope.assets]
+        weights = self.point[: self.polytope.assets]
+        for each, (_, first) in self.lifted.items():
+            if isinstance(each, Flows):
+                return placed(weights, self.point[int(first) : int(first) + len(each)])
+        return weights
 
     @property
     def every_cap(self) -> tuple[Bound, ...]:
@@ -145,11 +151,25 @@ class Region:
             region = region.moved(polytope, region.point)
         return region
 
-    def expression(self, measure: Average | Piecewise) -> tuple["Region", Floats, float]:
+    def with_flows(self, flows: Flows) -> tuple["Region", slice]:
+        """Return the region with a household's flows among its variables, and their columns."""
+        region = self
+        if flows not in self.lifted:
+            lifted = {**self.lifted, flows: (np.zeros(0), self.polytope.size)}
+            region = replace(self, polytope=self.polytope.with_flows(flows), lifted=lifted)
+        first = int(region.lifted[flows][1])
+        return region, slice(first, first + len(flows))
+
+    def expression(self, measure: Average | Piecewise | Flow) -> tuple["Region", Floats, float]:
         """Return a row and an origin such that the objective is `origin + size * row @ z`."""
         if isinstance(measure, Average):
             row = (measure.of_assets - measure.origin) / measure.size
             return self, self.polytope.padded(row), measure.origin
+        if isinstance(measure, Flow):
+            region, columns = self.with_flows(measure.flows)
+            row = np.zeros(region.polytope.size)
+            row[columns] = measure.rates / measure.size
+            return region, row, measure.constant
         region = self
         if measure not in self.lifted:
             epigraph = measure.epigraph(measure.size)

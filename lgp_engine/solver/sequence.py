@@ -35,6 +35,9 @@ def limited(mandate: Mandate) -> Region:
         region, row, origin = region.expression(measure)
         floor, ceiling = ((end - origin) / measure.size for end in band)
         region = region.moved(region.polytope.with_row(row, floor, ceiling), mandate.lower)
+    for flows, barred in mandate.barred:
+        region, columns = region.with_flows(flows)
+        region.polytope.upper[columns][barred] = 0.0
     return region
 
 

@@ -2,9 +2,11 @@
 
 from itertools import islice
 
+import numpy as np
 import pandas as pd
 
 from lgp_engine.clock import clock
+from lgp_engine.flows import carrying
 from lgp_engine.options import option
 from lgp_engine.problem import Problem
 from lgp_engine.problem.problem import FEWEST_TRADES, by_name
@@ -79,9 +81,10 @@ def _solved(problem: Problem, method: str, seconds: float) -> Solution:
         proved = cost - bound <= FINAL * size
         results.append(Level(priority, cost, proved, cost if proved else bound))
         doubted = doubted or not proved
-    weights = pd.Series(optimum.weights, posed.assets.index, name="Weight", copy=False)
+    weights = pd.Series(np.asarray(optimum.weights), posed.assets.index, name="Weight", copy=False)
     if posed is not problem:
         weights = weights.reindex(problem.assets.index)
+    weights = carrying(weights, optimum.weights)
     proofs = [gap <= FINAL * s.size for gap, s in zip(optimum.gaps, plan, strict=True)]
     rule_proved = all(proofs[: first_tie + 1])
     return Solution(problem, method, weights, tuple(results), all(proofs), rule_proved)

@@ -18,6 +18,7 @@ from lgp_engine.clock import clock
 from lgp_engine.errors import SolverError
 from lgp_engine.problem.mandate import Mandate
 from lgp_engine.solver.cardinality.mixed_integer import Choice, choose, linear_model
+from lgp_engine.solver.household.placement import place
 from lgp_engine.solver.levels import Stage
 from lgp_engine.solver.linear import EmptyRegion
 from lgp_engine.solver.region import Region
@@ -101,7 +102,8 @@ class _Search:
             with contextlib.suppress(EmptyRegion):
                 optimum = run(self._bounded(forced, allowed), self.stages, break_ties=False)
                 self.gaps = np.maximum(self.gaps, optimum.gaps)
-                self._tried[key] = self._trial(forced, allowed, optimum.weights)
+                weights = place(self.region, self.stages, optimum.weights)
+                self._tried[key] = self._trial(forced, allowed, weights)
                 self._ever_held |= is_held(optimum.weights)
         if (known := self._tried[key]) is None:
             return None
@@ -314,6 +316,8 @@ class _Search:
                 choice = choose(*model, self.mandate, seconds)
         if choice.weights is not None:
             self.relax(is_held(choice.weights), is_held(choice.weights) | self.required)
+            with contextlib.suppress(EmptyRegion):
+                return Choice(place(self.region, self.stages, choice.weights), choice.gap)
         return choice
 
     def _bounded(self, forced: Flags, allowed: Flags) -> Region:

@@ -1,0 +1,1 @@
+"""Households: the orders by account behind the weights, and the search among lots."""
