@@ -18,32 +18,38 @@ def headline(advice: Advice) -> str:
     subject = "The portfolio" if today is None else "The proposed portfolio"
     held, met = int((weights > 0).sum()), advice.solution.deviations["Met"]
     sentences.append(
-        f"{subject} holds {held:,} of {counted(len(weights), 'asset')} and meets {score(met)}."
+        f"{subject} holds {held:,} of {counted(len(weights), 'asset')} and meets "
+        f"{_score(problem, met)}."
     )
     sentences += _misses(problem, advice.solution.deviations)
     if list(problem.goals) != list(advice.problem.goals):
-        own = analysis.standing(advice.problem, weights)["Met"]
-        sentences.append(f"Those are the revised goals: of your own it meets {own.sum()}.")
+        own = _score(advice.problem, analysis.standing(advice.problem, weights)["Met"])
+        sentences.append(f"Those are the revised goals. Of your own, it meets {own}.")
     if today is not None:
         sentences.append(_turnover(problem, weights))
     return " ".join(sentences)
 
 
-def score(met: pd.Series) -> str:
-    """Return "both goals", or "2 of 4 goals"."""
+def _score(problem: Problem, met: pd.Series) -> str:
+    """Return "both goals", or "2 of 4 goals". Those that cannot be missed do not raise a score."""
     if not met.all():
-        return f"{met.sum()} of {counted(len(met), 'goal')}"
+        scored = met[[goal.has_figure for goal in problem.goals]]
+        which = " with a figure" * (len(scored) < len(met))
+        return f"{scored.sum()} of {counted(len(scored), 'goal')}{which}"
     return {1: "the goal", 2: "both goals"}.get(len(met), f"all {len(met)} goals")
 
 
 def _today(problem: Problem, today: pd.Series) -> str:
-    found = analysis.standing(problem, today)[[goal.has_figure for goal in problem.goals]]
-    weights, facts = today.to_numpy(), []
+    standing = analysis.standing(problem, today)
+    found = standing[[goal.has_figure for goal in problem.goals]]
+    weights, facts = problem.model.in_order(today), []
     if len(found):
         kept = dict.fromkeys(found["Objective"][found["Met"]])
         names = f" ({listed(kept)})" if kept and not found["Met"].all() else ""
-        which = " with a figure" * (len(found) < len(problem.goals))
-        facts.append(f"meet {score(found['Met'])}{which}{names}")
+        score = _score(problem, standing["Met"])
+        if found["Met"].all() and len(found) < len(standing):
+            score = "every goal with a figure"
+        facts.append(f"meet {score}{names}")
     broken = [each.label for each in problem.model.mandate.constraints if not each.holds(weights)]
     if broken:
         named = f" ({listed(broken)})" * (len(broken) <= _NAMED)
