@@ -46,6 +46,21 @@ TABLES = {
 }
 WEIGHTS = {"Return": 4 / 7, "Fee": 2 / 7, "Variance": 1 / 7}
 PORTFOLIO = {"Bonds": 7 / 26, "Shares": 10 / 26, "Property": 9 / 26}
+HELD = [
+    [*row, *more]
+    for row, more in zip(
+        ASSETS,
+        [
+            ["Kind", "Price", "Current"],
+            ["Paper", 1.0, 2600.0],
+            ["Real", 10.0, 0.0],
+            ["Real", 9.0, 0.0],
+        ],
+        strict=True,
+    )
+]
+TODAY = {"Return": 0.04, "Fee": 0.001, "Variance": 0.01}
+ORDERS = {"Bonds": -1900, "Shares": 100, "Property": 100}
 BOUNDS = {"Return": (0.10, 0.04), "Fee": (0.001, 0.006), "Variance": (1 / 175, 0.04)}
 
 

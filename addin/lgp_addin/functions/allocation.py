@@ -6,6 +6,7 @@ from typing import NamedTuple
 from lgp_addin.functions.declaration import Given
 from lgp_addin.reading import Inputs, read_grids
 from lgp_engine import Solution, allocate
+from lgp_engine.analysis import suitability
 from lgp_engine.notes import Note
 
 UNPROVED = Note("This portfolio is the best found. It is not proved optimal.", warning=True)
@@ -31,6 +32,7 @@ def allocation(given: Given) -> Allocation:
         with inputs.located():
             solution = allocate(inputs.problem, inputs.comparisons, inputs.options)
     notes = [*solution.notes, *inputs.notes, *inputs.problem.notes]
+    notes += suitability(solution.problem, solution.weights)
     if not solution.proved:
         _unproved[_digest(given)] = solution
         if len(_unproved) > REMEMBERED:

@@ -21,9 +21,11 @@ from lgp_addin.reading import (
 )
 from lgp_addin.spreadsheet.grid import Cell, Grid
 from lgp_engine import attainable_ranges, rank, revise
-from lgp_engine.analysis import compare_variants
+from lgp_engine.analysis import breakdown, compare_variants, risk_shares, standing
+from lgp_engine.analysis.composition import held_today
 from lgp_engine.judgments import Weighing, repairs, weigh
 from lgp_engine.notes import Note
+from lgp_engine.trades.orders import lacking, trade_list
 
 COMPARISONS = Argument(
     "comparisons",
@@ -246,6 +248,67 @@ def _deviations(given: Given) -> Answer:
     header = ["Objective", "Goal", "Achieved", "Under", "Over", "Priority", "Type", "Met"]
     rows = solution.deviations[header].itertuples(index=False)
     return Answer([header, *rows], _warnings(inputs, notes))
+
+
+@_function(
+    "LGP_NOW",
+    "What today's holdings achieve on each goal. It does not solve.",
+    MODEL,
+    "`Objective`, `Now`, `Met` (Yes or No).",
+    "Assets, Goals, Covariance",
+)
+def _now(given: Given) -> Answer:
+    inputs = read_grids(given, ordered=False)
+    if (today := held_today(inputs.problem)) is None:
+        text = "There are no holdings. Give the assets a column Current, or Shares held."
+        raise Refusal([Fault(text, given["Assets"].place())])
+    rows = standing(inputs.problem, today).itertuples(index=False)
+    return Answer([("Objective", "Now", "Met"), *rows], _warnings(inputs, inputs.notes))
+
+
+@_function(
+    "LGP_BREAKDOWN",
+    "The share of the portfolio of LGP_ALLOCATE in each group of the assets' text columns.",
+    MODEL,
+    "`Column`, `Group`, `Weight`, `Now`. Without holdings, `Now` is blank.",
+    MODEL_EXAMPLE,
+)
+def _breakdown(given: Given) -> Answer:
+    inputs, solution, notes = allocation(given)
+    table = breakdown(solution.problem, solution.weights)
+    return Answer([list(table), *table.itertuples(index=False)], _warnings(inputs, notes))
+
+
+@_function(
+    "LGP_RISK_SHARES",
+    "Each holding's share of the risk of the portfolio of LGP_ALLOCATE.",
+    MODEL,
+    "`Asset`, `Weight`, `Share of risk`: one row a holding, the largest share first.",
+    MODEL_EXAMPLE,
+)
+def _risk_shares(given: Given) -> Answer:
+    inputs, solution, notes = allocation(given)
+    with inputs.located():
+        table = risk_shares(solution.problem, solution.weights)
+    return Answer(_labelled("Asset", table), _warnings(inputs, notes))
+
+
+@_function(
+    "LGP_TRADES",
+    "The orders that lead to the portfolio of LGP_ALLOCATE, the sales first.",
+    MODEL,
+    "`Asset`, then the columns of [the trade list](trades.md). The header stands alone when there "
+    "is nothing to trade.",
+    MODEL_EXAMPLE,
+)
+def _trades(given: Given) -> Answer:
+    inputs, solution, notes = allocation(given)
+    with inputs.located():
+        trades = trade_list(solution.problem, solution.weights)
+    if trades is None or trades.table.empty:
+        causes = trades.notes if trades else filter(None, [lacking(solution.problem)])
+        raise Refusal([Fault(note.text, inputs.place(note.subject)) for note in causes])
+    return Answer(_labelled("Asset", trades.orders), _warnings(inputs, [*trades.notes, *notes]))
 
 
 @_function(

@@ -66,9 +66,9 @@ def test_built_in_names_mean_the_same_however_they_are_spelt(lgp, tmp_path):
         returns += [
             [f"{2020 + n // 12}-{n % 12 + 1:02}", n % 3 / 100, n % 5 / 20 - 0.05] for n in range(30)
         ]
-        book = write_book(
-            tmp_path / "b.xlsx", {"Assets": SMALL["Assets"], "Goals": goals, "Returns": returns}
-        )
+        ranges = {"Assets": SMALL["Assets"], "Goals": goals, "Returns": returns}
+        ranges["Settings"] = [["Setting", "Value"], ["Returns in", "Fractions"]]
+        book = write_book(tmp_path / "b.xlsx", ranges)
         assert lgp("solve", book, "--in-place").status == lgp("report", book, "--full").status == 0
         results, page = Results(book), (tmp_path / "b-report.html").read_text("utf-8")
         said = re.sub("<[^>]*>", " ", page).lower().replace("_", " ")

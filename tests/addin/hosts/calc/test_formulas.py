@@ -10,12 +10,14 @@ from pytest import approx
 from lgp_addin.functions import FUNCTIONS
 from lgp_addin.spreadsheet.grid import CellError
 from tests.real_calc.fixtures import in_calc
-from tests.worked_example import BOUNDS, PORTFOLIO, WEIGHTS, prices
+from tests.worked_example import BOUNDS, HELD, ORDERS, PORTFOLIO, TODAY, WEIGHTS, prices
 
 pytestmark = in_calc
 
 VALUE = CellError("#VALUE!")
 MODEL = "Assets;Goals;Covariance;Comparisons"
+HOLDING = "|".join(";".join(repr(cell).replace("'", '"') for cell in row) for row in HELD)
+HOLDING = f"{{{HOLDING}}};Goals;Covariance;Comparisons"
 CLOSES = np.array([row[1:] for row in prices()[1:]])
 COVARIANCE = 12 * np.cov(CLOSES[-36:] / CLOSES[-37:-1] - 1, rowvar=False)
 
@@ -38,6 +40,10 @@ EXPECTED = {
         f'{{"Variant";"Change";"Value"|"Bold";"Return";0.1}};{MODEL}',
         {"Return": 0.07, "Variance": 47 / 5200},
     ),
+    "LGP_NOW": (HOLDING, TODAY),
+    "LGP_BREAKDOWN": (HOLDING, {"Kind": "Paper"}),
+    "LGP_RISK_SHARES": (MODEL, PORTFOLIO),
+    "LGP_TRADES": (HOLDING, ORDERS),
     "LGP_DEVIATIONS": (MODEL, {"Return": 0.07, "Fee": 0.004, "Variance": 0.005}),
 }
 

@@ -49,6 +49,19 @@ CASES = {
     ),
     "LGP_ALLOCATE": (MODEL, column, example.PORTFOLIO),
     "LGP_DEVIATIONS": (MODEL, lambda rows: column(rows, 2)["Variance"], 47 / 5200),
+    "LGP_NOW": ([example.HELD, *MODEL[1:3]], column, example.TODAY),
+    "LGP_BREAKDOWN": (
+        [example.HELD, *MODEL[1:]],
+        lambda rows: {row[1]: row[2] for row in rows[1:]},
+        {"Real": 19 / 26, "Paper": 7 / 26},
+    ),
+    # Uncorrelated assets share the variance as their squared weights times their own variances.
+    "LGP_RISK_SHARES": (
+        MODEL,
+        lambda rows: column(rows, 2),
+        {"Shares": 400 / 611, "Property": 162 / 611, "Bonds": 49 / 611},
+    ),
+    "LGP_TRADES": ([example.HELD, *MODEL[1:]], column, example.ORDERS),
     "LGP_NOTES": (
         MODEL,
         lambda rows: any("38" in note for kind, note in rows if kind == "Warning"),
