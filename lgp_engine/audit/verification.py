@@ -121,10 +121,11 @@ class _Check:
                 figure = model.problem.describe(goal.objective).unit.exact(goals[place].value, 4)
                 remarks.append(f"{goal.objective} is measured from its best, {figure}.")
         level = _Level(model, goals, ours, method, tolerant)
+        self.reason = self.reason or level.unpriced  # nor could later levels hold this one
         cost = model.problem.value(itself.objective, ours) if itself else level.cost
         try:
-            if self.reason or level.unpriced:
-                raise _Unchecked(self.reason or level.unpriced)
+            if self.reason:
+                raise _Unchecked(self.reason)
             least, margin, better = level.checked(self.holds)
         except _Unchecked as why:
             self.rows.append((priority, names, cost, None, None, "not checked", str(why)))
@@ -189,7 +190,7 @@ class _Level:
             least, margin = max(found.cost, 0.0), found.bought + _AGREEMENT * max(1.0, cost)
             if (better := least < kept.least - margin) and holds and not model.switches:
                 # A gain that the slack bought, as between share classes, goes with the slack.
-                again = model.least(strict, holds, strict=True)
+                again = model.least(strict, [Hold(h.cost, h.least) for h in holds], strict=True)
                 if again is None or again.steepness > _STEEP:
                     raise _Unchecked(_TOO_STEEP)
                 least = max(again.cost, 0.0)

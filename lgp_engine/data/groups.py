@@ -8,7 +8,7 @@ from typing import Any
 from lgp_engine.errors import InputError, Subject
 from lgp_engine.labels import did_you_mean, label_key, listed
 
-_NEAR = 0.8  # of likeness: one slip of the finger in a short word
+_LONG = 12  # letters: in a shorter name, more than one wrong letter makes another word
 
 
 @dataclass(frozen=True)
@@ -40,29 +40,33 @@ def require_exclusion(
 
     It cannot if it has a Min, if the column is empty, or if it is nearly a real group's name.
     """
-    from difflib import SequenceMatcher
-
     key, missing = label_key(group), f'No asset has "{group}" as its {header}.'
     if not known:
         raise InputError(f"{missing} Fill in that column.", subject)
     stem = key.replace("*", "")
-
-    def likeness(other: str) -> float:
-        if min(len(stem), len(other)) > 2 and (stem in other or other in stem):
-            return 1.0
-        if "*" in key:
-            other = other[-len(stem) :] if key.startswith("*") else other[: len(stem)]
-        if sorted(stem) == sorted(other):
-            return 1.0
-        one_slip = 1 - 1 / max(len(stem), 3) - 1e-9
-        return SequenceMatcher(None, stem, other).ratio() * _NEAR / min(one_slip, _NEAR)
-
-    near = sorted((one for one in known if likeness(one) >= _NEAR), key=likeness, reverse=True)
+    near = [one for one in known if _is_near(key, one)]
     if len([one for one in near if one.startswith(stem)]) > 1 and "*" not in key:
         raise InputError(f'{missing} For all that begin so, type "{group}*".', subject)
     if near:
-        raise InputError(f'{missing} Did you mean "{known[near[0]]}"?', subject)
+        hint = did_you_mean(stem, map(known.get, near)) or f' Did you mean "{known[near[0]]}"?'
+        raise InputError(f"{missing}{hint} If not, clear the row.", subject)
     if has_min:
         hint = did_you_mean(group, known.values())
         hint = hint or f" The groups are {listed(known.values(), 12)}."
         raise InputError(f"{missing}{hint}", subject)
+
+
+def _is_near(key: str, real: str) -> bool:
+    """Tell whether a name is part of a real one, or that with a slip. Other digits are no slip."""
+    from difflib import SequenceMatcher
+
+    stem = key.replace("*", "")
+    if len(stem) > 2 and stem in real:
+        return True
+    if "*" in key:
+        real = real[-len(stem) :] if key.startswith("*") else real[: len(stem)]
+    if re.sub(r"\d", "", stem) == re.sub(r"\d", "", real):
+        return False
+    same = sum(block.size for block in SequenceMatcher(None, stem, real).get_matching_blocks())
+    slips, longest = max(len(stem), len(real)) - same, max(len(stem), len(real))
+    return sorted(stem) == sorted(real) or (same > 1 and slips <= 1 + (longest >= _LONG))

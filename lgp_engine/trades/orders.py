@@ -118,6 +118,8 @@ def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
     objectives["After rounding"] = [
         _value(problem.model.measure(name), reached, turnover) for name in objectives.index
     ]
+    paying = [name for name in objectives.index if "yields" in problem.describe(name).needs]
+    objectives.loc[paying, "After rounding"] *= 1 - costs.sum() / (capital - out)  # costs earn none
     cash, dropped = account.cash_after(amounts), (ideal != 0) & (wanted == 0)
     cause = "whole lots" if wanted is ideal else "whole lots and Min trade"
     notes = [

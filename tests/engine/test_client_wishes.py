@@ -5,7 +5,16 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from lgp_engine import Goal, InfeasibleError, InputError, Limit, export_stages, solve, verify
+from lgp_engine import (
+    Goal,
+    InfeasibleError,
+    InputError,
+    Limit,
+    export_stages,
+    solve,
+    trade_list,
+    verify,
+)
 from lgp_engine.analysis import explain, trade_off
 from tests.engine.problems import small
 
@@ -79,6 +88,14 @@ def test_a_standing_exclusion_is_a_note():
     assert not note.warning
 
 
+@pytest.mark.parametrize("group", ["Muni Single State Interm", "Target-Date 2035"])
+def test_a_sister_category_can_be_excluded_with_a_warning(group):
+    columns = {"Return": [0.1, 0.05], "Category": ["Muni Single State Long", "Target-Date 2015"]}
+    (note,) = small(columns, MOST, limits=[Limit("Category", group, max=0)]).notes
+    assert note.warning
+    assert "Did you mean" in note.text
+
+
 def test_an_equity_share_is_a_percentage_and_a_beta_is_not():
     columns = {"Return": [0.04, 0.1, 0.1], "Equity": [0, 1, 1], "Equity beta": [0.1, 0.9, 1]}
     limits = [Limit("Equity", min=0.4), Limit("Equity beta", max=0.9)]
@@ -114,6 +131,20 @@ def test_income_is_the_yield_of_what_a_withdrawal_leaves():
     assert set(verify(problem).table["Verdict"]) == {"agrees"}
     curve = trade_off(problem, "Income", "Turnover", 2).curve
     assert curve.to_numpy().ravel() == pytest.approx([16_000, 0, 48_000, 1], abs=1e-6)
+
+
+def test_the_income_after_trading_is_that_of_the_shares_held():
+    columns = {"Yield": [0.02, 0.06], "Price": [10, 10]}
+    problem = small(columns, [Goal("Income", "maximise")], capital=1010, trading_cost=0.01)
+    trades = trade_list(problem, solve(problem).weights)
+    assert trades.objectives.loc["Income"].tolist() == pytest.approx([60.6, 60])
+
+
+def test_a_level_that_the_check_cannot_price_is_no_ground_for_faulting_the_next():
+    goals = [Goal("Return", "at least", 0.1), Goal("Tracking error", "minimise")]
+    columns = MODEL | {"Current": [0.9, 0.1]}
+    problem = small(columns, goals, [0.01, 0.09], max_weight=0.9, spare_room="Fewest trades")
+    assert verify(problem, "weighted").table["Verdict"].tolist() == ["not checked"] * 2
 
 
 def test_a_column_called_income_is_still_that_column():

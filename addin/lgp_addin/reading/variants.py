@@ -122,7 +122,9 @@ def _variant(name: str, changes: list[_Change], inputs: Inputs, reread: Reread) 
 def _in_words(change: _Change, inputs: Inputs) -> str:
     name, value, setting = change.name, change.value, change.setting
     if value is None:
-        return f"{name} as by default" if setting else f"no goal for {name}"
+        if setting and setting.unset is not None:
+            return f"{name} as by default"
+        return f"no {name}" if setting else f"no goal for {name}"
     if setting and setting.kind in ("share", "money", "count", "number"):
         return f"{name} {100 * value:g}%" if setting.kind == "share" else f"{name} {value:,.12g}"
     if setting:
