@@ -101,4 +101,4 @@ class FileHost:
         with refusing_damage(self._path):
             package = Package(self._values.data)
             edit(package)
-            self._values = Values(package.to_bytes())
+            self._values = self._values.changed_to(package.to_bytes())

@@ -43,7 +43,7 @@ class Update:
     """What an update has changed, in a few sentences for each part of the workbook.
 
     `holdings` has each asset's value before and after, if both are in money. The `notes` name
-    their cells, and start with whatever a solve would now refuse.
+    their cells, and start with what a solve needs of the assets that were added.
     """
 
     changes: Mapping[str, str]
@@ -132,7 +132,7 @@ def update(host: Host, new: NewData, positions: Sequence[Path] = ()) -> Update:
         and before.values
         and (key in before.values or after.values.get(key))
     }
-    return Update(changes, pairs, (*_faults_now(host), *_placed(log)))
+    return Update(changes, pairs, (*(_faults_now(host) if added else ()), *_placed(log)))
 
 
 def _newcomers(

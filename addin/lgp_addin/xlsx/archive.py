@@ -9,6 +9,7 @@ from typing import IO
 _UTF8_NAMES = 0x800
 _FIRST_OF_JANUARY_1980 = 0x21  # the date that Excel gives every member
 _LOCAL_HEADER = 30
+_SMALL = 20_000  # bytes: lists of links and the like, which are read again and again
 
 
 class Archive:
@@ -18,6 +19,7 @@ class Archive:
         self._data = data
         self._zip = zipfile.ZipFile(io.BytesIO(data))
         self._members: dict[str, tuple[str, zipfile.ZipInfo | bytes]] = {}
+        self._small: dict[zipfile.ZipInfo, bytes] = {}
         for member in self._zip.infolist():
             name = member.filename.replace("\\", "/")
             self._members[name.lower()] = name, member
@@ -34,8 +36,21 @@ class Archive:
         return io.BytesIO(content) if isinstance(content, bytes) else self._zip.open(content)
 
     def read(self, name: str) -> bytes:
-        with self.open(name) as member:
-            return member.read()
+        content = self._members[name.lower()][1]
+        if isinstance(content, bytes):
+            return content
+        if content.file_size > _SMALL:
+            return self._zip.read(content)
+        if content not in self._small:
+            self._small[content] = self._zip.read(content)
+        return self._small[content]
+
+    def checksum(self, name: str) -> tuple[int, int]:
+        """Return what two members with the same contents share, without unpacking any."""
+        content = self._members[name.lower()][1]
+        if isinstance(content, bytes):
+            return zlib.crc32(content), len(content)
+        return content.CRC, content.file_size
 
     def put(self, name: str, content: bytes) -> None:
         spelling = self._members[name.lower()][0] if name in self else name

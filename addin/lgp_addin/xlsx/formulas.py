@@ -10,7 +10,7 @@ import numpy as np
 from lgp_addin.spreadsheet.grid import Area
 from lgp_addin.xlsx.markup import Markup
 from lgp_addin.xlsx.references import Range, parse_area, ranges_in
-from lgp_addin.xlsx.rows import Row, cells_of, rows_of
+from lgp_addin.xlsx.rows import Row, cells_of, formula_texts, rows_of
 from lgp_addin.xlsx.workbook import Tab, Workbook
 
 _WORD = re.compile(r"(?<![\w.])[^\W\d][\w.]*+(?![(!])")
@@ -128,12 +128,8 @@ def _sources(formula: StoredFormula, named: _NamedRanges) -> Iterator[Range]:
 
 
 def _formula_text(book: Workbook, tab: Tab) -> str:
-    texts: list[bytes] = []
     with book.package.open(tab.part) as part:
-        for row in filter(Row.has_formula, rows_of(part)):
-            pattern = b"<" + row.prefix + rb"f\b[^>]*>([^<]+)"
-            texts.append(b"\n".join(re.findall(pattern, row.xml)))
-    return html.unescape(b"\n".join(texts).decode()).lower()
+        return html.unescape(b"\n".join(formula_texts(part)).decode()).lower()
 
 
 def _formulas_on(book: Workbook, tab: Tab) -> Iterator[StoredFormula]:

@@ -114,6 +114,7 @@ def _parsed_links(source: str, data: bytes) -> tuple[Link, ...]:
     )
 
 
+@lru_cache(maxsize=1024)
 def _links_part(source: str) -> str:
     folder, name = posixpath.split(source)
     return posixpath.join(folder, "_rels", f"{name}.rels")

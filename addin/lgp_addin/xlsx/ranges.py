@@ -29,15 +29,18 @@ _PROTECTED = re.compile(rb"""<(?:[\w.-]+:)?sheetProtection\s[^>]*?\bsheet=["'](?
 
 def edit_sheets(package: Package, edits: Sequence[Edit]) -> None:
     """Make the changes, and drop the saved values of the formulas that they reach."""
-    changed = []
+    book, changed = Workbook(package), []
+    formats = styles_part(book)
+    styles = StyleSheet(package.read(formats))
     for edit in edits:
-        book = Workbook(package)
         tab = book.tab(edit.sheet)
         if tab is None or tab.kind != "worksheet":
             raise refusal(f"There is no worksheet named {edit.sheet}.")
         if edit.writes:
-            changed += [Range(tab.name, area) for area in _write(book, tab, edit)]
-        contents.revise(book, tab, edit.names, edit.show)
+            changed += [Range(tab.name, area) for area in _write(book, tab, edit, styles)]
+        if edit.names or edit.show or edit is edits[0]:
+            contents.revise(book, tab, edit.names, edit.show)
+            book = Workbook(package)
         for name, area in edit.names.items():
             if name.lower() in book.tables:
                 _resize_table(book, tab, name, area, edit)
@@ -45,18 +48,17 @@ def edit_sheets(package: Package, edits: Sequence[Edit]) -> None:
             if other.part and other != tab:
                 deselect(package, other)
     if changed:
-        book = Workbook(package)
+        package.put(formats, styles.edited())
         forget_results(book, book.worksheets, changed)
 
 
-def _write(book: Workbook, tab: Tab, edit: Edit) -> list[Area]:
+def _write(book: Workbook, tab: Tab, edit: Edit, styles: StyleSheet) -> list[Area]:
     """Change the sheet's cells, and return an area around those that have changed."""
-    package, part = book.package, styles_part(book)
+    package = book.package
     data = package.read(tab.part)
     if _PROTECTED.search(data, data.rfind(b"sheetData")):
         remedy = "Use Review > Unprotect Sheet."
         raise refusal(f"LGP cannot write to {tab.name}: it is protected. {remedy}")
-    styles = StyleSheet(package.read(part))
     cells = _Cells(data, styles, book.date1904)
     for fill in edit.fills:
         cells.fill(fill)
@@ -78,7 +80,6 @@ def _write(book: Workbook, tab: Tab, edit: Edit) -> list[Area]:
                 f"{place} is merged with another cell, and cannot be written. Unmerge it."
             )
     package.put(tab.part, cells.edited(_around(areas)))
-    package.put(part, styles.edited())
     return [_around(areas)] if areas else []
 
 
@@ -191,8 +192,8 @@ class _Cells:
 
     def _formula(self, row: int, column: int) -> tuple[str, int, bool] | None:
         """Return a cell's formula, the row that it is written for, and whether it is an array's."""
-        element = self._row(row).get(column)
-        own = Markup(element.encode()).root.find("f") if element else None
+        element = self._row(row).get(column, "")
+        own = Markup(element.encode()).root.find("f") if "f" in element else None
         if own is None or (own.get("t") == "array" and ":" in own.get("ref")):
             return None
         if own.text:

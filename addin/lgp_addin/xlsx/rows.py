@@ -2,18 +2,18 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import IO
+from typing import IO, NamedTuple
 
 from lgp_addin.xlsx.markup import Element
 from lgp_addin.xlsx.references import column_number
 
 _CHUNK = 4_000_000
+# Starting with the rare letter, and looking back for "<" or a prefix, is many times faster.
+_FORMULA = re.compile(rb"f(?<=[<:]f)(?:\s[^>]*)?(?<!/)>([^<]+)")
 _ADDRESS = re.compile(rb"""<[^>]*?\sr\s*=\s*["']([A-Za-z]*)(\d+)""")
 
 
-@dataclass(frozen=True)
-class Row:
+class Row(NamedTuple):
     """A row's number and its whole element, which starts `offset` bytes into the part.
 
     `prefix` is what the sheet's tags start with: nothing, or such as "x:".
@@ -74,6 +74,16 @@ def rows_of(part: IO[bytes]) -> Iterator[Row]:
         if not more:
             return
         data, offset = data[done:] + more, offset + done
+
+
+def formula_texts(part: IO[bytes]) -> Iterator[bytes]:
+    """Yield the text of a worksheet's formulas, without telling its rows apart."""
+    data = b""
+    while more := part.read(_CHUNK):
+        data += more
+        end = data.rfind(b"row>") + 1  # no formula lies across the end of a row
+        yield from _FORMULA.findall(data, 0, end)
+        data = data[end:]
 
 
 def cells_of(row: Element) -> Iterator[tuple[int, Element]]:

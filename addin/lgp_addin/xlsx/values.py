@@ -1,13 +1,14 @@
 """The values of a workbook's cells, with errors and uncomputed formulas told from blanks."""
 
 import io
+import re
 from functools import cached_property
 from typing import TYPE_CHECKING, cast
 
 from python_calamine import CalamineSheet, CalamineWorkbook
 
 from lgp_addin.errors import Fault, Refusal
-from lgp_addin.spreadsheet.grid import Area, Cell, CellError
+from lgp_addin.spreadsheet.grid import Area, Cell, CellError, column_letters
 from lgp_addin.xlsx.package import Package
 from lgp_addin.xlsx.references import overlap
 from lgp_addin.xlsx.survey import Survey, survey
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from lgp_addin.xlsx.computing import Calculation
 
 MAX_CELLS = 30_000_000  # from A1 to the last filled row and column of a sheet that is read
+_HEAD = 8192  # bytes
+_PLAIN_TEXT = rb's="\d+" t="inlineStr"><is><t xml:space="preserve">([^<&_\r]+)</t></is></c>'
 
 
 class Values:
@@ -27,6 +30,19 @@ class Values:
         self.book = Workbook(Package(data))
         self._sheets: dict[str, tuple[Survey, CalamineSheet]] = {}
 
+    def changed_to(self, data: bytes) -> "Values":
+        """Return the state after a change of ours, which keeps the sheets that it left alone."""
+        later = Values(data)
+        for name, read in self._sheets.items():
+            old, new = self.book.tab(name), later.book.tab(name)
+            if (
+                old
+                and new
+                and self.book.package.checksum(old.part) == later.book.package.checksum(new.part)
+            ):
+                later._sheets[name] = read
+        return later
+
     @cached_property
     def calculation(self) -> "Calculation":
         from lgp_addin.xlsx.computing import Calculation
@@ -35,6 +51,8 @@ class Values:
 
     def rows(self, sheet: str, area: Area) -> list[list[Cell]]:
         """Return the values in `area`, as far as the sheet's last filled row and column."""
+        if sheet not in self._sheets and (text := self._own_text(sheet, area)):
+            return [[text]]
         found, stored = self._read(sheet)
         bottom = max([found.lowest.row, *(each.bottom for each in found.uncomputed)])
         right = max([found.rightmost.column, *(each.right for each in found.uncomputed)])
@@ -54,6 +72,16 @@ class Values:
             for at, computed in enumerate(self.calculation.values(sheet, part), part.top - cut.top):
                 rows[at][part.left - cut.left : part.right - cut.left + 1] = computed
         return rows
+
+    def _own_text(self, sheet: str, area: Area) -> str | None:
+        """Return one cell's text if it lies near the top just as LGP wrote it, as a stamp does."""
+        tab = self.book.tab(sheet)
+        if tab is None or (area.top, area.left) != (area.bottom, area.right):
+            return None
+        cell = f'<c r="{column_letters(area.left)}{area.top}" '.encode()
+        with self.book.package.open(tab.part) as part:
+            found = re.search(re.escape(cell) + _PLAIN_TEXT, part.read(_HEAD))
+        return found[1].decode() if found else None
 
     @cached_property
     def _stored(self) -> CalamineWorkbook:
