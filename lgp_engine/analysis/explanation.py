@@ -2,7 +2,7 @@
 
 import time
 from dataclasses import dataclass, field, replace
-from math import nan
+from math import isnan, nan
 
 import pandas as pd
 
@@ -108,12 +108,15 @@ class _Findings:
 
 
 @timed
-def explain(problem: Problem, method: str = "lexicographic", seconds: float = 60.0) -> Explanation:
+def explain(
+    problem: Problem, method: str = "lexicographic", seconds: float = 60.0, *, ranges: bool = True
+) -> Explanation:
     """Explain each goal of `problem` that is missed when it is solved by `method`.
 
     Every concession is checked by solving the whole problem again with the printed figure. After
     `seconds`, or once searches have used up the problem's time limit, no further solve is
-    started, and the explanation says that it is incomplete.
+    started, and the explanation says that it is incomplete. Without `ranges`, the range that was
+    still open to each goal is not searched for, and is NaN.
     """
     deadline = time.monotonic() + seconds
     method = option("method", method)
@@ -127,7 +130,7 @@ def explain(problem: Problem, method: str = "lexicographic", seconds: float = 60
         if not inquiry.goal.tolerance:
             inquiry._answers[frozenset()] = weights
         with clock().shared(1 / (len(missed) - len(misses))):
-            miss, unfinished = _explained(inquiry, weights)
+            miss, unfinished = _explained(inquiry, weights, ranges)
         misses.append(miss)
         proved &= inquiry.proved
         if unfinished:
@@ -144,13 +147,15 @@ def explain(problem: Problem, method: str = "lexicographic", seconds: float = 60
     return Explanation(tuple(misses), tuple(notes))
 
 
-def _explained(inquiry: Inquiry, weights: Floats) -> tuple[Miss, str]:
+def _explained(inquiry: Inquiry, weights: Floats, ranges: bool) -> tuple[Miss, str]:
     problem, goal = inquiry.problem, inquiry.goal
     lone = problem.with_goals([replace(goal, priority=1, tolerance=0.0)])
     on_its_own = Inquiry(lone, "lexicographic", 0, float("inf"))
     found = _Findings(on_its_own.achieved({}), not on_its_own.is_met({}))
     with clock().shared(SHARE_OF_SOLVE):
-        if inquiry.method == "lexicographic":
+        if not ranges:
+            span = nan, nan
+        elif inquiry.method == "lexicographic":
             span = open_range(problem, goal.objective, before=goal.priority or 1)
         else:
             span = open_range(lone, goal.objective, before=1)
@@ -168,7 +173,8 @@ def _explained(inquiry: Inquiry, weights: Floats) -> tuple[Miss, str]:
         blocked_by = [concession.blocker for concession in (*found.alone, *found.together)]
     achieved = problem.value(goal.objective, weights)
     # The portfolio itself was open, which a search cut short among holdings may not have found.
-    span = min(span[0], achieved), max(span[1], achieved)
+    if ranges:
+        span = min(span[0], achieved), max(span[1], achieved)
     miss = Miss(
         goal,
         achieved,
@@ -273,12 +279,12 @@ def _reason(inquiry: Inquiry, achieved: float, span: tuple[float, float], found:
         names = dict.fromkeys(each.blocker for each in (*found.alone, *found.together))
         blockers = f", but is held back by {listed(names, most=8)}" if names else ""
         sentences.append(f"On its own it could be met{blockers}.")
-    low, high = map(shown, span)
-    still = f"only {low} was" if low == high else f"{low} to {high} was"
-    if inquiry.method == "lexicographic":
-        sentences.append(f"When its turn came, {still} still open.")
-    else:
+    if inquiry.method != "lexicographic":
         sentences.append(f"The {inquiry.method} method weighs it against all the other goals.")
+    elif not isnan(span[0]):
+        low, high = map(shown, span)
+        still = f"only {low} was" if low == high else f"{low} to {high} was"
+        sentences.append(f"When its turn came, {still} still open.")
     if enough := [each.advice for each in found.alone if each.enough]:
         sentences.append(f"To meet it, {'; or '.join(enough)}.")
     elif found.together:

@@ -363,7 +363,7 @@ def write_report(host: Host, title: str | None, path: Path, full: bool = False) 
         clock().announce("Writing the report")
         results = _solve_result(inputs, advice, explained=True).documents if advice else ()
         missed = not solution.deviations["Met"].all()
-        why = analysis.explain(solution.problem, solution.method) if missed else None
+        why = analysis.explain(solution.problem, solution.method, ranges=False) if missed else None
     record = []
     if advice:
         record = page.adviser_record(inputs, advice, [*results, *_tested(host, inputs, advice)])

@@ -7,7 +7,7 @@ from pathlib import Path
 from lgp_addin.errors import Refusal
 from lgp_addin.importing.files import name_of
 from lgp_addin.importing.positions import masked
-from lgp_addin.reading import input_grids
+from lgp_addin.reading.ranges.names import proper_name
 from lgp_addin.report.document import (
     Column,
     Content,
@@ -21,7 +21,7 @@ from lgp_addin.report.document import (
 from lgp_addin.report.formats import MONEY, dashed, signed
 from lgp_addin.report.layout import Stamp, lay_out
 from lgp_addin.report.publish import claim, own_sheets
-from lgp_addin.spreadsheet.grid import Area
+from lgp_addin.spreadsheet.grid import Area, Grid
 from lgp_addin.spreadsheet.host import Host
 from lgp_addin.updating.update import Update
 from lgp_engine import __version__
@@ -65,8 +65,12 @@ def draw_summary(host: Host, update: Update, files: Mapping[str, Sequence[Path]]
     # The mark is on the title, since later changes of the inputs do not put this out of date.
     title = sheet.blocks[0]
     marked = Area(title.top, title.left, title.top, title.left)
+    # It is asked only where the inputs lie, so they are not read again.
+    inputs = [
+        Grid(name, [], at.sheet) for name, at in host.names().items() if at and proper_name(name)
+    ]
     try:
-        sheet = claim(host, own_sheets(host, input_grids(host).values()), sheet, marked)
+        sheet = claim(host, own_sheets(host, inputs), sheet, marked)
         host.draw([sheet])
     except Refusal:
         return None

@@ -18,6 +18,7 @@ _ERROR = re.compile(rb"""t\s*=\s*["']e["']""")
 _VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^>]*)?>([^<]*)")
 # The end of a formula that no value follows at once. Such a cell is looked at closely.
 _NO_VALUE = rb"<(?:/%(x)sf>|%(x)sf\s[^>]*/>)(?!<%(x)sv>%(unless)s[^<])"
+_EMPTY_TEXT = re.compile(rb'<c [^>]*t="str"[^>]*><f>[^<]*</f><v></v></c>')  # the usual such cell
 _PLACEHOLDERS = ("0", "0.0")
 
 
@@ -63,7 +64,10 @@ def _uncomputed(row: Row, has_placeholders: bool) -> Iterator[Area]:
     closing = b"</" + row.prefix + b"c>"
     for found in re.finditer(_NO_VALUE % {b"x": row.prefix, b"unless": unless}, row.xml):
         column, xml = row.cell_around(found.start())
-        cell = Markup(b"".join(xml.partition(closing)[:2])).root
+        xml = b"".join(xml.partition(closing)[:2])
+        if _EMPTY_TEXT.match(xml):
+            continue
+        cell = Markup(xml).root
         formula, value = next(cell.all("f")), cell.find("v")
         text = "" if value is None else value.text.strip()
         is_text = cell.find("is") is not None or (cell.get("t") == "str" and value is not None)

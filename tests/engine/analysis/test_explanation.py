@@ -197,3 +197,9 @@ def test_a_computed_goal_is_printed_to_a_few_digits(two_funds):
     (miss,) = explain(two_funds(*goals)).misses
     assert "at most 12.345%" in miss.reason
     assert "instead of 8.33%" in miss.reason
+
+
+def test_without_ranges_the_concessions_are_the_same_and_no_range_is_claimed(funds30):
+    (whole,), (brief,) = explain(funds30).misses, explain(funds30, ranges=False).misses
+    assert [one.advice for one in brief.concessions] == [one.advice for one in whole.concessions]
+    assert np.isnan(brief.open_range).all() and "still open" not in brief.reason
