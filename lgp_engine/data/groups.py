@@ -49,7 +49,7 @@ def require_exclusion(
         raise InputError(f'{missing} For all that begin so, type "{group}*".', subject)
     if near:
         hint = did_you_mean(stem, map(known.get, near)) or f' Did you mean "{known[near[0]]}"?'
-        raise InputError(f"{missing}{hint} If not, clear the row.", subject)
+        raise InputError(f"{missing}{hint}", subject)
     if has_min:
         hint = did_you_mean(group, known.values())
         hint = hint or f" The groups are {listed(known.values(), 12)}."
