@@ -45,7 +45,8 @@ def new_workbook(folder: Path) -> Path:
 
 def type_inputs(book: Book) -> None:
     book.set("Goals!D5:D9", GOALS)
-    book.set("Settings!C5", 0.25)
+    row = [cells[0] for cells in book.values("Settings")].index("Max weight")
+    book.cells("Settings").getCellByPosition(1, row).Value = 0.25
     for cells, row in JUDGMENTS.items():
         book.set(f"Comparisons!{cells}", [row])
 
