@@ -24,19 +24,26 @@ from lgp_addin.spreadsheet.sheets import Block, Sheet
 from lgp_addin.xlsx import create
 from tests.engine.histories import history
 
-PLAIN = [
+COLUMNS = [
     ["Return 1Y", "at least", 0.25],
-    ["Volatility", "at most", 0.125],
     ["Fee", "at most", 0.006],
     ["Return 3Y", "at least", 0.2],
     ["Stars", "at least", 4.5],
 ]
-RISKS = {"CVaR": 0.0145, "Mean absolute deviation": 0.0059, "Max drawdown": 0.09}
+# Goals for risk that bind: among 50 assets, and among 500.
+LOOSE = {"Volatility": 0.125, "CVaR": 0.0145}
+TIGHT = {
+    "Volatility": 0.095,
+    "CVaR": 0.0105,
+    "Mean absolute deviation": 0.0043,
+    "Max drawdown": 0.04,
+}
 
 
-def goals_with(*risks: str) -> list[list[Any]]:
-    """Put these risks after the volatility."""
-    return [*PLAIN[:2], *([risk, "at most", RISKS[risk]] for risk in risks), *PLAIN[2:]]
+def goals_with(figures: dict[str, float], *risks: str) -> list[list[Any]]:
+    """Put the volatility and these risks second."""
+    capped = ([risk, "at most", figures[risk]] for risk in ("Volatility", *risks))
+    return [COLUMNS[0], *capped, *COLUMNS[1:]]
 
 
 def workbook(path: Path, n: int, years: int, goals: list[list[Any]], **settings: float) -> Path:
@@ -91,28 +98,28 @@ def beside(base: Path, others: Sequence[tuple[str, str, Path]], repeats: int) ->
 
 
 def risks_rows(folder: Path, repeats: int) -> None:
-    sets = {"CVaR": ["CVaR"], "all three risks": list(RISKS)}
-    others = [
-        (f"500 assets, {name}", "solve", workbook(folder / f"{name}.xlsx", 500, 3, goals_with(*of)))
-        for name, of in sets.items()
-    ]
-    beside(workbook(folder / "plain.xlsx", 500, 3, PLAIN), others, repeats)
+    sets = {"CVaR": ["CVaR"], "all three risks": list(TIGHT)[1:]}
+    others = []
+    for name, risks in sets.items():
+        book = workbook(folder / f"{name}.xlsx", 500, 3, goals_with(TIGHT, *risks))
+        others.append((f"500 assets, {name}", "solve", book))
+    beside(workbook(folder / "plain.xlsx", 500, 3, goals_with(TIGHT)), others, repeats)
 
 
 def analyses_rows(folder: Path, repeats: int) -> None:
-    book = workbook(folder / "fifty.xlsx", 50, 3, goals_with("CVaR"))
+    book = workbook(folder / "fifty.xlsx", 50, 3, goals_with(LOOSE, "CVaR"))
     commands = ("explain", "tradeoffs", "firmness")
     beside(book, [("50 assets, CVaR", command, book) for command in commands], repeats)
 
 
 def backtest_rows(folder: Path, repeats: int) -> None:
-    book = workbook(folder / "long.xlsx", 500, 20, PLAIN)
+    book = workbook(folder / "long.xlsx", 500, 20, goals_with(LOOSE))
     beside(book, [("500 assets, 20 years", "backtest", book)], repeats)
 
 
 def clock_rows(folder: Path, repeats: int) -> None:
     """With ten holdings: the seconds more than without that limit, and those to obey Ctrl-C."""
-    goals = goals_with("CVaR")
+    goals = goals_with(LOOSE, "CVaR")
     free = workbook(folder / "free.xlsx", 300, 3, goals)
     books = {
         limit: workbook(folder / f"{limit}.xlsx", 300, 3, goals, max_holdings=10, time_limit=limit)

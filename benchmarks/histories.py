@@ -22,7 +22,7 @@ from lgp_engine import Goal, Problem, attainable_ranges, solve
 from tests.engine.histories import RISKS, history
 
 THREE_YEARS = 756
-LEVELS = {50: 15, 300: 5, 500: 3}  # assets, and the cases for each risk
+LEVELS = {50: 9, 300: 3, 500: 3}  # assets, and the cases for each risk
 LEAST = [(750, "factor"), (2500, "factor"), (750, "independent")]
 
 

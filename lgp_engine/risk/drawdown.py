@@ -15,7 +15,7 @@ _TROUGHS = 3  # from one peak; more would be nearly the same piece
 
 
 def _summed(returns: Floats) -> Floats:
-    path = np.zeros((len(returns) + 1, *returns.shape[1:]))
+    path = np.zeros((len(returns) + 1, *returns.shape[1:]), order="F")  # sums run along memory
     returns.cumsum(axis=0, out=path[1:])
     return path
 
@@ -53,7 +53,7 @@ class MaxDrawdown(LargestPiece):
 
     @cached_property
     def _paths(self) -> Floats:
-        return _summed(self.returns)
+        return _summed(self.by_asset.T)
 
     def epigraph(self, unit: float) -> Epigraph:
         """The variables are each period's drawdown, and the largest of them."""

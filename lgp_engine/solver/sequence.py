@@ -7,7 +7,7 @@ import numpy as np
 
 from lgp_engine.arrays import Floats
 from lgp_engine.clock import clock
-from lgp_engine.measures import Average, MeanRisk
+from lgp_engine.measures import Average, Covariance, MeanRisk, Quadratic
 from lgp_engine.problem.mandate import Mandate
 from lgp_engine.solver.convex.column_generation import WorkingSet
 from lgp_engine.solver.convex.quadratic import solve_quadratic
@@ -97,8 +97,9 @@ def _last_tie(region: Region) -> Floats:
             if region.settled or not (region.floors or region.caps):
                 break
         return region.weights if region.floors or region.caps else _last_tie(region)
+    if region.historical_caps:
+        squares = Quadratic(Covariance(np.eye(count)), False)
+        return pursue(region, Stage((Target.extreme(squares, -1),)))[0].weights
     working = WorkingSet(region.polytope, np.full(count, np.inf))
-    point = working.full(solve_quadratic(None, np.zeros(len(working.columns)), working.part)[0])
-    if all(cap.holds(point) for cap in region.historical_caps):
-        return point[:count]
-    return _last_tie(region.written_out())
+    point = solve_quadratic(None, np.zeros(len(working.columns)), working.part)[0]
+    return working.full(point)[:count]
