@@ -40,7 +40,7 @@ class AssetTable:
             )
         self.frame, self._groups = frame, dict[Hashable, tuple[dict[str, Any], Any]]()
         self.names: list[Any] = frame.index.tolist()
-        self.keys = [label_key(name) for name in self.names]
+        self.keys = list(map(label_key, self.names))
         self.base: str | None = None
         self.exchange: Floats = np.ones(len(self.names))
         if len(set(self.keys)) < len(self.keys):
@@ -145,6 +145,8 @@ class AssetTable:
 
     def positions(self, labels: pd.Index, part: str) -> Indices | None:
         """Return where each asset stands among `labels`; None if they are the same list."""
+        if labels.is_(self.frame.index):
+            return None
         given = labels.tolist()
         if given == self.names:
             return None

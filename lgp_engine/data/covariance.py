@@ -28,7 +28,7 @@ def checked_covariance(table: pd.DataFrame, assets: AssetTable, notes: list[Note
             "The covariance must be a table with the assets' names on both edges.",
             Subject("covariance"),
         )
-    if cash := assets.absent_cash(table.index.append(table.columns)):
+    if assets.cash.any() and (cash := assets.absent_cash(table.index.append(table.columns))):
         table = pd.concat([table, pd.DataFrame(0.0, cash, table.columns)])
         table = pd.concat([table, pd.DataFrame(0.0, table.index, cash)], axis=1)
     rows, columns = (assets.positions(edge, "covariance") for edge in table.axes)

@@ -64,6 +64,8 @@ def holdings_of(
 
 def _amounts(assets: AssetTable, notes: list[Note]) -> tuple[Floats | None, Subject, bool]:
     """Return what is held of each asset, the column that says so, and if it is surely money."""
+    if assets.header("Current") is None and assets.header(SHARES) is None:
+        return None, Subject("assets"), False
     current, shares = assets.optional("Current"), assets.optional(SHARES)
     in_current, in_shares = (Subject("assets", None, assets.header(c)) for c in ("Current", SHARES))
     _refuse_short(assets, current, in_current)

@@ -16,7 +16,7 @@ from lgp_engine.measures import (
     Quadratic,
     SumOfHinges,
 )
-from lgp_engine.solver.convex.caps import minimise, mix, safest, tied_variables
+from lgp_engine.solver.convex.caps import beyond_vertex, minimise, mix, safest, tied_variables
 from lgp_engine.solver.convex.column_generation import LeastVariance
 from lgp_engine.solver.linear import optimal_face
 from lgp_engine.solver.nonconvex.floors import EFFORT, minimise_above_floors, pin_corner
@@ -145,18 +145,18 @@ def _pursue_linear(region: Region, measure: Average | Piecewise, target: Target)
         if len(region.caps) != 1 or region.historical_caps or math.isinf(goal):
             pushed = minimise(region, side * row, side * goal - VISIBLE)
         elif (cap := region.caps[0]).column is None:
-            vertex = optimal_face(polytope, side * row)[0]
-            pushed = region.moved(polytope, vertex)
+            vertex, face = optimal_face(polytope, side * row)
             reachable = side * (float(row @ vertex) - goal) < -TIE
             if reachable and not cap.holds(vertex):
                 beyond = polytope.with_row(side * row, -INFINITY, side * goal)
-                vertex, variance = safest(beyond, cap, vertex)
+                safe, variance = safest(beyond, cap, vertex)
                 if variance <= cap.variance * (1 + ROUNDING):
-                    point = _towards(region, measure, target, vertex)
+                    point = _towards(region, measure, target, safe)
                     return region.moved(polytope.with_row(row, floor, ceiling), point)
                 reachable = False
+            pushed = region.moved(polytope, vertex)
             if not reachable:
-                pushed = minimise(region, side * row)
+                pushed = beyond_vertex(region, side * row, vertex, face)
         else:
             return None
         if side * (row @ pushed.point[: len(row)] - goal) >= -TIE / 100:

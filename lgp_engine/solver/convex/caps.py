@@ -27,8 +27,19 @@ def minimise(
     It may stop at a point that costs less than `enough`. Only that point then means anything.
     A region that `may_be_empty` is given up with a SolverError as soon as it looks so.
     """
+    return beyond_vertex(region, cost, *optimal_face(region.polytope, cost), enough, may_be_empty)
+
+
+def beyond_vertex(
+    region: Region,
+    cost: Floats,
+    vertex: Floats,
+    face: Polytope,
+    enough: float = -math.inf,
+    may_be_empty: bool = False,
+) -> Region:
+    """Go on with `minimise`, given the optimum and the optimal face without the caps."""
     polytope = region.polytope
-    vertex, face = optimal_face(polytope, cost)
     if all(cap.holds(vertex) for cap in region.every_cap):
         return region.on_face(face, vertex)
     cap = None if region.historical_caps else lone_cap(region, cost)
