@@ -154,7 +154,13 @@ def the_trades(case: Case) -> Document | None:
     sides["trading costs take"] = trades.cost
     said = [f"{words} {case.money(amount)}" for words, amount in sides.items() if amount]
     said += [f"{case.money(trades.withdrawal)} is paid out to you"] * bool(trades.withdrawal)
-    said += [f"{case.money(trades.cash)} stays in cash"] * (trades.cash >= 0.5)
+    # So that the amounts add up, also where cash is one of the assets.
+    left = -amounts.sum() - trades.cost - trades.withdrawal
+    if case.today is None:
+        left += trades.capital
+        said += [f"{case.money(left)} stays in cash"] * int(left >= 0.5)
+    elif abs(left) >= 0.5:
+        said.append(f"{case.money(abs(left))} {'goes to' if left > 0 else 'comes from'} your cash")
     text = f"The {', '.join(said[:-1])}{', and ' * (len(said) > 1)}{said[-1]}."
     remark = "Prices will have moved by the time the orders are placed."
     if (amounts < 0).any():

@@ -16,6 +16,7 @@ from lgp_engine.solution import LARGE_HOLDING
 from lgp_engine.tolerances import VISIBLE
 
 _MOST_CAUTIONS, _MOST_NAMED = 4, 3
+_ASTRAY = 0.02  # of the money: less hardly shows in the figures of the report
 
 
 def key_figures(case: Case) -> list[tuple[str, str, str]]:
@@ -53,6 +54,11 @@ def in_brief(case: Case) -> Document:
     if len(large):
         named = listed(f"{name} ({weight:.0%})" for name, weight in large.items())
         cautions.insert(0, f"Much depends on {named}.")
+    if case.trades is not None and not case.trades.orders.empty:
+        reached = case.trades.table.groupby(level=0, sort=False)[["Target", "Weight"]].sum()
+        if (astray := (reached["Target"] - reached["Weight"]).clip(lower=0).sum()) > _ASTRAY:
+            text = f"The trades come only near the proposal: {astray:.0%} of the money differs"
+            cautions.insert(0, f"{text}, because of the sizes in which orders are placed.")
     parts = [
         Paragraph(" ".join(_advice(case)), "lead"),
         Paragraph("\n".join(cautions[:_MOST_CAUTIONS]), "warning"),
@@ -62,10 +68,10 @@ def in_brief(case: Case) -> Document:
 
 def _meets(case: Case, weights: pd.Series, plural: bool) -> str:
     met = [case.meets(goal, weights) for goal, _ in case.wishes if goal.has_figure]
-    which = " with a figure" * (len(met) < len(case.wishes) and not all(met))
+    noun = "goal" if len(met) == len(case.wishes) else "set target"
     if met == [False]:
-        return f"{'miss' if plural else 'misses'} your goal{which}"
-    score = f"{sum(met) or 'none'} of your {len(met)} goals{which}"
+        return f"{'miss' if plural else 'misses'} your {noun}"
+    score = f"{sum(met) or 'none'} of your {len(met)} {noun}s"
     if all(met):
         score = {1: "your goal", 2: "both your goals"}.get(len(case.wishes), "all your goals")
     return f"{'meet' if plural else 'meets'} {score}"

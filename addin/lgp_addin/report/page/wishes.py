@@ -109,21 +109,21 @@ def _miss(case: Case, goal: Goal, pursued: Goal) -> Iterator[str]:
     miss = next((miss for miss in misses if miss.goal == pursued), None)
     if miss is not None:
         yield from _reasons(problem, miss)
+    # A concession on revised goals would name figures that the client has never asked for.
+    if miss is not None and all(own.value == aim.value for own, aim in case.wishes):
+        ways = [_conceded(problem, each) for each in miss.concessions if each.enough]
+        together = ", and ".join(_conceded(problem, each) for each in miss.together)
+        if steps := "; or ".join(ways[:_MOST_WAYS]) or together:
+            yield f"To meet it, you would have to {steps}."
 
 
 def _reasons(problem: Problem, miss: Miss) -> Iterator[str]:
-    ways = [_conceded(problem, each) for each in miss.concessions if each.enough][:_MOST_WAYS]
     if miss.out_of_reach:
         yield "Within your limits, no mix of the investments considered reaches that."
     elif miss.concessions or miss.together:
         yield "It could be met on its own, but not together with all else that you asked for."
     elif miss.blocked_by == ("Its own tolerance",):
         yield "It could be met, but you allowed it to give a little to the goals below it."
-    if ways:
-        yield f"To meet it, you would have to {'; or '.join(ways)}."
-    elif miss.together:
-        steps = ", and ".join(_conceded(problem, each) for each in miss.together)
-        yield f"To meet it, you would have to {steps}."
 
 
 def _conceded(problem: Problem, concession: Concession) -> str:
@@ -133,7 +133,9 @@ def _conceded(problem: Problem, concession: Concession) -> str:
         name, unit = name_of(problem, goal.objective), problem.describe(goal.objective).unit
         if math.isnan(needed):
             return f"give up the goal “{name}”"
-        now = unit.given(goal.value, needed) if goal.has_figure else wish(problem, goal)
+        if not goal.has_figure:
+            return f"settle for about {unit.exact(needed, 3)} on “{name}”"
+        now = unit.given(goal.value, needed)
         return f"change the goal “{name}” from {now} to {unit.exact(needed)}"
     limits = (*problem.model.mandate.parts(), *problem.model.mandate.constraints)
     limit = next(limit for limit in limits if limit.subject == subject)

@@ -99,7 +99,8 @@ def limit_in_words(problem: Problem, limit: Constraint, bound: float | None = No
         return _SETTINGS.get(str(subject.row), f"{limit.what} {side} {{}}").format(figure)
     if subject.part == "assets":
         if subject.row is None:
-            return f"the {'most' if limit.side == 1 else 'least'} agreed for single holdings"
+            beyond = "above its agreed maximum" if limit.side == 1 else "below its agreed minimum"
+            return f"no holding {beyond}"
         return f"{side} {figure} in {subject.row}"
     return bounded(problem, int(str(subject.row)), f"{side} {figure}")
 
@@ -115,7 +116,8 @@ def bounded(problem: Problem, row: int, bounds: str) -> str:
         return f"{bounds} in {column}"
     if any(figure.each for figure in figures):
         return f"{bounds} in {'any one' if limit.min is None else 'each'} {column}"
-    return f"{bounds} in {str(limit.group).replace('*', '…')}"
+    group = " ".join(str(limit.group).replace("*", " ").split())
+    return f"{bounds} in {group}{' of all kinds' * ('*' in str(limit.group))}"
 
 
 def capitalised(text: str) -> str:

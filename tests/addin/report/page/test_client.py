@@ -69,6 +69,16 @@ def test_holdings_that_need_no_change_are_shown_once_and_without_trades(tmp_path
     assert not re.search("Proposed|The trades|had to give", text)
 
 
+def test_the_amounts_of_the_trades_add_up_and_coarse_orders_are_owned_up_to(tmp_path):
+    assets = [[*row, lot] for row, lot in zip(HELD, ["Lot", 1, 600], strict=True)]
+    given = settings(Capital=120_000, Withdrawal=4_000)
+    text = words(page_of(tmp_path, SMALL | {"Assets": assets, "Settings": given}))
+    # Of 116,000, Safe should have 29,000 and Bold 87,000, which one more lot takes to 70,000.
+    assert "sales raise 31,000, purchases take 30,000, 4,000 is paid out to you, and " in text
+    assert "3,000 comes from your cash" in text
+    assert "only near the proposal: 15% of the money differs" in text
+
+
 def test_the_bad_case_is_the_worst_of_the_history_compounded(tmp_path):
     moves = [0.1, -0.2, -0.2, 0.05, 0.05, 0.5, 0.0, 0.0]
     ends = [date(2020 + n // 4, 3 * (n % 4) + 3, 30 + (n % 4 in (0, 3))) for n in range(8)]
