@@ -1,8 +1,9 @@
-"""Follow the walk-through in a real Calc on a virtual screen, and take its pictures.
+"""Follow the walk-through in a real Calc on a virtual screen, and take the manual's pictures.
 
     python -m docs.pictures
 
-Needs LibreOffice Calc with GTK 3, Xvfb, xdotool, ImageMagick, Chromium and the Carlito font.
+Needs LibreOffice Calc with GTK 3, Xvfb, xdotool, ImageMagick, Chromium, Poppler and the Carlito
+font.
 """
 
 import os
@@ -14,6 +15,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from lgp_addin.cli import main as lgp
+from tests.addin.books import Results, write_book
 from tests.real_calc import Book, Office
 
 Point = tuple[int, int]
@@ -28,6 +30,31 @@ JUDGMENTS = {
     "E6:G6": [1 / 2, 3, 2],
     "F7:G7": [5, 3],
     "G8": [1 / 2],
+}
+TEMPLATE = Path(__file__).parents[1] / "workbook_templates/five_criteria.xlsx"
+HELD = {
+    "Alder Growth": 126_300,
+    "Birch Value": 83_500,
+    "Cedar World Index": 112_400,
+    "Damson Small Companies": 57_800,
+    "Ginkgo Balanced": 73_600,
+    "Juniper Corporate Bond": 85_880,
+    "Maple Short Bond": 60_360,
+}
+WISHES = [
+    ["Dividend", "at least", 0.03, 1],
+    ["Volatility", "at most", 0.09, 2],
+    ["Fee", "at most", 0.005, 3],
+    ["Return 3Y", "at least", 0.22, 4],
+]
+SETTINGS = {
+    "Max weight": 0.25,
+    "Spare room": "Fewest trades",
+    "Trading cost": 0.001,
+    "Client": "Sample client",
+    "Adviser": "Sample adviser",
+    "Base currency": "USD",
+    "Disclosure": "The funds and all their figures are fictional.",
 }
 QUIET = {
     "Office.Common/Misc": {"ShowTipOfTheDay": False},
@@ -113,15 +140,41 @@ def press(book: Book, action: str) -> None:
         raise SystemExit(f"{action}: {messages}")
 
 
-def page_picture(page: Path) -> None:
-    shot = page.with_suffix(".png")
-    command = ["chromium", "--headless", "--disable-background-networking", "--hide-scrollbars"]
-    command += [f"--user-data-dir={page.parent / 'browser'}", f"--window-size={WIDTH},{TALLEST}"]
-    command += ["--no-sandbox"] * (os.geteuid() == 0)
-    subprocess.run(
-        [*command, f"--screenshot={shot}", page.as_uri()], capture_output=True, check=True
+def client_workbook(folder: Path) -> Path:
+    """Return a made-up retiree's workbook, with the template's funds and history."""
+    template = Results(TEMPLATE)
+    (header, *funds), history = (
+        [row for row in template.rows(name) if row[0]] for name in ("Assets", "Returns")
     )
-    shrink(shot, "report.png", "-crop", "950x770+75+0", "+repage")
+    named, used = header.index("Lot"), sum(map(bool, history[0]))
+    assets = [[*header[:named], "Current"], *([*row[:named], HELD.get(row[0])] for row in funds)]
+    ranges = {
+        "Assets": assets,
+        "Returns": [row[:used] for row in history],
+        "Goals": [["Objective", "Type", "Goal", "Priority"], *WISHES],
+        "Limits": [["Column", "Group", "Min", "Max"], ["Category", "Equity", 0.3, 0.6]],
+        "Settings": [["Setting", "Value"], *map(list, SETTINGS.items())],
+    }
+    return Path(write_book(folder / "retiree.xlsx", ranges))
+
+
+def report_picture(folder: Path) -> None:
+    """Print the client's report from a browser, and lay its pages side by side."""
+    page, printed = folder / "report.html", folder / "report.pdf"
+    if status := lgp(["report", str(client_workbook(folder)), "--out", str(page)]):
+        raise SystemExit(status)
+    command = [
+        "chromium",
+        "--headless",
+        "--disable-background-networking",
+        "--no-pdf-header-footer",
+    ]
+    command += [f"--user-data-dir={folder / 'browser'}", f"--print-to-pdf={printed}"]
+    command += ["--no-sandbox"] * (os.geteuid() == 0)
+    subprocess.run([*command, page.as_uri()], capture_output=True, check=True)
+    subprocess.run(["pdftoppm", "-r", "80", "-png", printed, folder / "page"], check=True)
+    frame = ["-bordercolor", "#DDE3EA", "-border", "4", "+append", "+repage"]
+    shrink(folder / "page-*.png", "report.png", *frame)
 
 
 def walk(office: Office, path: Path) -> None:
@@ -148,12 +201,11 @@ def walk(office: Office, path: Path) -> None:
         picture(book, "LGP Explanation!A99", "explanation.png", (950, 610))
         press(book, "formulas")
         picture(book, "LGP Formulas!B4", "formulas.png", (950, 500))
-        press(book, "report")
-    page_picture(path.with_name("client-report.html"))
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, virtual_screen(folder) as display:
+        report_picture(Path(folder))
         path = new_workbook(Path(folder))
         with Office(display) as office, office.watchdog(180):
             silence_tips(office)

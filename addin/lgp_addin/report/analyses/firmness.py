@@ -22,7 +22,8 @@ from lgp_engine.analysis import Firmness
 _CHARTED = 12
 _RANGE = (
     "Low and High are the 5th and 95th percentiles when each resampled history is solved anew. "
-    "Met in is how often those portfolios meet the goal, and Met unchanged how often today's does."
+    "Met in is how often those portfolios meet the goal, and Met unchanged how often the "
+    "chosen one does."
 )
 
 

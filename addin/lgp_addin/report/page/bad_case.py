@@ -30,7 +30,9 @@ def bad_case(case: Case) -> Document | None:
     history = case.inputs.history
     values = past_values(history, pd.DataFrame(case.portfolios)) if history else None
     if history is None or values is None:
-        return _bad_year(case)
+        remark = "This is an estimate from the holdings' usual ups and downs. A crash can be worse."
+        estimate = [Paragraph(_bad_year(case)), Paragraph(remark, "quiet")]
+        return Document("Bad case", "A bad case", estimate) if estimate[0].text else None
     paths = {name: values[name] for name in case.portfolios}
     stretches: dict[str, dict[str, Stretch | None]] = {
         "The deepest fall from a high": {name: deepest_fall(path) for name, path in paths.items()},
@@ -54,12 +56,13 @@ def bad_case(case: Case) -> Document | None:
     period = period_of(conventional_rate(days_of(values.index)))
     if period != "day":
         remark += f" Values are those at the end of each {period}: falls in between can be deeper."
-    if (last - first).days < 365 * _SHORT:
-        remark += " So short a history may hold no real crash."
     if history.prices is not None and history.dividends is None and not history.adjusted:
         remark += " Income is left out."
     table = Table([Column("", prose=True), *map(Column, paths)], rows)
     parts: list[Part] = [Paragraph(text), table, _falls(values), Paragraph(remark, "quiet")]
+    if (last - first).days < 365 * _SHORT:
+        text = f"So short a history may hold no real crash. {_bad_year(case)}"
+        parts.insert(3, Paragraph(text.strip()))
     return Document("Bad case", "A bad case", parts)
 
 
@@ -79,9 +82,9 @@ def _falls(values: pd.DataFrame) -> Plot:
     return replace(plot, y_range=(axis_range([falls.min().min(), 0.0])[0], 0.0), low=True)
 
 
-def _bad_year(case: Case) -> Document | None:
+def _bad_year(case: Case) -> str:
     if case.problem.covariance is None:
-        return None
+        return ""
     shortfalls = {
         name: min(_ONE_IN_TWENTY * case.problem.value("Volatility", weights), 1.0)
         for name, weights in case.portfolios.items()
@@ -90,10 +93,9 @@ def _bad_year(case: Case) -> Document | None:
         f"{case.money(share * case.sums[name])} ({show(share, SHARE)})"
         for name, share in shortfalls.items()
     )
+    which = "the proposed" if today else "this"
     text = (
-        f"In about one year in twenty, {case.money(case.sums['Proposed'])} in this portfolio "
+        f"In about one year in twenty, {case.money(case.sums['Proposed'])} in {which} portfolio "
         f"would end the year at least {advised} below where an average year would leave it."
     )
-    text += "".join(f" For today's holdings that is {each}." for each in today)
-    remark = "This is an estimate from the holdings' usual ups and downs. A crash can be worse."
-    return Document("Bad case", "A bad case", [Paragraph(text), Paragraph(remark, "quiet")])
+    return text + "".join(f" For today's holdings that is {each}." for each in today)

@@ -54,16 +54,18 @@ def figure(plot: Plot, *, half: bool = False) -> str:
 
 
 def _bars(plot: Plot, width: int) -> tuple[list[str], float]:
-    names = [_cut(show(plain(x), plot.x_format), 0.45 * width) for x in plot.series[0].x]
+    names = [_folded(show(plain(x), plot.x_format), 0.42 * width) for x in plot.series[0].x]
     scale = _value_scale(plot, most=width // 70)
-    band = 22 if len(plot.series) == 1 else 9 + (12 if plot.labels else 10) * len(plot.series)
+    band = 24 if len(plot.series) == 1 else 9 + (12 if plot.labels else 10) * len(plot.series)
     room = max(_width(show(y, plot.y_format)) for y in _values(plot)) + 6 if plot.labels else 0
-    edge = max(map(_width, names)) + 8
+    edge = max(_width(line) for lines in names for line in lines) + 8
     left = edge + (room if scale.low < 0 else 0)
     box = _Box(left, 6, width - max(room, 20), 6 + band * len(names))
     shapes = [*_across(scale, box, plot.y_title)]
     shapes += [
-        _text(edge - 8, box.top + band * (n + 0.5) + 4, t, "end") for n, t in enumerate(names)
+        _text(edge - 8, box.top + band * (n + 0.5) + 9.5 + 11 * (at - len(lines) / 2), line, "end")
+        for n, lines in enumerate(names)
+        for at, line in enumerate(lines)
     ]
     zero = scale.at(0, box.left, box.right)
     for points, value, offset, size in _slots(plot, band):
@@ -204,6 +206,14 @@ def _text(x: float, y: float, text: str, anchor: str = "middle", *, scale: bool 
 
 def _width(text: str) -> float:
     return measure.width(text) * _DIGIT
+
+
+def _folded(text: str, room: float) -> list[str]:
+    """Return a label on one line or, if it is too long for that, on two."""
+    breaks = [(text[:at], text[at + 1 :]) for at, letter in enumerate(text) if letter == " "]
+    if _width(text) <= room or not breaks:
+        return [_cut(text, room)]
+    return [_cut(line, room) for line in min(breaks, key=lambda two: max(map(len, two)))]
 
 
 def _cut(text: str, room: float) -> str:

@@ -24,6 +24,7 @@ _ORDER = (
     "Portfolio",
     "Explanation",
     "Trades",
+    "Breakdown",
     "Priorities",
     "Goals",
     "Comparison",

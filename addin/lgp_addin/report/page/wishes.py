@@ -30,7 +30,8 @@ _ORDERS = {
 
 def asked_for(case: Case) -> Document:
     """Return the goals and the limits, with what each portfolio makes of them."""
-    problem, ordered = case.problem, case.solution.method == "lexicographic"
+    problem, levels = case.problem, {goal.priority for goal in case.problem.goals}
+    ordered = case.solution.method == "lexicographic" and len(levels) > 1
     rows: list[list[Content]] = []
     for goal, pursued in case.wishes:
         name = f"{pursued.priority}. " * ordered + name_of(problem, goal.objective)
@@ -40,7 +41,9 @@ def asked_for(case: Case) -> Document:
         rows[-1] += [marked(problem, goal, value) for value in values]
     sides = [*map(Column, case.portfolios)]
     columns = [Column("Goal"), Column("Meaning", prose=True), Column("You asked for"), *sides]
-    text = f"{_ORDERS[ordered]} " * (len(rows) > 1) + "A tick (✓) marks what is as you asked."
+    text = f"{_ORDERS[ordered]} " * (len(rows) > 1)
+    text += "Those with the same number are balanced. " * (ordered and len(levels) < len(rows))
+    text += "A tick (✓) marks what is as you asked."
     parts: list[Part] = [Paragraph(text), Table(columns, rows)]
     limits = sorted(_limits(case), key=lambda row: row[1].tone == "good")
     parts.append(Table([Column("Limit", prose=True), *sides], limits[:_MOST_LIMITS]))

@@ -89,6 +89,7 @@ def test_the_bad_case_is_the_worst_of_the_history_compounded(tmp_path):
     assert "Lost 3,600 (36.0%) Mar 2020 to Sep 2020" in text
     assert "Lost 2,944 (29.4%) Mar 2020 to Mar 2021" in text  # 0.64 × 1.05²
     assert "end of each quarter" in text
+    assert "may hold no real crash. In about one year in twenty" in text
 
 
 def test_revised_goals_are_judged_against_the_clients_own(tmp_path):
