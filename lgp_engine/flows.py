@@ -108,6 +108,11 @@ class Flows:
     def by_asset(self, amounts: Floats) -> Floats:
         return np.bincount(self.asset, amounts, len(self.held)).astype(float, copy=False)
 
+    def with_followers(self, barred: Flags) -> Flags:
+        """Return these flows, and the sales that would have to wait for one of them."""
+        starts = np.maximum.accumulate(np.where(self.follows, 0, np.arange(len(self))))
+        return np.maximum.accumulate(np.where(barred, np.arange(len(self)), -1)) >= starts
+
     def behind(self, weights: Floats) -> Floats | None:
         """Return the flows that lead to these weights, if they carry them or are today's."""
         amounts = amounts_of(weights)

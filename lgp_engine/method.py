@@ -15,6 +15,7 @@ from lgp_engine.notes import Note
 from lgp_engine.options import DEFAULTS, Options, option
 from lgp_engine.problem import Problem
 from lgp_engine.solution import Solution
+from lgp_engine.solver.household.given import with_flows
 from lgp_engine.solver.solve import solve_first, solve_within
 
 _MANY_ASSETS = 1000  # beyond which a point of the frontier can take seconds
@@ -61,7 +62,7 @@ def verify(
     """Check the solution of `problem` by `method`, or the given `weights`, against cvxpy."""
     method = option("method", method)
     weights = solve_first(problem, method).weights if weights is None else weights
-    return audit(problem, method, weights)
+    return audit(problem, method, with_flows(problem, weights, method))
 
 
 @dataclass(frozen=True, eq=False)

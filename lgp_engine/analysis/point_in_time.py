@@ -11,7 +11,7 @@ from lgp_engine.analysis.bootstrap import computed_columns, used_columns, uses_e
 from lgp_engine.data.assets import AssetTable
 from lgp_engine.data.columns import MODEL_WEIGHT
 from lgp_engine.data.groups import groups_named
-from lgp_engine.errors import InputError
+from lgp_engine.errors import InputError, Subject
 from lgp_engine.goal import Goal
 from lgp_engine.labels import label_key
 from lgp_engine.market import History, estimate_risk
@@ -41,6 +41,8 @@ class PointInTime:
 
     @classmethod
     def of(cls, problem: Problem, history: History) -> "PointInTime":
+        if problem.model.data.household is not None:
+            problem = _as_one_account(problem)
         history = history_for(problem.model.data.assets, history)
         used = {column: computed(column) for column in used_columns(problem)}
         known = {
@@ -172,6 +174,20 @@ class PointInTime:
             cvar_level=self.problem.cvar_level,
         ).statistics()
         return {name: lived[name].to_numpy() for name in names}
+
+
+def _as_one_account(problem: Problem) -> Problem:
+    """A walk starts from cash long ago, so it knows nothing of today's accounts and lots."""
+    for row, goal in enumerate(problem.goals):
+        if "household" in problem.describe(goal.objective).needs:
+            raise InputError(
+                f"A backtest has no accounts or tax lots, so it cannot follow the goal for "
+                f"{goal.objective}. Remove that goal to test the others.",
+                Subject("goals", row, "objective"),
+            )
+    held = [name for name in problem.assets if label_key(name) in ("current", "sharesheld")]
+    assets = problem.assets.drop(columns=held).assign(Current=problem.current)
+    return replace(problem, assets=assets, capital=problem.worth, accounts=None, holdings=None)
 
 
 def _column(objective: Objective, history: History) -> np.ndarray:

@@ -12,7 +12,9 @@ import cvxpy as cp
 import numpy as np
 
 from lgp_engine.arrays import Floats
+from lgp_engine.audit.lot_model import LotModel
 from lgp_engine.clock import clock
+from lgp_engine.flows import Flow
 from lgp_engine.goal import Goal
 from lgp_engine.labels import label_key
 from lgp_engine.measures import Average, Measure, Piecewise, Quadratic
@@ -74,7 +76,8 @@ class PlainModel:
         self.most = problem.max_holdings or count
         self.counts_holdings = self.most < count or problem.min_position > 0
         # For HiGHS, cvxpy 1.9 works out bounds, and gets them wrong if the weights have none.
-        self.weights = x = cp.Variable(count, bounds=[-100, 100] if self.counts_holdings else None)
+        whole = self.counts_holdings or problem.model.data.household is not None
+        self.weights = x = cp.Variable(count, bounds=[-100, 100] if whole else None)
         upper = assets.bounds("Max", 1.0).clip(max=problem.max_weight)
         self.limits = [cp.sum(x) == 1, x >= assets.bounds("Min", 0.0), x <= upper]
         for limit in problem.limits:
@@ -82,6 +85,9 @@ class PlainModel:
                 if (bound := getattr(limit, side)) is not None:
                     for average in _limited(problem, limit, side):
                         self.limits.append(sign * (self.state(average) - bound) / average.size <= 0)
+        household = problem.model.data.household
+        self.lots = LotModel(problem, household, x) if household else None
+        self.limits += self.lots.limits if self.lots else []
         if problem.max_turnover is not None:
             self.limits.append(
                 self.state(problem.model.measure("Turnover")) <= problem.max_turnover
@@ -91,6 +97,7 @@ class PlainModel:
             held = cp.Variable(count, boolean=True)
             least, most = problem.min_position * held, cp.multiply(upper, held)
             self.switches = [x >= least, x <= most, cp.sum(held) <= self.most]
+        self.switches += self.lots.switches if self.lots else []
 
     def deviation(self, goal: Goal, free: float = 0.0) -> Any:
         """The unwanted deviation beyond `free`, in its objective's size."""
@@ -117,7 +124,7 @@ class PlainModel:
         if scaled.is_concave():
             highest = self.least(-scaled)
             return -(highest.cost + lowest.cost) * measure.size if lowest and highest else None
-        if lowest is None or self.breach(alone.astype(float)) > 0:
+        if lowest is None or self.lots or self.breach(alone.astype(float)) > 0:
             return None
         return measure.span[1] - lowest.cost * measure.size
 
@@ -133,13 +140,20 @@ class PlainModel:
         return goal.at(-side * least * measure.size if abs(least) > 1e-8 else 0.0)
 
     def value(self, expression: Any, weights: Floats) -> float:
-        self.weights.value = weights
+        self._take(weights)
         return float(expression.value)
+
+    def _take(self, weights: Floats | None) -> None:
+        self.weights.value = None if weights is None else np.asarray(weights)
+        if self.lots:
+            self.lots.take(weights)
 
     def breach(self, weights: Floats) -> float:
         """Return how far the weights are outside the limits."""
-        held, self.weights.value = weights[weights != 0], weights
+        held = np.asarray(weights)[weights != 0]
+        self._take(weights)
         return max(
+            self.lots.breach() if self.lots else 0.0,
             *(float(np.max(limit.violation())) for limit in self.limits),
             self.problem.min_position - float(held.min(initial=1.0)),
             len(held) - self.most,
@@ -151,7 +165,7 @@ class PlainModel:
         Near the least variance a slack buys its own square root, which is twice the slack times
         its multiplier. Three times leaves room for an inexact multiplier.
         """
-        self.weights.value = None  # or cvxpy would start from the portfolio being checked
+        self._take(None)  # or cvxpy would start from the portfolio being checked
         slacks = (1e-11, 1e-10) if strict else (1e-8, 1e-7, 1e-6)
         for slack in (1e-9,) if self.switches else slacks:
             kept = [hold.cost <= hold.least + hold.slack + slack for hold in holds]
@@ -193,6 +207,10 @@ class PlainModel:
     def _statement(self, measure: Measure) -> Any:
         if isinstance(measure, Average):
             return (measure.of_assets - measure.origin) @ self.weights + measure.origin
+        if isinstance(measure, Flow):
+            assert self.lots is not None
+            entries = map(self.problem.model.entry, (*self.problem.objectives, "Turnover"))
+            return self.lots.statement(next(e.name for e in entries if e.measure is measure))
         if isinstance(measure, Piecewise):
             return measure.statement(self.weights)
         assert isinstance(measure, Quadratic)

@@ -232,7 +232,7 @@ class _Level:
 
 
 def _no_answer(model: "PlainModel") -> str:
-    return _NO_ANSWER + " A longer Time limit may let it finish." * model.counts_holdings
+    return _NO_ANSWER + " A longer Time limit may let it finish." * bool(model.switches)
 
 
 def _why_not(model: "PlainModel", goals: Sequence[Goal]) -> str:
@@ -243,4 +243,6 @@ def _why_not(model: "PlainModel", goals: Sequence[Goal]) -> str:
                 return f'A goal of "{goal.type}" for {goal.objective} is not convex.'
             if model.counts_holdings:
                 return f"{goal.objective} under limits on holdings is not convex."
+            if model.switches:
+                return f"{goal.objective} under these rules on lots is not convex."
     return ""

@@ -209,7 +209,10 @@ class Household:
     @cached_property
     def barred_sales(self) -> Flags:
         """The flows that sell a guarded lot, or one that must wait for it."""
-        barred = self.of_flows(self.is_guarded)
-        for flow in np.flatnonzero(self.flows.follows) if barred.any() else ():
-            barred[flow] |= barred[flow - 1]
-        return barred
+        return self.flows.with_followers(self.of_flows(self.is_guarded))
+
+    def shares_sold(self, amounts: Floats) -> Floats:
+        """Return the shares of each lot that these flows sell."""
+        ahead = pd.Series(self.values).groupby(self.sale).cumsum().to_numpy() - self.values
+        taken = np.clip(amounts[self.sale] * self.invested - ahead, 0, self.values)
+        return self.lots.shares * (taken / self.values)

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Any
 
 import pandas as pd
@@ -11,6 +12,7 @@ from lgp_engine.arrays import Floats, cash_left
 from lgp_engine.data.covariance import checked_covariance
 from lgp_engine.data.dataset import Dataset
 from lgp_engine.data.holdings import holdings_of
+from lgp_engine.data.household import LEAST_TAX, LOTS_SOLD
 from lgp_engine.errors import InputError, Subject
 from lgp_engine.goal import Goal
 from lgp_engine.labels import label_key
@@ -19,6 +21,7 @@ from lgp_engine.measures import Covariance
 from lgp_engine.notes import Note
 from lgp_engine.numbers import positive
 from lgp_engine.objective import Objective
+from lgp_engine.problem.household import household_of, totals_of
 from lgp_engine.problem.limit_rows import Limit
 from lgp_engine.problem.limits import mandate_of
 from lgp_engine.problem.model import Model
@@ -45,6 +48,12 @@ class Problem:
     trades" or "goals". `withdrawal` is money to take out before the weights are applied.
 
     With `exchange_rates`, each Price is in its asset's Currency, and all other money in their base.
+
+    A household has `accounts` (Type and Cash, by name) and `holdings` (Account, Asset, Shares, Cost
+    and Bought, a row a tax lot), and `withdrawal_from` names an account. Sales on `trade_date`, or
+    else today, are taxed at `long_term_tax` after `long_term_after` months, and before that at
+    `short_term_tax`; income at `income_tax`. `lots_sold` is "least tax", "fifo" or "average cost".
+    With `harvest_losses`, losses offset gains.
     """
 
     assets: pd.DataFrame
@@ -78,6 +87,25 @@ class Problem:
         "Money to take out now. The trades raise it, and the weights are of what is left.")
     # fmt: on
     exchange_rates: ExchangeRates | None = None
+    accounts: pd.DataFrame | None = None
+    holdings: pd.DataFrame | None = None
+    trade_date: date | str | None = None
+    # fmt: off
+    withdrawal_from: str | None = setting("Withdrawal from", "name", None,
+        "The account that pays the Withdrawal.")
+    long_term_tax: float | None = setting("Long-term tax", "share", None,
+        "Your rate of tax on the gain from a lot that is held long enough.")
+    short_term_tax: float | None = setting("Short-term tax", "share", None,
+        "Your rate of tax on the gain from any other lot.")
+    income_tax: float | None = setting("Income tax", "share", None,
+        "Your rate of tax on dividends and interest in taxable accounts.")
+    long_term_after: int = setting("Long-term after", "count", 12,
+        "The months after which a lot's gain is long-term.")
+    lots_sold: str = setting("Lots sold", LOTS_SOLD, LEAST_TAX,
+        "Whether the best lots are sold, the oldest (FIFO), or the oldest at their average cost.")
+    harvest_losses: bool = setting("Harvest losses", "name", False,
+        "Yes: losses offset gains, and nothing sold at a loss is bought. No: a loss counts as 0.")
+    # fmt: on
     model: Model = field(init=False, repr=False)  # for the rest of the engine, and not a promise
 
     def __post_init__(self) -> None:
@@ -93,9 +121,19 @@ class Problem:
         notes: list[Note] = []
         table, given = priced_in_base(self.assets, self.exchange_rates), self.covariance
         covariance = None if given is None else Covariance(checked_covariance(given, table, notes))
-        holdings = holdings_of(table, self.capital, self.withdrawal, notes)
+        if household := household_of(self, table, notes):
+            holdings = totals_of(household)
+        else:
+            holdings = holdings_of(table, self.capital, self.withdrawal, notes)
         data = Dataset(
-            table, covariance, holdings, self.returns, self.benchmark, rate, self.cvar_level
+            table,
+            covariance,
+            holdings,
+            self.returns,
+            self.benchmark,
+            rate,
+            self.cvar_level,
+            household,
         )
         self._put("model", Model(data, mandate_of(self, data, notes), tuple(notes)))
         self._put("goals", self.model.checked(self.goals))

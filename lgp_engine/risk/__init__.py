@@ -10,6 +10,7 @@ from lgp_engine.risk import (
     drawdown,
     income,
     model_portfolio,
+    taxes,
     turnover,
     variance,
 )
@@ -26,11 +27,14 @@ RISKS = [
     replace(variance.TRACKING_ERROR, otherwise=model_portfolio.TRACKING_ERROR),
     model_portfolio.DISTANCE_FROM_MODEL,
     income.INCOME,
+    taxes.REALISED_GAIN,
+    taxes.TAX_ON_GAINS,
+    taxes.TAX_ON_INCOME,
 ]
 BUILT_IN_OBJECTIVES = tuple(each.name for each in RISKS)
 
 
 def built_in(name: object) -> Objective | None:
     """Return the built-in objective that `name` spells, if any."""
-    key = label_key(name)
+    key = label_key(name).replace("realized", "realised")
     return next((each for each in RISKS if label_key(each.name) == key), None)

@@ -1,6 +1,6 @@
 """Rounding orders to whole lots, within the cash and, if possible, the limits."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +19,8 @@ MOST_NODES = 500  # the first few find the best rounding; a count, unlike a time
 class Account:
     """Today's position, in money. `lot` is the price of one lot of each asset.
 
-    The holdings that are `closing` are sold to the last unit, whatever their lot.
+    The holdings that are `closing` are sold to the last unit, whatever their lot. Each of
+    `ceilings` gives what each order adds to a sum, such as a gain, and the most that it may be.
     """
 
     capital: float
@@ -30,6 +31,7 @@ class Account:
     closing: Flags
     keys: Sequence[str]
     withdrawal: float = 0.0
+    ceilings: Sequence[tuple[Callable[[Floats], Floats], float]] = ()
 
     def outlay(self, amounts: Floats) -> Floats:
         """Return what each purchase takes from the cash, or each sale (negative) adds to it."""
@@ -92,6 +94,8 @@ class Rounding:
         self, problem: Problem, account: Account, worth: float, start: Floats, step: Floats
     ) -> None:
         """Add the limits on sums, for orders of `start` plus `step` times their variables."""
+        for parts, most in account.ceilings:
+            self.at_most(most - parts(start).sum(), parts(start + step) - parts(start))
         for measure, (low, high) in problem.model.mandate.bands.items():
             if isinstance(measure, Average):
                 for scale, bound in ((-1 / measure.size, low), (1 / measure.size, high)):

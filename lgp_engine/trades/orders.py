@@ -1,23 +1,26 @@
 """From weights to orders in whole lots, paid for out of the capital."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from lgp_engine.arrays import Floats, Indices, cash_left, is_held
+from lgp_engine.arrays import Flags, Floats, cash_left, is_held
 from lgp_engine.data.assets import AssetTable
 from lgp_engine.data.descriptions import descriptions
 from lgp_engine.errors import InputError, Subject
+from lgp_engine.flows import Flow
 from lgp_engine.labels import label_key, listed
-from lgp_engine.measures import Measure
 from lgp_engine.notes import Note
 from lgp_engine.problem import Problem
 from lgp_engine.problem.limits import MaxTurnover
 from lgp_engine.risk.turnover import Turnover
+from lgp_engine.solver.household.given import with_flows
 from lgp_engine.tolerances import VISIBLE
+from lgp_engine.trades.accounts import AccountOrders, account_orders, accounts_table
 from lgp_engine.trades.lots import Account, ideal_amounts, whole_lots
 from lgp_engine.trades.small_orders import without_small_orders
+from lgp_engine.trades.tax_lots import lots_table, tax_notes, taxes_of
 
 COLUMNS = ["Shares", "Price", "Amount", "Cost", "Held before", "Held after", "Target", "Weight"]
 COLUMNS += ["Order", "Description"]
@@ -33,6 +36,9 @@ class Trades:
     Weight is a share of all that is left after costs and the `withdrawal`, cash included. If no
     list can be made the table is empty and `notes` says why. With exchange rates, Price and the
     order's Value are in the asset's Currency, and all other money is in the base.
+
+    For a household `table` has a row for each Account that holds or trades an asset. `accounts`
+    has the cash of each, `lots` the lots sold in taxable ones, and `taxes` the estimates.
     """
 
     table: pd.DataFrame
@@ -42,14 +48,21 @@ class Trades:
     objectives: pd.DataFrame
     notes: tuple[Note, ...]
     withdrawal: float = 0.0
+    accounts: pd.DataFrame | None = None
+    lots: pd.DataFrame | None = None
+    taxes: pd.Series | None = None
 
     @property
     def orders(self) -> pd.DataFrame:
-        """The rows of `table` to place: the sales and then the purchases, the largest first."""
+        """The rows of `table` to place: the sales and then the purchases, the largest first.
+
+        Each account's stand together.
+        """
         placed = self.table[self.table["Order"] != ""]
         amounts = placed["Amount"].to_numpy(float).round(6)
         names = np.array([label_key(name) for name in placed.index])
-        return placed.iloc[np.lexsort((names, -np.abs(amounts), amounts > 0))]
+        accounts = pd.factorize(placed["Account"])[0] if "Account" in placed else amounts * 0
+        return placed.iloc[np.lexsort((names, -np.abs(amounts), amounts > 0, accounts))]
 
 
 def lacking(problem: Problem) -> Note | None:
@@ -92,63 +105,100 @@ def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
     for name, values in (("Price", prices), ("Lot", sizes)):
         _require_positive(assets, name, np.where(involved, values, 1.0))
     prices, sizes = np.where(involved, prices, 1.0), np.where(involved, sizes, 1.0)
+    rates, household = np.where(money, 0.0, problem.trading_cost), problem.model.data.household
+    if household:
+        weights = with_flows(problem, weights)
+        placed = account_orders(problem, problem.model.in_order(weights), prices, sizes, rates)
+    else:
+        placed = _one_account(problem, target, held, prices, sizes, rates)
+
+    amounts, out = placed.shares * prices, problem.withdrawal or 0.0
+    costs = rates * np.abs(amounts)
+    worth, invested = capital - out - costs.sum(), capital - out
+    terms = prices, rates, worth, money
+    totals = _table(assets, placed.shares.sum(axis=0), placed.owned.sum(axis=0), target, *terms)
+    reached = totals["Weight"].to_numpy()
+    turnover = float(max(amounts.clip(min=0).sum(), -amounts.clip(max=0).sum() - out)) / invested
+    flows = placed.choice.flows(placed.shares) if placed.choice else np.zeros(0)
+    objectives = pd.DataFrame({"Before rounding": problem.evaluate(weights)})
+    objectives["After rounding"] = [
+        _value(problem, name, reached, turnover, flows, worth) for name in objectives.index
+    ]
+    cash, short = float(placed.cash.clip(min=0).sum()), float(placed.cash.clip(max=0).sum())
+    dropped, closed = placed.dropped.sum(axis=0) > 0, (held > 0) & ~is_held(target)
+    cause = "whole lots and Min trade" if placed.heeds_min_trade else "whole lots"
+    notes = [
+        *([] if problem.capital or household else [_capital_note(capital)]),
+        *(_withdrawal_notes(short) if out else []),
+        *([] if household else _estimated_units(totals[closed], sizes[closed])),
+        *_dropped_orders(totals.index[dropped]),
+        *_rounding_notes(totals[~dropped], cash / capital, cause),
+        *_broken_limits(problem, reached, turnover, cause),
+        *_lost_goals(problem, objectives, cause),
+    ]
+    figures = capital, float(costs.sum()), cash, objectives.rename_axis("Objective")
+    trades = Trades(totals[involved], *figures, tuple(notes), out and out + short)
+    if household is None or placed.choice is None:
+        return trades
+    targets = (household.held + placed.planned).clip(min=0) / invested
+    tables = [
+        _table(assets, shares, owned, own, *terms).assign(Account=name)[(owned > 0) | (own > 0)]
+        for name, shares, owned, own in zip(
+            household.accounts.names, placed.shares, placed.owned, targets, strict=True
+        )
+    ]
+    lots = lots_table(household, placed.choice.sold(placed.shares))
+    return replace(
+        trades,
+        table=pd.concat(tables),
+        notes=(*notes, *tax_notes(household, lots)),
+        accounts=accounts_table(household, amounts, costs),
+        lots=lots,
+        taxes=taxes_of(problem.model.data, lots, flows),
+    )
+
+
+def _one_account(
+    problem: Problem, target: Floats, held: Floats, prices: Floats, sizes: Floats, rates: Floats
+) -> AccountOrders:
     owned, closing = _units(held, prices, sizes), (held > 0) & ~is_held(target)
     sellable = np.where(closing, owned / sizes, np.floor(owned / sizes + 1e-6))
-    out, rates = problem.withdrawal or 0.0, np.where(money, 0.0, problem.trading_cost)
-    account = Account(capital, held, prices * sizes, sellable, rates, closing, assets.keys, out)
-
+    keys, out = problem.model.data.assets.keys, problem.withdrawal or 0.0
+    account = Account(problem.worth or 0, held, prices * sizes, sellable, rates, closing, keys, out)
     wanted = ideal = ideal_amounts(problem, account, target)
     if problem.min_trade:
         wanted = without_small_orders(problem, account, ideal, problem.min_trade)
     shares = (sizes * whole_lots(problem, account, wanted)).round(9) + 0
     shares = np.where(closing, -owned, np.maximum(shares, -owned))
+    dropped, cash = (ideal != 0) & (wanted == 0), np.array([account.cash_after(shares * prices)])
+    rows = owned[None], shares[None], ideal[None], dropped[None]
+    return AccountOrders(*rows, cash, wanted is not ideal)
+
+
+def _table(
+    assets: AssetTable,
+    shares: Floats,
+    owned: Floats,
+    target: Floats,
+    prices: Floats,
+    rates: Floats,
+    worth: float,
+    money: Flags,
+) -> pd.DataFrame:
+    """Return a row for every asset. Those that are `money` need no order."""
     amounts, after = shares * prices, (owned + shares).round(9).clip(min=0)
-    reached = after * prices / account.worth_after(amounts)
-    costs = account.rate * np.abs(amounts)
     counts = shares.astype(np.int64) if (shares % 1 == 0).all() and shares.max() < 1e18 else shares
     kinds = np.select([shares > 0, shares == 0, after == 0], ["Buy", "", "Sell all"], "Sell")
     kinds[money] = ""
-    figures = (counts, prices, amounts, costs, owned, after, target, reached)
-    columns = (*figures, kinds.tolist(), descriptions(assets).tolist())
-    table = pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)), problem.assets.index)
-    table = in_own_currencies(table, assets, np.arange(len(table)))
-    sold = -amounts.clip(max=0).sum() - account.withdrawal
-    turnover = float(max(amounts.clip(min=0).sum(), sold)) / (capital - out)
-    objectives = pd.DataFrame({"Before rounding": problem.evaluate(weights)})
-    objectives["After rounding"] = [
-        _value(problem.model.measure(name), reached, turnover) for name in objectives.index
-    ]
-    paying = [name for name in objectives.index if "yields" in problem.describe(name).needs]
-    objectives.loc[paying, "After rounding"] *= 1 - costs.sum() / (capital - out)  # costs earn none
-    cash, dropped = account.cash_after(amounts), (ideal != 0) & (wanted == 0)
-    cause = "whole lots" if wanted is ideal else "whole lots and Min trade"
-    notes = [
-        *([] if problem.capital else [_capital_note(capital)]),
-        *_withdrawal_notes(account, cash),
-        *_estimated_units(table[closing], sizes[closing]),
-        *_dropped_orders(table.index[dropped]),
-        *_rounding_notes(table[~dropped], max(cash, 0.0) / capital, cause),
-        *_broken_limits(problem, reached, turnover, cause),
-        *_lost_goals(problem, objectives, cause),
-    ]
-    return Trades(
-        table[involved].rename_axis("Asset"),
-        capital,
-        float(costs.sum()),
-        max(cash, 0.0),
-        objectives.rename_axis("Objective"),
-        tuple(notes),
-        account.withdrawal + (min(cash, 0.0) if account.withdrawal else 0.0),
-    )
-
-
-def in_own_currencies(table: pd.DataFrame, assets: AssetTable, rows: Indices) -> pd.DataFrame:
-    """Give orders for these assets the Price and the Value that their broker will show."""
+    figures = counts, prices, amounts, rates * np.abs(amounts), owned, after, target
+    columns = (*figures, after * prices / worth, kinds.tolist(), descriptions(assets).tolist())
+    index = assets.frame.index.rename("Asset")
+    table = pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)), index)
     if assets.base is None:
         return table
-    quoted = np.nan_to_num(assets.optional("Price"), nan=1.0)[rows]
-    codes = [assets.currencies[row] or assets.base for row in rows]
-    return table.assign(Price=quoted, Currency=codes, Value=table["Shares"] * quoted)
+    quoted = np.nan_to_num(assets.optional("Price"), nan=1.0)
+    codes = [code or assets.base for code in assets.currencies]
+    return table.assign(Price=quoted, Currency=codes, Value=counts * quoted)
 
 
 def _units(held: Floats, prices: Floats, sizes: Floats) -> Floats:
@@ -185,9 +235,15 @@ def _obstacle(assets: AssetTable, unpriced: np.ndarray) -> Note | None:
     return None
 
 
-def _value(objective: Measure, weights: Floats, turnover: float) -> float:
-    """Turnover is that of the orders themselves, since some cash stays uninvested."""
-    return turnover if isinstance(objective, Turnover) else objective.value(weights)
+def _value(
+    problem: Problem, name: str, weights: Floats, turnover: float, flows: Floats, worth: float
+) -> float:
+    """Turnover and taxes are those of the orders themselves, since some cash stays uninvested."""
+    measure = problem.model.measure(name)
+    if isinstance(measure, Flow):
+        return measure.constant + float(measure.rates @ flows)
+    earning = worth / (problem.invested or 1) if "yields" in problem.describe(name).needs else 1
+    return turnover if isinstance(measure, Turnover) else measure.value(weights) * earning
 
 
 def _capital_note(capital: float) -> Note:
@@ -197,8 +253,8 @@ def _capital_note(capital: float) -> Note:
     return Note(text, doubtful, Subject("settings", "capital"))
 
 
-def _withdrawal_notes(account: Account, cash: float) -> list[Note]:
-    if not account.withdrawal or cash >= -HALF_CENT:
+def _withdrawal_notes(cash: float) -> list[Note]:
+    if cash >= -HALF_CENT:
         return []
     text = f"After costs, whole lots raise {-cash:,.2f} less than the Withdrawal."
     return [Note(text, True, Subject("settings", "withdrawal"))]
@@ -242,9 +298,10 @@ def _rounding_notes(table: pd.DataFrame, cash: float, cause: str) -> list[Note]:
 def _broken_limits(problem: Problem, weights: Floats, turnover: float, cause: str) -> list[Note]:
     notes = []
     for limit in problem.model.mandate.constraints:
-        excess, found = limit.excess(weights), limit.breach(weights)
         if isinstance(limit, MaxTurnover):
             excess, found = turnover - limit.bound, f"it comes to {turnover:.4%}"
+        else:
+            excess, found = limit.excess(weights), limit.breach(weights)
         if excess > VISIBLE:
             text = f'Rounding to {cause} breaks "{limit.label}": {found}.'
             notes.append(Note(text, True, limit.subject))

@@ -95,7 +95,7 @@ def _lenient(name: str, value: float) -> str | None:
     return text if value > 1 else None
 
 
-_GROUPS = ("Portfolio", "Method", "Risk", "Analyses", "Report")
+_GROUPS = ("Portfolio", "Method", "Risk", "Analyses", "Report", "Household")
 _OWNERS = {Options: "Method", History: "Risk", Problem: "Portfolio"}
 
 # fmt: off
@@ -131,6 +131,19 @@ _IN_CELLS: dict[str, dict[str, Any]] = {
     "time_limit": {"group": "Method", "unit": "s|secs?|seconds?"},
     "cvar_level": {"group": "Risk", "check": _confidence},
     "half_life": {"manual": "Blank: a year, or 12 periods if that is longer."},
+    "withdrawal_from": {"group": "Household"},
+    "long_term_tax": {"group": "Household"},
+    "short_term_tax": {"group": "Household"},
+    "income_tax": {"group": "Household"},
+    "long_term_after": {"group": "Household", "unit": "m|months?"},
+    "lots_sold": {
+        "group": "Household", "choices": ("Least tax", "FIFO", "Average cost"),
+        "manual": "See [Which lots are sold](households.md#which-lots-are-sold).",
+    },
+    "harvest_losses": {
+        "group": "Household", "kind": "choice", "default": "No", "choices": ("No", "Yes"),
+        "words": {"no": False, "yes": True},
+    },
     # The reader of histories settles these two, once it has seen the data.
     "risk_window": {"goes_to": None, "words": {"all": inf}, "manual": "Or `all`, for all of it."},
     "adjusted": {
