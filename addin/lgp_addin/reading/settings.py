@@ -95,7 +95,8 @@ def _lenient(name: str, value: float) -> str | None:
     return text if value > 1 else None
 
 
-_GROUPS = ("Portfolio", "Method", "Risk", "Analyses", "Report", "Household")
+HOUSEHOLD = "Household"  # the group that a workbook gets only with Accounts or Holdings
+_GROUPS = ("Portfolio", "Method", "Risk", "Analyses", "Report", HOUSEHOLD)
 _OWNERS = {Options: "Method", History: "Risk", Problem: "Portfolio"}
 
 # fmt: off
@@ -112,7 +113,7 @@ _OWN = (
     SettingRow("Report", "Adviser", "name", None, "Who gives the advice, and signs the report."),
     SettingRow("Report", "Base currency", "name", None,
                "The currency that amounts are counted in, such as USD.",
-               manual="With `Exchange_Rates`, [prices are converted](statistics.md#currencies)."),
+               manual="With `Exchange_Rates`, [prices are converted](households.md#currencies)."),
     SettingRow("Report", "Disclosure", "name", None,
                "Your firm's own words, for the end of the report."),
 )
@@ -131,17 +132,17 @@ _IN_CELLS: dict[str, dict[str, Any]] = {
     "time_limit": {"group": "Method", "unit": "s|secs?|seconds?"},
     "cvar_level": {"group": "Risk", "check": _confidence},
     "half_life": {"manual": "Blank: a year, or 12 periods if that is longer."},
-    "withdrawal_from": {"group": "Household"},
-    "long_term_tax": {"group": "Household"},
-    "short_term_tax": {"group": "Household"},
-    "income_tax": {"group": "Household"},
-    "long_term_after": {"group": "Household", "unit": "m|months?"},
+    "withdrawal_from": {"group": HOUSEHOLD},
+    "long_term_tax": {"group": HOUSEHOLD},
+    "short_term_tax": {"group": HOUSEHOLD},
+    "income_tax": {"group": HOUSEHOLD},
+    "long_term_after": {"group": HOUSEHOLD, "unit": "m|months?"},
     "lots_sold": {
-        "group": "Household", "choices": ("Least tax", "FIFO", "Average cost"),
+        "group": HOUSEHOLD, "choices": ("Least tax", "FIFO", "Average cost"),
         "manual": "See [Which lots are sold](households.md#which-lots-are-sold).",
     },
     "harvest_losses": {
-        "group": "Household", "kind": "choice", "default": "No", "choices": ("No", "Yes"),
+        "group": HOUSEHOLD, "kind": "choice", "default": "No", "choices": ("No", "Yes"),
         "words": {"no": False, "yes": True},
     },
     # The reader of histories settles these two, once it has seen the data.

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 
 from lgp_addin.reading import SETTINGS, SettingRow
+from lgp_addin.reading.settings import HOUSEHOLD
 from lgp_addin.report import measure, palette
 from lgp_addin.report.canvas import LEFT, TONES
 from lgp_addin.report.formats import setting_format
@@ -11,6 +12,7 @@ from lgp_addin.spreadsheet.grid import Area
 from lgp_addin.spreadsheet.sheets import Choices, Formula, Sheet, Style, Value
 from lgp_addin.template.forms import TOP, Field, form
 
+HOUSEHOLD_SETTINGS = {one.name: one.default for one in SETTINGS if one.group == HOUSEHOLD}
 _FIELDS = (
     Field("Setting", width=20, words=True, typed=False),
     Field("Value", width=26),
@@ -25,6 +27,8 @@ def settings_sheet(values: Mapping[str, Value], objectives: Formula | Sequence[s
     rows: list[list[Value]] = []
     listed: dict[int, SettingRow] = {}
     for group, settings in groupby(SETTINGS, lambda setting: setting.group):
+        if group == HOUSEHOLD and values.keys().isdisjoint(HOUSEHOLD_SETTINGS):
+            continue
         rows.append([f"{group} settings"])  # a row without a value is not read
         for one in settings:
             rows.append([one.name, values.get(one.name, one.default), one.help])

@@ -15,6 +15,7 @@ from lgp_addin.spreadsheet.grid import Area, Grid, Place
 from lgp_addin.spreadsheet.host import Host
 from lgp_addin.spreadsheet.sheets import Formula
 from lgp_addin.template.forms import Listing, as_input
+from lgp_addin.template.settings import HOUSEHOLD_SETTINGS
 from lgp_addin.template.tables import TABLES, OptionalTable, Surroundings
 from lgp_addin.updating.draft import Drafts, own_name
 from lgp_addin.updating.settings import write_settings
@@ -67,6 +68,8 @@ def _show(drafts: Drafts, table: OptionalTable, grid: Grid) -> AddedTable:
     message = f"The workbook has {table.name} already, on the sheet {grid.sheet}, which is shown."
     if table.name == "Settings":
         absent = [one.name for one in SETTINGS if setting_place(grid, one.name) is None]
+        if drafts.grids.keys().isdisjoint(("Accounts", "Holdings")):
+            absent = [name for name in absent if name not in HOUSEHOLD_SETTINGS]
         write_settings(drafts, dict.fromkeys(absent))
         message = f"Added {counted(len(absent), 'setting')} to Settings." if absent else message
     return AddedTable(grid.place(), message)

@@ -66,7 +66,7 @@ def test_an_older_workbook_gets_the_settings_that_it_lacks_and_keeps_its_own(tmp
     old = {"Settings": [["Setting", "Value"], ["Max weight", 0.8]]}
     book = write_book(tmp_path / "old.xlsx", SMALL | old)
     assert lgp("add", book, "Settings") == 0
-    blank = dict.fromkeys(setting.name for setting in SETTINGS)
+    blank = dict.fromkeys(one.name for one in SETTINGS if one.group != "Household")
     assert Results(book).column("Settings", "Value") == blank | {"Max weight": 0.8}
 
 
