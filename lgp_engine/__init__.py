@@ -4,6 +4,7 @@ The packages `judgments`, `market` and `analysis` have further public names.
 """
 
 from lgp_engine.audit.verification import Verification
+from lgp_engine.data.assumptions import Payment, Shock, View
 from lgp_engine.errors import InfeasibleError, InputError, LGPError, SolverError, Subject
 from lgp_engine.goals.ranges import attainable_ranges, frontier, open_range
 from lgp_engine.goals.ranking import Ranking, rank
@@ -38,14 +39,17 @@ __all__ = [
     "Note",
     "Objective",
     "Options",
+    "Payment",
     "Problem",
     "Ranking",
     "Revision",
+    "Shock",
     "Solution",
     "SolverError",
     "Subject",
     "Trades",
     "Verification",
+    "View",
     "Weighing",
     "__version__",
     "advise",

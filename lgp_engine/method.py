@@ -10,10 +10,12 @@ from lgp_engine.clock import clock, timed
 from lgp_engine.goals.ranges import attainable_ranges, frontier
 from lgp_engine.goals.ranking import Ranking, rank
 from lgp_engine.goals.revision import Revision, revise
-from lgp_engine.labels import label_key
+from lgp_engine.labels import label_key, listed
 from lgp_engine.notes import Note
 from lgp_engine.options import DEFAULTS, Options, option
+from lgp_engine.outlook.forecast import EXPECTED_RETURN
 from lgp_engine.problem import Problem
+from lgp_engine.problem.cautions import together
 from lgp_engine.solution import Solution
 from lgp_engine.solver.household.given import with_flows
 from lgp_engine.solver.solve import solve_first, solve_within
@@ -109,6 +111,8 @@ class Advice:
             "Weighted and minmax goal programming divide each deviation by its goal. They use "
             "neither the priorities nor the comparison weights."
         )
+        if first := together(self.problem):
+            text += f" But they take {listed(first)} first, in order, and weigh only the others."
         return tuple(dict.fromkeys([*notes, Note(text)]))
 
 
@@ -141,6 +145,7 @@ def _reward(problem: Problem) -> str | None:
     columns = [
         goal.objective
         for goal in sorted(problem.goals, key=lambda goal: goal.priority or 0)
-        if problem.describe(goal.objective).is_column
+        if (own := problem.describe(goal.objective)).is_column or own.name == EXPECTED_RETURN
     ]
+    columns += [EXPECTED_RETURN] * bool(together(problem))
     return next(iter([name for name in columns if "return" in label_key(name)] + columns), None)

@@ -10,6 +10,7 @@ from lgp_engine.errors import Subject
 from lgp_engine.flows import amounts_of, placed
 from lgp_engine.notes import Note
 from lgp_engine.problem import Problem
+from lgp_engine.problem.cautions import cautions
 from lgp_engine.problem.problem import FEWEST_TRADES, SAFETY
 from lgp_engine.problem.spare_room import could_stay, rule_in_words, rule_of
 from lgp_engine.tolerances import FINAL, VISIBLE, leeway
@@ -78,7 +79,8 @@ class Solution:
     def notes(self) -> tuple[Note, ...]:
         """What to beware of in this portfolio."""
         doubts = *self._needless_trades(), *self._concentration(), *self._false_safety()
-        return (*self._proof_notes(), *doubts)
+        kinds = cautions(self.problem, self.method, self.weights.to_numpy())
+        return (*self._proof_notes(), *kinds, *doubts)
 
     def _proof_notes(self) -> list[Note]:
         remedy = ""

@@ -44,6 +44,7 @@ LAYERS = {
         solver
         solution
         problem
+        outlook
         risk market judgments
         objective
         data

@@ -61,6 +61,11 @@ HELD = [
 ]
 TODAY = {"Return": 0.04, "Fee": 0.001, "Variance": 0.01}
 ORDERS = {"Bonds": -1900, "Shares": 100, "Property": 100}
+# Equal weights have a variance of 0.07 / 9, and each asset's covariance with them is a third of its
+# own variance.
+EQUILIBRIUM = {row[0]: 0.02 + 0.4 * sum(row[1:]) / 0.07**0.5 for row in COVARIANCE[1:]}
+PLAN = [["Name", "Type", "Amount", "From", "Growth"], ["House", "spend", 200.0, 10.0, 0.0]]
+CHANCE = 0.30156226
 BOUNDS = {"Return": (0.10, 0.04), "Fee": (0.001, 0.006), "Variance": (1 / 175, 0.04)}
 
 

@@ -132,7 +132,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     new.add_argument(
         "--template",
-        choices=("five_criteria", "paper_example"),
+        choices=("five_criteria", "paper_example", "retirement"),
         help="the example to start from when there is no data (default: five_criteria)",
     )
     _add_file_options(new)

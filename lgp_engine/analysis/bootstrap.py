@@ -13,7 +13,14 @@ from lgp_engine.market.cash import history_for
 from lgp_engine.market.performance import PRICE_RETURNS, TOTAL_RETURNS, YEARS, span_days
 from lgp_engine.market.risk import covariance_of
 from lgp_engine.market.spacing import days_of
+from lgp_engine.outlook.forecast import EXPECTED_RETURN, is_typed, needs_of
+from lgp_engine.outlook.objectives import uses_forecast
 from lgp_engine.problem import Problem
+
+
+def forecasts(problem: Problem) -> bool:
+    """Tell whether any goal rests on the expected returns."""
+    return any(uses_forecast(problem.model.entry(name).own) for name in problem.objectives)
 
 
 def used_columns(problem: Problem) -> list[Any]:
@@ -22,6 +29,7 @@ def used_columns(problem: Problem) -> list[Any]:
     names += [limit.column for limit in problem.limits if limit.group is None]
     if any("yields" in problem.describe(name).needs for name in problem.objectives):
         names.append(str(yield_column(problem.model.data.assets)))
+    names += [EXPECTED_RETURN] * forecasts(problem)
     keys = set(map(label_key, names))
     return [column for column in problem.assets.columns if label_key(column) in keys]
 
@@ -55,6 +63,8 @@ class Bootstrap:
 
     def __init__(self, problem: Problem, history: History) -> None:
         history = history_for(problem.model.data.assets, history)
+        if problem.stress and problem.history is None:  # a draw has no dates to replay
+            problem = replace(problem, history=history)
         self.problem, self.risk = problem, estimate_risk(history)
         self.columns = {
             column: name
@@ -88,6 +98,9 @@ class Bootstrap:
             for name in problem.objectives
             if self.scenarios and (own := problem.model.entry(name).own) and "history" in own.needs
         ]
+        data = problem.model.data
+        anew = self.estimated or (self.scenarios and "history" in needs_of(data))
+        risks += ["the expected returns"] * (forecasts(problem) and anew and not is_typed(data))
         return [*(["the covariance"] if self.estimated else []), *map(str, [*self.columns, *risks])]
 
     def draw(self, random: np.random.Generator) -> Problem:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from lgp_engine.analysis.concessions import SHARE_OF_SOLVE, Inquiry, Unfinished
 from lgp_engine.analysis.demands import Demand, goal_demand, limit_demands
+from lgp_engine.analysis.spending import affordable
 from lgp_engine.arrays import Floats
 from lgp_engine.clock import clock, timed
 from lgp_engine.errors import Subject
@@ -16,10 +17,12 @@ from lgp_engine.goals.ranges import open_range
 from lgp_engine.labels import listed
 from lgp_engine.notes import Note
 from lgp_engine.options import option
+from lgp_engine.outlook.plan import Chance
 from lgp_engine.problem import Problem
 from lgp_engine.solver.plan import is_convex
 from lgp_engine.solver.solve import solve_first
 from lgp_engine.tolerances import VISIBLE
+from lgp_engine.units import NUMBER
 
 OUT_OF_REACH = "Out of reach"
 
@@ -104,6 +107,7 @@ class _Findings:
     limiting: list[Demand] = field(default_factory=list)  # limits that keep it out of reach
     alone: list[Concession] = field(default_factory=list)
     together: list[Concession] = field(default_factory=list)
+    spending: list[Concession] = field(default_factory=list)  # less of it, for a chance
     unfinished: str = ""
 
 
@@ -161,6 +165,7 @@ def _explained(inquiry: Inquiry, weights: Floats, ranges: bool) -> tuple[Miss, s
             span = open_range(lone, goal.objective, before=1)
     on_its_own.deadline = inquiry.deadline
     try:
+        found.spending = _less_spending(inquiry, weights)
         _investigate(inquiry, on_its_own, found)
     except Unfinished as stop:
         found.unfinished = str(stop)
@@ -181,11 +186,25 @@ def _explained(inquiry: Inquiry, weights: Floats, ranges: bool) -> tuple[Miss, s
         span,
         found.out_of_reach,
         tuple(dict.fromkeys(blocked_by)) or ("Not found",),
-        tuple(found.alone),
+        (*found.spending, *found.alone),
         tuple(found.together),
         _reason(inquiry, achieved, span, found),
     )
     return miss, found.unfinished
+
+
+def _less_spending(inquiry: Inquiry, weights: Floats) -> list[Concession]:
+    chance = inquiry.problem.model.measure(inquiry.goal.objective)
+    if not isinstance(chance, Chance) or inquiry.is_met({}):
+        return []
+    payment, cell = chance.plan.rows[chance.row], Subject("plan", chance.row, "amount")
+    name, amount = f"The amount of {payment.name}", affordable(inquiry, chance, weights)
+    if amount is None:
+        advice = f"not enough on its own: other spending is too much even without {payment.name}"
+        return [Concession(name, cell, payment.amount, nan, advice, enough=False)]
+    less, now = NUMBER.exact(amount), NUMBER.exact(payment.amount)
+    advice = f"spend {less} instead of {now} on {payment.name}"
+    return [Concession(name, cell, payment.amount, amount, advice)]
 
 
 def _investigate(inquiry: Inquiry, on_its_own: Inquiry, found: _Findings) -> None:
@@ -285,7 +304,7 @@ def _reason(inquiry: Inquiry, achieved: float, span: tuple[float, float], found:
         low, high = map(shown, span)
         still = f"only {low} was" if low == high else f"{low} to {high} was"
         sentences.append(f"When its turn came, {still} still open.")
-    if enough := [each.advice for each in found.alone if each.enough]:
+    if enough := [each.advice for each in (*found.spending, *found.alone) if each.enough]:
         sentences.append(f"To meet it, {'; or '.join(enough)}.")
     elif found.together:
         sentences.append(f"No one concession is enough. {_jointly(found.together)}")

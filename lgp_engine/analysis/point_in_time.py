@@ -1,5 +1,7 @@
 """A problem as it stood on an earlier date, and what became of its goals afterwards."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
@@ -9,6 +11,7 @@ import pandas as pd
 
 from lgp_engine.analysis.bootstrap import computed_columns, used_columns, uses_estimate
 from lgp_engine.data.assets import AssetTable
+from lgp_engine.data.assumptions import Shock, View
 from lgp_engine.data.columns import MODEL_WEIGHT
 from lgp_engine.data.groups import groups_named
 from lgp_engine.errors import InputError, Subject
@@ -16,6 +19,7 @@ from lgp_engine.goal import Goal
 from lgp_engine.labels import label_key
 from lgp_engine.market import History, estimate_risk
 from lgp_engine.market.cash import history_for
+from lgp_engine.market.performance import TOTAL_RETURNS
 from lgp_engine.market.periods import window
 from lgp_engine.market.risk import SHORT_OVERLAP
 from lgp_engine.market.spacing import (
@@ -26,6 +30,9 @@ from lgp_engine.market.spacing import (
     usual_step,
 )
 from lgp_engine.objective import Objective
+from lgp_engine.outlook.forecast import EXPECTED_RETURN
+from lgp_engine.outlook.selection import Selector
+from lgp_engine.outlook.stress import scenarios
 from lgp_engine.problem import Problem
 from lgp_engine.problem.catalogue import computed
 from lgp_engine.problem.problem import FEWEST_TRADES
@@ -107,6 +114,15 @@ class PointInTime:
             capital=problem.invested,
             withdrawal=None,
             max_turnover=None,  # the first purchase is all turnover
+            history=known,
+            views=_about(problem.views, assets),
+            stress=[
+                Shock(scenario.name, [asset], float(min(move, 3.0)))
+                for scenario in scenarios(problem.model.data).values()
+                if label_key(f"Loss in {scenario.name}") in map(label_key, problem.objectives)
+                for asset, move in zip(problem.assets.index, scenario.returns, strict=True)
+                if asset in assets.index
+            ],
         )
 
     def holding(self, posed: Problem, held: pd.Series) -> Problem:
@@ -130,8 +146,12 @@ class PointInTime:
         for name in self.problem.objectives:
             if (own := recomputed.get(label_key(name))) and (later := after(own.years)):
                 found[name] = weights[:, held] @ _column(own, later)[held]
-            elif (risk := self.problem.describe(name)).is_risk and "model" not in risk.needs:
-                risks.append(name)
+            elif label_key(name) == label_key(EXPECTED_RETURN) and (later := after(1)):
+                earned = computed(TOTAL_RETURNS[0])
+                assert earned is not None
+                found[name] = weights[:, held] @ _column(earned, later)[held]
+            elif (risk := self.problem.describe(name)).is_risk and risk.looks != "ahead":
+                risks += [name] * ("model" not in risk.needs)
         if risks and (later := after(1)) is not None:
             found |= self._risks(later, date, portfolios.iloc[:, np.flatnonzero(held)], risks)
         return {name: values for name, values in found.items() if np.isfinite(values).all()}
@@ -188,6 +208,18 @@ def _as_one_account(problem: Problem) -> Problem:
     held = [name for name in problem.assets if label_key(name) in ("current", "sharesheld")]
     assets = problem.assets.drop(columns=held).assign(Current=problem.current)
     return replace(problem, assets=assets, capital=problem.worth, accounts=None, holdings=None)
+
+
+def _about(views: Sequence[View], assets: pd.DataFrame) -> list[View]:
+    """Return the views whose assets are all among these."""
+    selector, kept = Selector(AssetTable(assets)) if views else None, []
+    for view in views:
+        assert selector is not None
+        with suppress(InputError):
+            for side in filter(None, (view.asset, view.versus)):
+                selector.select(side, Subject("views"))
+            kept.append(view)
+    return kept
 
 
 def _column(objective: Objective, history: History) -> np.ndarray:

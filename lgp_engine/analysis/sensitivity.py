@@ -1,13 +1,14 @@
 """How firm a portfolio is, against a slightly different judgment or a different history."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import inf, nan
 
 import numpy as np
 import pandas as pd
 
 from lgp_engine.analysis.bootstrap import Bootstrap, used_columns
+from lgp_engine.analysis.held_out import COLUMNS, held_out
 from lgp_engine.clock import clock, timed
 from lgp_engine.errors import LGPError, Subject
 from lgp_engine.goals.ranking import rank
@@ -43,6 +44,7 @@ class Firmness:
     `weights` and `goals` give the 5th and 95th percentiles over `samples` resampled histories,
     each solved anew; "Met unchanged" is how often today's portfolio itself meets the goal in
     them. `moved`, like Moved, is the share of the portfolio that would be in other assets.
+    `held_out` has each risk as Fitted, and as Held out: on periods that the solve did not see.
     """
 
     steps: pd.DataFrame
@@ -51,6 +53,7 @@ class Firmness:
     samples: int
     moved: float
     notes: tuple[Note, ...]
+    held_out: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=COLUMNS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,9 +89,11 @@ def firmness(
     if comparisons is not None and all(goal.priority for goal in problem.goals):
         notes.append(Note("The Priority column fixes the order, whatever the judgments."))
     drawn: list[_Sample] = []
+    unseen = pd.DataFrame(columns=COLUMNS)
     if history is None:
         notes.append(Note("There is no history of prices or returns to resample."))
     else:
+        unseen = held_out(solution, history, notes)
         drawn = _resampled(
             solution, Bootstrap(solution.problem, history), samples, seed, progress, notes
         )
@@ -96,10 +101,10 @@ def firmness(
     table = table.sort_values("Moved", ascending=False, kind="stable", ignore_index=True)
     if not drawn:
         weights, goals = (pd.DataFrame(columns=names) for names in (WEIGHT_COLUMNS, GOAL_COLUMNS))
-        return Firmness(table, weights, goals, 0, nan, tuple(notes))
+        return Firmness(table, weights, goals, 0, nan, tuple(notes), unseen)
     moved = float(np.mean([_moved(solution, other) for other in drawn]))
     spreads = _weight_spread(solution, drawn), _goal_spread(solution, drawn)
-    return Firmness(table, *spreads, len(drawn), moved, tuple(notes))
+    return Firmness(table, *spreads, len(drawn), moved, tuple(notes), unseen)
 
 
 def _moved(solution: Solution, other: Solution | _Sample) -> float:

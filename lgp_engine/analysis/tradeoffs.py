@@ -14,6 +14,7 @@ from lgp_engine.labels import label_key, listed
 from lgp_engine.measures import Quadratic
 from lgp_engine.notes import Note
 from lgp_engine.numbers import whole_number
+from lgp_engine.outlook.objectives import names_ahead
 from lgp_engine.problem import Problem
 from lgp_engine.risk import BUILT_IN_OBJECTIVES
 from lgp_engine.solver.solve import solve, solve_first
@@ -49,7 +50,12 @@ def trade_off(
     The limits of `problem` hold, and so do the levels above the more important of the two. `method`
     gives the portfolio that is marked as chosen.
     """
-    known = (*problem.assets.columns, *BUILT_IN_OBJECTIVES, *problem.objectives)
+    known = (
+        *names_ahead(problem.model.data),
+        *problem.assets.columns,
+        *BUILT_IN_OBJECTIVES,
+        *problem.objectives,
+    )
     spelt = {label_key(name): name for name in known}
     first, second = (spelt.get(label_key(name), name) for name in (first, second))
     for name, setting in ((first, "trade_off_from"), (second, "trade_off_to")):
@@ -145,7 +151,7 @@ def _priority(problem: Problem, name: str) -> int:
 
 def _direction_notes(problem: Problem, name: str) -> list[Note]:
     told = any(g.objective == name and (g.type != "exactly" or g.better) for g in problem.goals)
-    if told or not higher_is_better(problem, name):
+    if told or problem.model.entry(name).own or not higher_is_better(problem, name):
         return []
     return [Note(f'More {name} is taken to be better. If less is, give it an "at most" goal.')]
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from lgp_engine.analysis.bootstrap import forecasts
 from lgp_engine.analysis.point_in_time import PointInTime
 from lgp_engine.analysis.sensitivity import SHARE_OF_TIME, Progress
 from lgp_engine.clock import clock, timed
@@ -33,6 +34,8 @@ from lgp_engine.method import allocate
 from lgp_engine.notes import Note
 from lgp_engine.numbers import whole_number
 from lgp_engine.options import DEFAULTS, Options
+from lgp_engine.outlook.forecast import MARKET_COLUMNS
+from lgp_engine.outlook.objectives import LOSS, ahead
 from lgp_engine.problem import Problem
 from lgp_engine.risk.drawdown import MaxDrawdown
 from lgp_engine.risk.turnover import TURNOVER
@@ -306,6 +309,7 @@ def _notes(
     if past.fixed:
         text = f"The figures for {listed(past.fixed)} are today's at every date, and so look ahead."
         yield Note(text, True, Subject("assets", None, past.fixed[0]))
+    yield from _hindsight(problem)
     if replaced := past.replaced:
         text = (
             f"Your own figures for {listed(replaced)} have no past, so the test uses those of "
@@ -351,6 +355,16 @@ def _notes(
     )
     if options.use_goals == "revised":
         yield Note("The goals are revised anew at each date, but judged as you set them.")
+
+
+def _hindsight(problem: Problem) -> Iterator[Note]:
+    """Forecasts are made afresh at each date, but some of what they rest on has no past."""
+    todays = ["the scenarios"] * any(ahead(name) is LOSS for name in problem.objectives)
+    if forecasts(problem):
+        todays += ["the views"] * bool(problem.views)
+        todays += [str(h) for h in map(problem.model.data.assets.header, MARKET_COLUMNS) if h][:1]
+    if todays:
+        yield Note(f"Every date is given today's knowledge of {listed(todays)}.", warning=True)
 
 
 def _dividend_warnings(past: PointInTime, start: pd.Timestamp) -> list[Note]:

@@ -13,11 +13,12 @@ import numpy as np
 
 from lgp_engine.arrays import Floats
 from lgp_engine.audit.lot_model import LotModel
+from lgp_engine.audit.mean_risk import LocalModel
 from lgp_engine.clock import clock
 from lgp_engine.flows import Flow
 from lgp_engine.goal import Goal
 from lgp_engine.labels import label_key
-from lgp_engine.measures import Average, Measure, Piecewise, Quadratic
+from lgp_engine.measures import Average, MeanRisk, Measure, Piecewise, Quadratic
 from lgp_engine.problem import Limit, Problem
 
 _FAR = 1e6  # of an objective's size
@@ -69,7 +70,8 @@ class PlainModel:
     The limits are stated again from the tables and settings, and not taken from the mandate.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, around: Floats | None = None) -> None:
+        self.around = around  # the portfolio near which a chance or a ratio is stated
         self.problem, assets = problem, problem.model.data.assets
         self._stated: dict[Measure, Any] = {}
         count = len(assets.names)
@@ -115,7 +117,7 @@ class PlainModel:
         """Return an objective's highest value less its lowest; None if that is not convex."""
         measure = self.problem.model.measure(name)
         scaled = self.state(measure) / measure.size
-        if self.switches and isinstance(measure, Quadratic):
+        if isinstance(measure, MeanRisk) or (self.switches and isinstance(measure, Quadratic)):
             return None
         lowest, alone = (
             self.least(scaled),
@@ -213,6 +215,11 @@ class PlainModel:
             return self.lots.statement(next(e.name for e in entries if e.measure is measure))
         if isinstance(measure, Piecewise):
             return measure.statement(self.weights)
+        if isinstance(measure, MeanRisk):
+            assert self.around is not None
+            variance = Quadratic(measure.volatility.covariance, False)
+            parts = self.state(measure.mean), self.state(measure.volatility), self.state(variance)
+            return LocalModel(measure, self.around).statement(*parts)
         assert isinstance(measure, Quadratic)
         values, vectors = np.linalg.eigh(
             measure.covariance.rows(slice(None)) / measure.typical_variance

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from lgp_engine.audit.mean_risk import LocalModel, simulation_remarks
 from lgp_engine.errors import InputError, Subject
 from lgp_engine.goal import Goal
-from lgp_engine.measures import Quadratic
+from lgp_engine.measures import MeanRisk, Quadratic
 from lgp_engine.numbers import LARGEST
 from lgp_engine.problem import Problem
 
@@ -54,7 +55,8 @@ def audit(problem: Problem, method: str, weights: pd.Series) -> Verification:
     """Look, level by level, for a portfolio that does better than these weights."""
     from lgp_engine.audit.plain_model import PlainModel
 
-    ours, model = problem.model.in_order(weights), PlainModel(problem)
+    ours = problem.model.in_order(weights)
+    model = PlainModel(problem, ours)
     ordered = method == "lexicographic"
     for row, goal in enumerate(problem.goals):
         if ordered and goal.priority is None and len(problem.goals) > 1:
@@ -64,14 +66,23 @@ def audit(problem: Problem, method: str, weights: pd.Series) -> Verification:
     check, last = _Check(model, ours), max(ranks)
     for priority in sorted(set(ranks)):
         goals = [goal for goal, rank in zip(problem.goals, ranks, strict=True) if rank == priority]
-        names = ", ".join(dict.fromkeys(str(goal.objective) for goal in goals))
-        tolerant = priority != last and any(goal.tolerance for goal in goals)
-        check.level(priority, names, goals, method, tolerant)
+        for part in _in_turn(problem, goals):
+            names = ", ".join(dict.fromkeys(str(goal.objective) for goal in part))
+            tolerant = priority != last and any(goal.tolerance for goal in part)
+            alone = len(part) == 1 < len(goals)
+            check.level(priority, names, part, "lexicographic" if alone else method, tolerant)
     check.holds += check.given_back
     for priority, goal in enumerate(_spare_room(problem), last + 1):
         check.level(priority, f"Spare room: {goal.objective}", [goal], "lexicographic", False)
     table = pd.DataFrame(check.rows, columns=_COLUMNS, dtype=object)
     return Verification(table.astype({"Priority": int, "Cost": float}), model.breach(ours) < 1e-8)
+
+
+def _in_turn(problem: Problem, goals: list[Goal]) -> list[list[Goal]]:
+    """Goals on return and volatility together come first in their level, one at a time."""
+    own = [goal for goal in goals if isinstance(problem.model.measure(goal.objective), MeanRisk)]
+    first = [[goal] for goal in sorted(own, key=lambda goal: goal.priority or 0)]
+    return [part for part in (*first, [goal for goal in goals if goal not in own]) if part]
 
 
 def _spare_room(problem: Problem) -> list[Goal]:
@@ -123,12 +134,14 @@ class _Check:
         level = _Level(model, goals, ours, method, tolerant)
         self.reason = self.reason or level.unpriced  # nor could later levels hold this one
         cost = model.problem.value(itself.objective, ours) if itself else level.cost
+        remarks += (simulated := simulation_remarks(model.problem, goals[0].objective, ours))
         try:
             if self.reason:
                 raise _Unchecked(self.reason)
             least, margin, better = level.checked(self.holds)
         except _Unchecked as why:
-            self.rows.append((priority, names, cost, None, None, "not checked", str(why)))
+            reason = " ".join([str(why), *simulated])
+            self.rows.append((priority, names, cost, None, None, "not checked", reason))
         else:
             least = itself.value - itself.direction * least if itself else least
             remark = " ".join([*remarks, *["Later levels may use the tolerance."] * tolerant])
@@ -167,6 +180,8 @@ class _Level:
             if price * _TIER < self.prices[self.starts[-1]]:
                 self.starts.append(place)
         kept = [self._tail(start, tolerant) for start in self.starts]
+        measure = problem.model.measure(self.goals[0].objective)
+        self.accuracy = measure.accuracy if isinstance(measure, MeanRisk) else 0.0
         self.holds = [Hold(cost, model.value(cost, ours)) for cost in kept]
 
     def checked(self, earlier: list["Hold"]) -> tuple[float, float, bool]:
@@ -188,6 +203,7 @@ class _Level:
             if found is None:
                 raise _Unchecked(_no_answer(model))
             least, margin = max(found.cost, 0.0), found.bought + _AGREEMENT * max(1.0, cost)
+            margin += self.accuracy
             if (better := least < kept.least - margin) and holds and not model.switches:
                 # A gain that the slack bought, as between share classes, goes with the slack.
                 again = model.least(strict, [Hold(h.cost, h.least) for h in holds], strict=True)
@@ -238,7 +254,14 @@ def _no_answer(model: "PlainModel") -> str:
 def _why_not(model: "PlainModel", goals: Sequence[Goal]) -> str:
     """Say what takes this level, and so all after it, beyond the plain model."""
     for goal in goals:
-        if isinstance(model.problem.model.measure(goal.objective), Quadratic):
+        measure = model.problem.model.measure(goal.objective)
+        if isinstance(measure, MeanRisk):
+            assert model.around is not None
+            if model.counts_holdings:
+                return f"{goal.objective} under limits on holdings is not convex."
+            if doubt := LocalModel(measure, model.around).doubt(goal):
+                return doubt
+        if isinstance(measure, Quadratic):
             if goal.sense != "at most":
                 return f'A goal of "{goal.type}" for {goal.objective} is not convex.'
             if model.counts_holdings:

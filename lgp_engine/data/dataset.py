@@ -8,6 +8,7 @@ import pandas as pd
 
 from lgp_engine.arrays import Floats
 from lgp_engine.data.assets import AssetTable
+from lgp_engine.data.assumptions import Assumptions, Payment, Shock
 from lgp_engine.data.columns import model_weights, yields
 from lgp_engine.data.holdings import Holdings
 from lgp_engine.data.household import Household
@@ -30,6 +31,8 @@ NEEDS = {
     "household": "Holdings, with a row for each tax lot",
     "gains_tax": "the settings Long-term tax and Short-term tax",
     "income_tax": "the setting Income tax",
+    "plan": "a Plan table, with what is to be saved and spent",
+    "stress": "a Stress table, with the scenarios",
 }
 _FEW_PERIODS = 24
 
@@ -45,6 +48,7 @@ class Dataset:
     benchmark: pd.Series | None
     periods_per_year: float | None
     cvar_level: float
+    assumptions: Assumptions
     household: Household | None = None
 
     @property
@@ -71,6 +75,14 @@ class Dataset:
     @property
     def income_tax(self) -> float | None:
         return self.household.rules.income if self.household else None
+
+    @property
+    def plan(self) -> tuple[Payment, ...] | None:
+        return self.assumptions.plan or None
+
+    @property
+    def stress(self) -> tuple[Shock, ...] | None:
+        return self.assumptions.stress or None
 
     def lacking(self, needs: tuple[str, ...]) -> str | None:
         """Return the first of these needs that is not met, in words."""

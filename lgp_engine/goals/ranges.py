@@ -6,6 +6,7 @@ import pandas as pd
 from lgp_engine.clock import clock, timed
 from lgp_engine.errors import InputError, Subject
 from lgp_engine.labels import label_key
+from lgp_engine.measures import Average
 from lgp_engine.problem import Problem
 from lgp_engine.problem.problem import by_name
 from lgp_engine.solver.extremes import SHARE_OF_TIME, ends, extreme
@@ -63,7 +64,7 @@ def frontier(problem: Problem, objective: str, points: int = 25) -> pd.DataFrame
     those on holdings.
     """
     reward, risk = (problem.model.measure(name) for name in (objective, "Variance"))
-    if not problem.describe(objective).is_column:
+    if not isinstance(reward, Average):
         raise InputError(f"A frontier needs a column, and {objective} is a risk.", Subject("goals"))
     ends(problem, objective)  # names any limits that conflict
     mandate, side = problem.model.mandate, 1 if higher_is_better(problem, objective) else -1

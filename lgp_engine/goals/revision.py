@@ -12,6 +12,7 @@ from lgp_engine.errors import InputError, SolverError, Subject
 from lgp_engine.goal import Goal
 from lgp_engine.labels import label_key
 from lgp_engine.notes import Note
+from lgp_engine.outlook.objectives import CHANCE, ahead
 from lgp_engine.risk import built_in
 from lgp_engine.solver.convex.quadratic import solve_quadratic
 from lgp_engine.solver.plan import levels_of
@@ -127,7 +128,11 @@ def _least_change(start: Floats, prices: Floats, order: list[tuple[int, int]]) -
 
 
 def _loosened_risk(goal: Goal, value: float, row: int) -> list[Note]:
-    if (own := built_in(goal.objective)) is None or own.better != "lower" or value <= goal.value:
+    own = built_in(goal.objective) or ahead(goal.objective)
+    if own is CHANCE and goal.has_figure and value < goal.value:
+        text = f"The revised goal for {goal.objective} is only {value:.1%}, not {goal.value:.1%}."
+        return [Note(text, warning=True, subject=Subject("goals", row, "value"))]
+    if own is None or own.better != "lower" or value <= goal.value:
         return []
     style = ".2%" if own.unit.percent else ".4g"
     text = (

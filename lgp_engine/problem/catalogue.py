@@ -15,6 +15,7 @@ from lgp_engine.market.performance import DIVIDEND, MEANINGS, YEARS, Criteria, c
 from lgp_engine.measures import Average, Measure
 from lgp_engine.notes import Note
 from lgp_engine.objective import Objective
+from lgp_engine.outlook.objectives import AHEAD, EXPECTED, ahead, measured, names_ahead
 from lgp_engine.risk import BUILT_IN_OBJECTIVES, RISKS, built_in
 from lgp_engine.units import Unit, holds_fractions
 
@@ -52,7 +53,7 @@ _COMPUTED = {
     )
     for name, meaning in MEANINGS.items()
 }
-OBJECTIVES = (*_COMPUTED.values(), *RISKS)
+OBJECTIVES = (*_COMPUTED.values(), *RISKS, *AHEAD)
 # These have always come before a column of their name. Any other may be one that an older workbook
 # uses for a column of its own.
 _BEFORE_COLUMNS = frozenset(map(label_key, (
@@ -79,6 +80,7 @@ class NamedMeasure:
     measure: Measure
     own: Objective | None = None  # unless it is a column
     doubt: str = ""
+    assumed: tuple[Note, ...] = ()
 
     @cached_property
     def objective(self) -> Objective:
@@ -90,20 +92,25 @@ class NamedMeasure:
         )
 
     def notes(self, data: Dataset, subject: Subject) -> list[Note]:
-        found = data.notes_on(self.own.needs) if self.own else []
+        found = [*data.notes_on(self.own.needs), *self.assumed] if self.own else []
         return [*found, Note(self.doubt, True, subject)] if self.doubt else found
 
 
 def look_up(name: object, data: Dataset, subject: Subject) -> NamedMeasure:
     """Find a built-in objective or, if there is none or its data is missing, a column."""
     header, own, doubt = data.assets.header(name), built_in(name), ""
+    if kind := ahead(name):
+        if header is None or (kind is EXPECTED and data.assumptions.views):
+            objective, measure, notes = measured(name, kind, data, subject)
+            return NamedMeasure(objective.name, measure, objective, assumed=notes)
+        own = kind
     if own and own.otherwise and header is None and data.lacking(own.needs):
         own = own if data.lacking(own.otherwise.needs[:1]) else own.otherwise
     if own is not None and header is not None and column_wins(name):
         if not own.is_average:
             doubt = (
                 f"{name} is the average of the assets' column of that name. For the portfolio's "
-                f"own {own.name}, which is another figure, rename the column."
+                f"own {name}, which is another figure, rename the column."
             )
     elif own is not None and own.measure is not None:
         if not (lacking := data.lacking(own.needs)):
@@ -122,7 +129,9 @@ def look_up(name: object, data: Dataset, subject: Subject) -> NamedMeasure:
             f"own {own.name} is another figure, and needs {lacking}."
         )
     if header is None:
-        hint = did_you_mean(name, [*data.assets.headers.values(), *BUILT_IN_OBJECTIVES])
+        hint = did_you_mean(
+            name, [*data.assets.headers.values(), *BUILT_IN_OBJECTIVES, *names_ahead(data)]
+        )
         raise InputError(
             f'"{name}" is neither a column of the assets nor a built-in objective.'
             + (hint or " Correct the name, or add the column."),

@@ -13,9 +13,10 @@ from lgp_engine.errors import InputError, Subject
 from lgp_engine.flows import amounts_of, placed
 from lgp_engine.goal import Goal
 from lgp_engine.labels import label_key, listed
-from lgp_engine.measures import Measure
+from lgp_engine.measures import MeanRisk, Measure
 from lgp_engine.notes import Note
 from lgp_engine.numbers import LARGEST, mistaken_percentage
+from lgp_engine.outlook.objectives import check_goal, goal_doubts
 from lgp_engine.problem.catalogue import NamedMeasure, look_up
 from lgp_engine.problem.limit_rows import LimitRow
 from lgp_engine.problem.limits import TableLimit
@@ -98,6 +99,7 @@ class Model:
                 refuse_money_on_a_yield(
                     goal, entry.measure.of_assets, Subject("goals", row, "value")
                 )
+            check_goal(goal, entry.measure, Subject("goals", row, "value"))
             name = spellings.setdefault(entry, goal.objective)
             checked.append(goal if name == goal.objective else replace(goal, objective=name))
         if not checked:
@@ -112,6 +114,9 @@ class Model:
                 notes += entry.notes(self.data, Subject("goals", row, "objective"))
                 seen.add(entry)
             what, subject = f"The goal for {goal.objective}", Subject("goals", row, "value")
+            if isinstance(entry.measure, MeanRisk):
+                notes += goal_doubts(goal, entry.measure, subject)
+                continue
             known = entry.measure.of_assets
             notes += mistaken_percentage(what, goal.value, known, subject)
             if entry.own and entry.own.unit.money and 0 < abs(goal.value) < 1:

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from lgp_engine.arrays import Floats, cash_left
+from lgp_engine.data.assumptions import EQUILIBRIUM, FORECASTS, Assumptions, Payment, Shock, View
 from lgp_engine.data.covariance import checked_covariance
 from lgp_engine.data.dataset import Dataset
 from lgp_engine.data.holdings import holdings_of
@@ -17,10 +18,12 @@ from lgp_engine.errors import InputError, Subject
 from lgp_engine.goal import Goal
 from lgp_engine.labels import label_key
 from lgp_engine.market.currencies import ExchangeRates, priced_in_base
+from lgp_engine.market.history import History
 from lgp_engine.measures import Covariance
 from lgp_engine.notes import Note
 from lgp_engine.numbers import positive
 from lgp_engine.objective import Objective
+from lgp_engine.outlook.objectives import checked_outlook
 from lgp_engine.problem.household import household_of, totals_of
 from lgp_engine.problem.limit_rows import Limit
 from lgp_engine.problem.limits import mandate_of
@@ -54,6 +57,11 @@ class Problem:
     else today, are taxed at `long_term_tax` after `long_term_after` months, and before that at
     `short_term_tax`; income at `income_tax`. `lots_sold` is "least tax", "fifo" or "average cost".
     With `harvest_losses`, losses offset gains.
+
+    Looking ahead, `expected_returns` are forecast with `risk_free_rate` and `market_premium`, and
+    moved by `views`. `plan` lists the payments that chances are about: they rise with `inflation`,
+    and calendar years count from `this_year`. `stress` lists scenarios, and `var_level` belongs to
+    Value at risk. `history` has dividends, and dates outside `returns`, for forecasts and stress.
     """
 
     assets: pd.DataFrame
@@ -85,6 +93,21 @@ class Problem:
         "Where goals leave room to spare: the least risk, the least trading, or go beyond them.")
     withdrawal: float | None = setting("Withdrawal", "money", None,
         "Money to take out now. The trades raise it, and the weights are of what is left.")
+    views: Sequence[View] = ()
+    plan: Sequence[Payment] = ()
+    stress: Sequence[Shock] = ()
+    expected_returns: str = setting("Expected returns", FORECASTS, EQUILIBRIUM,
+        "How Expected return is forecast, unless Assets has a column of that name.")
+    risk_free_rate: float = setting("Risk-free rate", "rate", 0.02,
+        "A year's return without risk, for Equilibrium and the Sharpe ratio.")
+    market_premium: float | None = setting("Market premium", "rate", None,
+        "What the market earns above that in a year. Blank: 0.4 times its volatility.")
+    inflation: float = setting("Inflation", "rate", 0.02,
+        "How fast a Plan's amounts rise in a year, where they have no Growth.")
+    var_level: float = setting("VaR level", "share", 0.95,
+        "At 95%, Value at risk is the loss that is passed in one year of twenty.")
+    history: History | None = field(default=None, repr=False)
+    this_year: int | None = None
     # fmt: on
     exchange_rates: ExchangeRates | None = None
     accounts: pd.DataFrame | None = None
@@ -117,7 +140,8 @@ class Problem:
         if self.cvar_level == 1:
             text = "CVaR level must be below 100%; 95% is usual."
             raise InputError(text, Subject("settings", "cvar_level"))
-        self._put("limits", tuple(self.limits))
+        for rows in ("limits", "views", "plan", "stress"):
+            self._put(rows, tuple(getattr(self, rows)))
         notes: list[Note] = []
         table, given = priced_in_base(self.assets, self.exchange_rates), self.covariance
         covariance = None if given is None else Covariance(checked_covariance(given, table, notes))
@@ -125,18 +149,24 @@ class Problem:
             holdings = totals_of(household)
         else:
             holdings = holdings_of(table, self.capital, self.withdrawal, notes)
-        data = Dataset(
-            table,
-            covariance,
-            holdings,
-            self.returns,
-            self.benchmark,
-            rate,
-            self.cvar_level,
-            household,
-        )
+        history = self.returns, self.benchmark, rate, self.cvar_level
+        assumptions = self._assumptions(holdings.invested)
+        data = Dataset(table, covariance, holdings, *history, assumptions, household)
+        notes += checked_outlook(data)
         self._put("model", Model(data, mandate_of(self, data, notes), tuple(notes)))
         self._put("goals", self.model.checked(self.goals))
+
+    def _assumptions(self, invested: float | None) -> Assumptions:
+        return Assumptions(
+            *(self.expected_returns, self.risk_free_rate, self.market_premium, self.inflation),
+            self.var_level,
+            views=tuple(self.views),
+            plan=tuple(self.plan),
+            stress=tuple(self.stress),
+            capital=invested,
+            this_year=self.this_year or date.today().year,
+            history=self.history,
+        )
 
     @property
     def notes(self) -> tuple[Note, ...]:

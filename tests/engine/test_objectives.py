@@ -37,7 +37,18 @@ def test_every_objective_counts_what_the_weights_leave_as_cash(weights):
         / 2,
         "Income": np.dot([10, 20, 40], weights),
     }
-    assert {each.name for each in OBJECTIVES if not each.is_column} < set(expected)
+    market = np.array([0.2, 0.2, 0.6])
+    pull, risk = 12 * RETURNS.cov() @ market, expected["Volatility"]
+    mean = (0.02 + 0.4 * pull / (pull @ market) ** 0.5) @ weights
+    expected["Expected return"], expected["Value at risk"] = mean, 1.6448536 * risk - mean
+    named = {
+        each.name
+        for each in OBJECTIVES
+        if not each.is_column and not {"plan", "stress", "household"} & set(each.needs)
+    }
+    assert named - set(expected) == {"Sharpe ratio"}
+    ratio = historical([Goal("Sharpe ratio", "maximise")]).value("Sharpe ratio", np.array(weights))
+    assert ratio == pytest.approx((mean - 0.02) / max(risk, 1e-4))
     problem = historical([Goal(name, "at most", 0.1) for name in expected])
     assert problem.evaluate(np.array(weights)).to_dict() == pytest.approx(expected)
 

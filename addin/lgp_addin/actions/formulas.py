@@ -13,6 +13,7 @@ from lgp_addin.spreadsheet.grid import Area, CellError, Grid
 from lgp_addin.spreadsheet.host import Host
 from lgp_addin.spreadsheet.sheets import Block, Formula, Style
 from lgp_engine import Solution
+from lgp_engine.data.assumptions import EQUILIBRIUM
 
 # Each function, its heading, and the columns that hold figures. The longest result comes last.
 _SECTIONS = (
@@ -69,7 +70,8 @@ def draw_formulas(host: Host, grids: Mapping[str, Grid], inputs: Inputs, solved:
 
 def _arguments(grids: Mapping[str, Grid], inputs: Inputs) -> dict[str, Grid]:
     """Return the range for each argument, under the argument's name."""
-    unneeded = () if inputs.computed else ("Prices", "Highs", "Dividends")
+    looks_back = inputs.problem.stress or inputs.problem.expected_returns != EQUILIBRIUM
+    unneeded = () if inputs.computed or looks_back else ("Prices", "Highs", "Dividends")
     given = {name: grid for name, grid in grids.items() if name not in unneeded}
     if inputs.risk_source:
         given["Risk"] = grids[inputs.risk_source]

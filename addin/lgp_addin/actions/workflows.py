@@ -27,6 +27,7 @@ from lgp_addin.spreadsheet.saving import keeping_copy, read_existing, write_atom
 from lgp_engine import Advice, InputError, Note, Subject, analysis
 from lgp_engine.clock import clock
 from lgp_engine.labels import label_key
+from lgp_engine.measures import Average, MeanRisk
 from lgp_engine.problem.catalogue import computed
 from lgp_engine.trades.orders import lacking
 
@@ -198,9 +199,10 @@ def _explanation(inputs: Inputs, advice: Advice) -> analysis.Explanation:
 def _is_quick(problem: engine.Problem) -> bool:
     """Tell whether dozens of further solves are cheap: the problem is small, convex and plain."""
     plain = all(
-        objective.is_column or ("covariance" in objective.needs and goal.sense == "at most")
+        isinstance(measure, Average | MeanRisk)
+        or ("covariance" in problem.describe(goal.objective).needs and goal.sense == "at most")
         for goal in problem.goals
-        for objective in [problem.describe(goal.objective)]
+        for measure in [problem.model.measure(goal.objective)]
     )
     small = len(problem.assets) <= 200 and len(problem.goals) <= 8
     return small and plain and not problem.model.mandate.counts_holdings

@@ -9,6 +9,7 @@ from dataclasses import replace
 import pandas as pd
 
 from lgp_addin.errors import Fault, Refusal
+from lgp_addin.functions import outlook
 from lgp_addin.functions.allocation import allocation
 from lgp_addin.functions.declaration import Answer, Argument, Function, Given
 from lgp_addin.reading import (
@@ -51,6 +52,10 @@ RATES = Argument(
 CURRENCIES = Argument(
     "assets", "For exchange_rates: each asset's name, and a column Currency.", optional=True
 )
+VIEWS = Argument(
+    "views", "A table with the headers Asset, Versus, Return and Confidence.", optional=True
+)
+PLAN = Argument("plan", "A table with the headers Name, Type, Amount, From, To, Growth and Rank.")
 MODEL = (
     Argument("assets", "A table with headers: each asset's name, then its figures and groups."),
     Argument(
@@ -79,6 +84,11 @@ MODEL = (
         optional=True,
     ),
     RATES,
+    VIEWS,
+    replace(PLAN, optional=True),
+    Argument(
+        "stress", "A table with the headers Scenario, Asset, Return, From and To.", optional=True
+    ),
 )
 MODEL_EXAMPLE = "Assets, Goals, Covariance, Comparisons, Limits, Settings"
 
@@ -345,6 +355,33 @@ def _variants(given: Given) -> Answer:
     table = pd.concat([found.figures, found.weights])
     return Answer(_labelled("Figure", table), _warnings(inputs, [*found.notes, *notes]))
 
+
+_function(
+    "LGP_FORECAST",
+    "Each asset's expected return for a year, by the setting Expected returns and any views.",
+    [MODEL[0], MODEL[2], VIEWS, SETTINGS, DIVIDENDS],
+    "`Asset`, `Expected return`, and the `Prior` before the views.",
+    "Assets, Covariance, Views, Settings",
+)(outlook.forecast)
+
+_function(
+    "LGP_CHANCE",
+    "The chance that a plan is paid in full, if years are independent and lognormal.",
+    [
+        PLAN,
+        Argument("capital", "The money that the plan starts from."),
+        Argument("mean", "The portfolio's expected return for a year."),
+        Argument("volatility", "The portfolio's yearly volatility."),
+        Argument(
+            "spending",
+            "The Name of a row: only spending down to its rank counts. Without it, all does.",
+            optional=True,
+        ),
+        replace(SETTINGS, help=f"For Inflation. {SETTINGS.help}"),
+    ],
+    "One cell, with the chance.",
+    'Plan, 850000, 6%, 10%, "Living costs"',
+)(outlook.chance)
 
 FUNCTIONS = tuple(_declared)
 

@@ -1,7 +1,8 @@
 """Handing what was read to the engine, and hearing all of its objections."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 
@@ -27,6 +28,7 @@ class ProblemData:
     risk_data: RiskData
     settings: Settings
     rates: ExchangeRates | None = None
+    outlook: Mapping[str, Any] = field(default_factory=dict)  # the views, the plan and the stress
 
     def problem(self, goals: Sequence[Goal]) -> Problem:
         risk = self.risk_data.risk
@@ -39,6 +41,9 @@ class ProblemData:
             benchmark=risk.benchmark if risk else None,
             periods_per_year=risk.periods_per_year if risk else None,
             exchange_rates=self.rates,
+            history=self.risk_data.history,
+            this_year=self.settings.as_of and self.settings.as_of.year,
+            **self.outlook,
             **self.settings.arguments(Problem),
         )
 
@@ -60,11 +65,14 @@ def find_more_faults(
         ProblemData(assets[[_PROBE]], (), parts.risk_data, Settings()).problem(probe)
     if sound and goals and not trial.faults:
         with trial.catching():
-            bare = replace(parts, assets=assets, limits=(), settings=Settings()).problem(probe)
-            _try_risk_goals(bare, goals, trial)
+            bare = replace(parts, assets=assets, limits=(), settings=Settings(), outlook={})
+            _try_risk_goals(bare.problem(probe), goals, trial)
     if sound:
         with trial.catching():
-            replace(parts, assets=assets, risk_data=RiskData()).problem(probe)
+            replace(parts, assets=assets, risk_data=RiskData(), outlook={}).problem(probe)
+        for part, rows in parts.outlook.items():
+            with trial.catching():
+                replace(parts, assets=assets, limits=(), outlook={part: rows}).problem(probe)
     if compared and not compared.faulty:
         with trial.catching():
             settings = parts.settings

@@ -13,11 +13,14 @@ from lgp_addin.reading.ranges.limits import LimitRows
 from lgp_addin.reading.settings import SETTINGS, Settings
 from lgp_addin.spreadsheet.grid import Place
 from lgp_engine import OBJECTIVES, Limit, Objective
+from lgp_engine.data.assumptions import EQUILIBRIUM
 from lgp_engine.data.columns import YIELDS
 from lgp_engine.data.groups import groups_named, require_exclusion
 from lgp_engine.errors import Subject
 from lgp_engine.goals.ranking import PAPER_RISK
 from lgp_engine.labels import did_you_mean, label_key, listed
+from lgp_engine.outlook.forecast import EXPECTED_RETURN, MARKET_COLUMNS
+from lgp_engine.outlook.objectives import EXPECTED, LOSS, ahead, uses_forecast
 from lgp_engine.problem.catalogue import column_wins, computed
 from lgp_engine.risk import built_in
 
@@ -71,7 +74,7 @@ def required_data(
             )
 
     for row, name in enumerate(goals.objectives if goals else ()):
-        if (objective := built_in(name)) and not (
+        if (objective := built_in(name) or ahead(name)) and not (
             column_wins(name) and label_key(name) in assets.columns
         ):
             needs.measures.append(objective)
@@ -95,6 +98,25 @@ def required_data(
             needs.groups.add(label_key(limit.column))
             _check_group(assets, column, limit, limits.records.place(row, "Group"), log)
     return needs
+
+
+def require_outlook(
+    needs: RequiredData,
+    tables: Collection[str],
+    assets: AssetRows,
+    settings: Settings,
+) -> None:
+    """Add what forecasts and scenarios rest on. Their columns must then be read without a gap."""
+    needs.measures.extend([replace(LOSS, needs=("covariance",))] * ("stress" in tables))
+    typed, market = (label_key(n) in assets.columns for n in (EXPECTED_RETURN, MARKET_COLUMNS[0]))
+    if any(map(uses_forecast, needs.measures)) or {"views", "plan"} & set(tables):
+        needs.measures.append(EXPECTED)
+        needs.numeric.update([label_key(EXPECTED_RETURN)] * typed)
+        needs.numeric.update(
+            [label_key(MARKET_COLUMNS[0])] * (market and (not typed or "views" in tables))
+        )
+    if settings.expected_returns != EQUILIBRIUM and not typed:
+        needs.measures.append(replace(EXPECTED, needs=("covariance", "history")))
 
 
 def _check_group(

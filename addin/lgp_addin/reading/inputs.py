@@ -13,6 +13,7 @@ from lgp_addin.reading.cross_checks import (
     RequiredData,
     check_order,
     is_beside_the_goals,
+    require_outlook,
     required_data,
     with_objectives,
 )
@@ -27,6 +28,7 @@ from lgp_addin.reading.ranges.goals import read_goals
 from lgp_addin.reading.ranges.judgments import compared_in
 from lgp_addin.reading.ranges.limits import read_limits
 from lgp_addin.reading.ranges.names import given_grids, input_grids
+from lgp_addin.reading.ranges.outlook import read_outlook
 from lgp_addin.reading.ranges.settings import settings_in
 from lgp_addin.reading.results import ComparisonInputs, Inputs, MarketInputs
 from lgp_addin.reading.risk_data import RiskData, read_risk_data, risk_tables
@@ -69,6 +71,7 @@ def _read(given: Mapping[str, Grid], settings: Settings, ordered: bool, log: Dia
     assets = _assets(given, log)
     goals = read_goals(given.get("Goals"), log)
     limits = read_limits(given.get("Limits"), log)
+    outlook = read_outlook(given, log)
     objectives = goals.distinct_objectives if goals else []
 
     faults = len(log.faults)
@@ -84,6 +87,7 @@ def _read(given: Mapping[str, Grid], settings: Settings, ordered: bool, log: Dia
 
     tables = risk_tables(given, log)
     needs = required_data(goals, limits, assets, tables, log)
+    require_outlook(needs, outlook, assets, settings)
     faults = len(log.faults)
     rates = exchange_rates_in(given.get("Exchange_Rates"), settings, log)
     uses = needs.to_compute, bool(needs.measures), needs.periods
@@ -100,7 +104,7 @@ def _read(given: Mapping[str, Grid], settings: Settings, ordered: bool, log: Dia
     elif "Currency" in frame:
         place = assets.locate(Subject("assets", None, "Currency"))
         warn_of_currencies(frame["Currency"].dropna(), place, log)
-    parts = ProblemData(frame, limits.limits if limits else [], risk_data, settings, rates=rates)
+    parts = ProblemData(frame, limits.limits if limits else [], risk_data, settings, rates, outlook)
     sound = len(log.faults) == faults
 
     problem = None

@@ -75,6 +75,16 @@ def _confidence(name: str, value: float) -> str | None:
     return _below_all(name, value)
 
 
+def _yearly(name: str, value: float) -> str | None:
+    if name == "Market premium" and value <= 0:
+        return f"{name} is {value:.1%}. Use a rate above 0, or clear the cell."
+    return f"{name} is {value:.0%} a year. Did you mean {value:g}%?" if abs(value) >= 1 else None
+
+
+def _steep(name: str, value: float) -> str | None:
+    return f"{name} is {value:.0%} a year. Did you mean {value:g}%?" if abs(value) > 0.2 else None
+
+
 def _not_negative(name: str, value: float) -> str | None:
     return f"{name} is {value:g}. Use 0 or more; 0.1 is usual." if value < 0 else None
 
@@ -96,7 +106,7 @@ def _lenient(name: str, value: float) -> str | None:
 
 
 HOUSEHOLD = "Household"  # the group that a workbook gets only with Accounts or Holdings
-_GROUPS = ("Portfolio", "Method", "Risk", "Analyses", "Report", HOUSEHOLD)
+_GROUPS = ("Portfolio", "Method", "Risk", "Outlook", "Analyses", "Report", HOUSEHOLD)
 _OWNERS = {Options: "Method", History: "Risk", Problem: "Portfolio"}
 
 # fmt: off
@@ -131,6 +141,12 @@ _IN_CELLS: dict[str, dict[str, Any]] = {
     "consistency_limit": {"kind": "number", "check": _not_negative, "doubt": _lenient},
     "time_limit": {"group": "Method", "unit": "s|secs?|seconds?"},
     "cvar_level": {"group": "Risk", "check": _confidence},
+    "expected_returns": {"group": "Outlook", "manual": "See [Looking ahead](outlook.md)."},
+    "var_level": {"group": "Outlook", "check": _confidence},
+    **{
+        rate: {"group": "Outlook", "kind": "share", "check": _yearly, "doubt": _steep}
+        for rate in ("risk_free_rate", "market_premium", "inflation")
+    },
     "half_life": {"manual": "Blank: a year, or 12 periods if that is longer."},
     "withdrawal_from": {"group": HOUSEHOLD},
     "long_term_tax": {"group": HOUSEHOLD},

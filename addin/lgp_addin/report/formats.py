@@ -7,6 +7,7 @@ from datetime import date
 from lgp_addin.reading import SettingRow
 from lgp_addin.spreadsheet.sheets import Formula
 from lgp_engine import Objective, Problem, labels
+from lgp_engine.outlook.objectives import CHANCE, ahead
 from lgp_engine.units import holds_fractions
 
 PERCENT = "0.00%"
@@ -52,10 +53,17 @@ def objective_format(problem: Problem, name: str) -> str:
 def built_in_format(objective: Objective, largest: float = 0.0) -> str:
     """Return the format for a built-in objective, whose goals are up to `largest`."""
     if objective.unit.percent:
-        return PERCENT
+        return SHARE if ahead(objective.name) is CHANCE else PERCENT
     if objective.unit.money:
         return WHOLE
     return "0.000000" if 0 < largest < 0.001 else RATIO
+
+
+def chance_format(chance: float, sign: str = "") -> str:
+    """Return the format for a chance, after any `sign`. It never shows as 100% or as 0%."""
+    if 0.01 <= chance <= 0.99:
+        return prefixed(sign, SHARE) if sign else SHARE
+    return f'"{sign}{" " * bool(sign)}{"over 99%" if chance > 0.5 else "under 1%"}"'
 
 
 def setting_format(setting: SettingRow) -> str:
@@ -79,7 +87,7 @@ def show(value: object, format: str = "General") -> str:
     pattern = sections[0]
     if pattern.startswith('"'):
         _, prefix, pattern = pattern.split('"', 2)
-        return prefix + show(value, pattern)
+        return prefix + (show(value, pattern) if pattern else "")
     if "0" not in pattern:
         return f"{value:.10g}"
     decimals = pattern.partition(".")[2].partition("E")[0].count("0")

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 
 from lgp_addin.reading import Inputs
 from lgp_addin.report.document import Entry, Paragraph
-from lgp_addin.report.formats import apart, objective_format, prefixed
+from lgp_addin.report.formats import apart, chance_format, objective_format, prefixed
 from lgp_engine import Goal, History, Note, Objective, Problem
 from lgp_engine.labels import label_key, listed
 from lgp_engine.market.performance import PRICE_RETURNS
+from lgp_engine.outlook.plan import Chance
 
 GOAL_SETS = {"mine": "your goals", "revised": "revised goals"}
 YEARS = re.compile(r"(?<![\d.])(\d{1,2})[ _-]?(?:years?|yrs?|y)(?![a-z])", re.IGNORECASE)
@@ -57,9 +58,19 @@ def ticked(value: float, format: str, kept: bool) -> Entry:
     return Entry(value, prefixed("✓" if kept else "✗", format), "good" if kept else "bad")
 
 
+def is_near_certain(problem: Problem, goal: Goal, value: float) -> bool:
+    """Tell whether a chance would show as a certainty, which no model can vouch for."""
+    is_chance = isinstance(problem.model.measure(goal.objective), Chance)
+    return is_chance and (value < 0.01 or (value > 0.99 and problem.meets(goal, value)))
+
+
 def marked(problem: Problem, goal: Goal, value: float) -> Entry:
     """Return what a portfolio makes of a goal, marked as met or missed if the goal has a figure."""
     format, met = objective_format(problem, goal.objective), problem.meets(goal, value)
+    if is_near_certain(problem, goal, value):
+        if not goal.has_figure:
+            return Entry(value, chance_format(value))
+        return Entry(value, chance_format(value, "✓" if met else "✗"), "good" if met else "bad")
     if not goal.has_figure:
         return Entry(value, format)
     return ticked(value, format if met else apart(goal.value, value, format), met)

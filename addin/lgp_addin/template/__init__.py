@@ -1,4 +1,4 @@
-"""New workbooks: the two templates, and one made from the analyst's own data."""
+"""New workbooks: the templates, and one made from the analyst's own data."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,9 +7,14 @@ from lgp_addin.errors import Fault, Refusal
 from lgp_addin.spreadsheet.sheets import Sheet
 from lgp_addin.template.examples import five_criteria, paper_example
 from lgp_addin.template.own_data import from_data
+from lgp_addin.template.retirement import retirement
 from lgp_addin.xlsx import create
 
-TEMPLATES = {"five_criteria": five_criteria, "paper_example": paper_example}
+TEMPLATES = {
+    "five_criteria": five_criteria,
+    "paper_example": paper_example,
+    "retirement": retirement,
+}
 
 
 def require_free(path: Path) -> None:

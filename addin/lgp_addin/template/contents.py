@@ -27,6 +27,7 @@ class Contents:
     meanings: Mapping[str, str] = field(default_factory=dict)  # of the columns of `assets`
     starter: bool = False  # the goals are nobody's choice, and results must say so
     notes: Sequence[str] = ()
+    tables: Mapping[str, Rows] = field(default_factory=dict)  # optional ones, without a header
 
     @property
     def objectives(self) -> list[str]:

@@ -1,4 +1,4 @@
-"""The two templates. Every fund and every figure in them is made up."""
+"""The templates of the paper's method. Every fund and every figure in them is made up."""
 
 from calendar import monthrange
 from datetime import date

@@ -11,6 +11,7 @@ from lgp_addin.spreadsheet.sheets import Block, Formula, Sheet, Style
 from lgp_addin.template.contents import Contents
 from lgp_engine import OBJECTIVES
 from lgp_engine.labels import label_key
+from lgp_engine.outlook.objectives import ahead
 from lgp_engine.risk import built_in
 
 STEPS = {
@@ -36,6 +37,7 @@ def start(contents: Contents) -> tuple[Sheet, Formula]:
         for name in contents.figures()
         if label_key(name) not in reserved and not built_in(name)
     }
+    own |= {name: kind.meaning for name in contents.objectives if (kind := ahead(name))}
     taken = set(map(label_key, own))
     objectives = own | {
         name: text for name, text in BUILT_IN.items() if label_key(name) not in taken

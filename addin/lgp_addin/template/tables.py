@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from datetime import date
 
+from lgp_addin.report.formats import DATE, PERCENT, SHARE, WHOLE
 from lgp_addin.spreadsheet.sheets import Formula, Sheet
 from lgp_addin.template.contents import Rows
 from lgp_addin.template.data import HEADERS, data_sheet
@@ -92,6 +94,64 @@ TABLES = (
             ["A new roof", "Withdrawal", 50_000],
         ],
         room=12,
+    ),
+    OptionalTable(
+        "Plan",
+        "What is to be saved and spent, for goals on the chance of paying it.",
+        "One row a payment, in today's money, made at the end of each year From … To: years from "
+        "now, or calendar years. A blank To pays once, and a blank Growth follows Inflation. Rank "
+        "1 is a need, 2 a want and 3 a wish. Enter income, such as a pension, as save. Wealth "
+        "starts at the setting Capital. In Goals, ask for “Chance of” and a row's Name.",
+        (
+            Field("Name", width=24, words=True),
+            Field("Type", words=True, choices=("spend", "save"), strict=True),
+            Field("Amount", WHOLE, 14),
+            Field("From"),
+            Field("To"),
+            Field("Growth", PERCENT),
+            Field("Rank"),
+        ),
+        [
+            ["Salary saved", "save", 12_000, 1, 5],
+            ["Living costs", "spend", 40_000, 6, 35, None, 1],
+            ["Legacy", "spend", 200_000, 35, None, 0.0, 2],
+        ],
+        room=18,
+    ),
+    OptionalTable(
+        "Views",
+        "Your own opinions on returns, which move the forecast.",
+        "One row a view on a year's Return: of an Asset or, with Versus, how much more than that. "
+        "Each can name an asset, a group, or several as A; B. With a Confidence of 50% (or a "
+        "blank) the forecast moves halfway to the view, and with 100% all the way.",
+        (
+            Field("Asset", width=26, words=True, choices=ASSETS),
+            Field("Versus", width=26, words=True, choices=ASSETS),
+            Field("Return", PERCENT),
+            Field("Confidence", "0%"),
+        ),
+        [["Bonds", None, 0.04], ["Fund A", "Fund B; Fund C", 0.02, 0.25]],
+        room=15,
+    ),
+    OptionalTable(
+        "Stress",
+        "Scenarios to report the loss in, or to set a goal on.",
+        "A scenario gives a Return for assets or groups, one a row, or replays the history From "
+        "one date To another. Other assets move as they usually do with those given. In Goals, "
+        "ask for “Loss in” and a scenario's name.",
+        (
+            Field("Scenario", width=24, words=True),
+            Field("Asset", width=26, words=True, choices=ASSETS),
+            Field("Return", SHARE),
+            Field("From", DATE, 13),
+            Field("To", DATE, 13),
+        ),
+        [
+            ["Crash", "Equity", -0.35],
+            ["Crash", "Bonds", 0.03],
+            ["Spring 2020", None, None, date(2020, 2, 19), date(2020, 3, 23)],
+        ],
+        room=24,
     ),
     OptionalTable(
         "Questions",

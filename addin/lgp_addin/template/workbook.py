@@ -40,6 +40,7 @@ def sheets(contents: Contents) -> list[Sheet]:
     fresh = {one.name: one.fresh for one in SETTINGS if one.fresh}
     return [
         first,
+        *(as_input(BY_NAME[name].sheet(around, rows)) for name, rows in contents.tables.items()),
         *map(as_input, (assets, _goals(contents, objectives), comparisons(contents, with_goals))),
         as_input(BY_NAME["Questions"].sheet(around), used=False),
         as_input(limits, used=bool(contents.limits)),

@@ -29,10 +29,16 @@ RANGES = (
     "Dividends",
     "Exchange_Rates",
     "Variants",
+    "Views",
+    "Plan",
+    "Stress",
     "LGP_Format",
 )
 # An older workbook may use these names for something else. They are ours only under these headers.
-HEADERS = {"Variants": ("Variant", "Change", "Value")}
+HEADERS: dict[str, tuple[str, ...]] = {"Variants": ("Variant", "Change", "Value")}
+HEADERS |= {"Views": ("Asset", "Return"), "Plan": ("Name", "Type", "Amount", "From")}
+HEADERS |= {"Stress": ("Scenario", "Asset", "Return")}
+_SECOND_HEADERS = {"Stress": {"scenario", "from", "to"}}
 _HEADER_ROWS = 10  # a title may stand above
 
 _PROPER = {label_key(name): name for name in RANGES}
@@ -100,10 +106,13 @@ def _is_ours(name: str, grid: Grid, log: Diagnostics) -> bool:
     """Tell whether a range has our header. One that only nearly has it gets a warning."""
     wanted = set(map(word, HEADERS[name]))
     filled = (words for row in grid.rows if (words := {word(as_label(c)) for c in row} - {""}))
-    matches = [len(wanted & words) for words in islice(filled, _HEADER_ROWS)]
+    rows = list(islice(filled, _HEADER_ROWS))
+    if name in _SECOND_HEADERS and any(_SECOND_HEADERS[name] <= words for words in rows):
+        return True
+    matches = [len(wanted & words) for words in rows]
     if matches and max(matches) < len(wanted):
         text = f"The range {name} is not used, since its header is not {', '.join(HEADERS[name])}."
-        (log.warn if 2 * max(matches) > len(wanted) else log.note)(text, grid.place())
+        (log.warn if 2 * max(matches) >= len(wanted) else log.note)(text, grid.place())
     return len(wanted) in matches
 
 

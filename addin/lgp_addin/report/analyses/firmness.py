@@ -35,6 +35,11 @@ def firmness_document(inputs: Inputs, advice: Advice, found: Firmness) -> Docume
         rows = found.steps[["Judgment", "Moved", "Sentence"]].to_numpy().tolist()
         parts += [Heading("Judgments that the order hangs on")]
         parts += [Table(columns, rows, "Result_Firmness_Judgments")]
+    if len(found.held_out):
+        parts += [
+            Heading("Risk on periods that the solver did not see"),
+            _held_out(advice.chosen, found),
+        ]
     if len(found.weights):
         parts += [Heading("Goals, had the history been different"), _goals(advice.chosen, found)]
         parts += [Heading("Weights, had the history been different"), *_weights(found)]
@@ -76,6 +81,15 @@ def _goals(problem: Problem, found: Firmness) -> Table:
     columns = [Column(header) for header in ("Objective", "Goal", *figures)]
     columns += [Column("Met in", "0%"), Column("Met unchanged", "0%")]
     return Table(columns, rows, "Result_Firmness_Goals")
+
+
+def _held_out(problem: Problem, found: Firmness) -> Table:
+    rows: list[list[Content]] = [
+        [name, Entry(fitted, format), Entry(unseen, format, "strong")]
+        for name, fitted, unseen in found.held_out.itertuples(index=False)
+        for format in [objective_format(problem, name)]
+    ]
+    return Table([*map(Column, found.held_out.columns)], rows, "Result_Held_Out")
 
 
 def _weights(found: Firmness) -> list[Part]:

@@ -8,10 +8,10 @@ from html import escape
 import pandas as pd
 
 from lgp_addin.report.document import Document, Paragraph
-from lgp_addin.report.page.bad_case import bad_case
 from lgp_addin.report.page.case import Case
 from lgp_addin.report.page.holdings import income_and_fees, made_of, side_by_side, the_trades
 from lgp_addin.report.page.markup import page, sections
+from lgp_addin.report.page.outlook import bad_times, your_plan
 from lgp_addin.report.page.summary import in_brief, key_figures
 from lgp_addin.report.page.wishes import asked_for, had_to_give
 from lgp_engine.version import __version__
@@ -22,10 +22,11 @@ SECTIONS: list[Callable[[Case], Document | None]] = [
     in_brief,
     asked_for,
     had_to_give,
+    your_plan,
     income_and_fees,
     side_by_side,
     made_of,
-    bad_case,
+    bad_times,
     the_trades,
 ]
 _CAUTION = (

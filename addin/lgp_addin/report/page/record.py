@@ -23,6 +23,9 @@ from lgp_engine.risk.cvar import CVAR
 _ORDER = (
     "Portfolio",
     "Explanation",
+    "Outlook",
+    "Stress",
+    "Forecasts",
     "Trades",
     "Breakdown",
     "Priorities",
@@ -33,8 +36,10 @@ _ORDER = (
 )
 # With more rows than this, a table of assets is cut to those that are held, or were.
 _MOST_ROWS = {"Result_Allocations": 20, "Result_Data_Quality": 20, "Result_Statistics": 60}
+_MOST_ROWS["Result_Forecasts"] = 20
 # These are long, and a chart tells their story.
-_CHARTED = ["Result_Frontier", *(f"Result_Backtest_{n}" for n in ("Weights", "Growth", "Drawdown"))]
+_CHARTED = ["Result_Frontier", "Result_Outlook"]
+_CHARTED += [f"Result_Backtest_{n}" for n in ("Weights", "Growth", "Drawdown")]
 
 
 def adviser_record(inputs: Inputs, advice: Advice, results: Sequence[Document]) -> list[Document]:

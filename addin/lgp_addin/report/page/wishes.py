@@ -8,6 +8,7 @@ import pandas as pd
 from lgp_addin.report.document import Column, Content, Document, Entry, Paragraph, Part, Table
 from lgp_addin.report.formats import PERCENT, WHOLE, apart, counted, listed, objective_format, show
 from lgp_addin.report.page.case import Case
+from lgp_addin.report.page.outlook import history_is_history
 from lgp_addin.report.page.words import (
     bounded,
     capitalised,
@@ -44,7 +45,7 @@ def asked_for(case: Case) -> Document:
     text = f"{_ORDERS[ordered]} " * (len(rows) > 1)
     text += "Those with the same number are balanced. " * (ordered and len(levels) < len(rows))
     text += "A tick (✓) marks what is as you asked."
-    parts: list[Part] = [Paragraph(text), Table(columns, rows)]
+    parts: list[Part] = [Paragraph(text), Table(columns, rows), *history_is_history(case)]
     limits = sorted(_limits(case), key=lambda row: row[1].tone == "good")
     parts.append(Table([Column("Limit", prose=True), *sides], limits[:_MOST_LIMITS]))
     if more := len(limits[_MOST_LIMITS:]):
@@ -131,6 +132,8 @@ def _reasons(problem: Problem, miss: Miss) -> Iterator[str]:
 
 def _conceded(problem: Problem, concession: Concession) -> str:
     subject, needed = concession.subject, concession.needed
+    if subject.part == "plan":
+        return concession.advice
     if subject.part == "goals":
         goal = problem.goals[int(str(subject.row))]
         name, unit = name_of(problem, goal.objective), problem.describe(goal.objective).unit

@@ -8,6 +8,8 @@ from lgp_addin.report.wording import YEARS, is_averaged
 from lgp_engine import Goal, Problem
 from lgp_engine.labels import label_key
 from lgp_engine.market.performance import PRICE_RETURNS
+from lgp_engine.outlook.objectives import EXPECTED, LOSS, ahead
+from lgp_engine.outlook.plan import Chance
 from lgp_engine.problem.mandate import Constraint
 
 # A name and a meaning. An objective that is not here keeps its own.
@@ -30,6 +32,9 @@ _PLAIN = {
     ),
     "Distance from model": ("Distance from our model", "The share that is invested otherwise."),
     "Income": ("Income", "What the holdings pay out in a year, before tax."),
+    "Expected return": ("Expected return", "Our estimate for an average year, and no promise."),
+    "Value at risk": ("Loss in a bad year", "We estimate that {rare} of years will be worse."),
+    "Sharpe ratio": ("Reward for risk", "The return expected above cash, over the ups and downs."),
 }
 _PERIODS = {1: "year", 2: "half-year", 4: "quarter", 12: "month", 52: "week"}
 _SETTINGS = {
@@ -58,13 +63,19 @@ def meaning_of(case: Case, objective: str) -> str:
     problem = case.problem
     described, key = problem.describe(objective), label_key(objective)
     if not described.is_column:
+        if isinstance(chance := problem.model.measure(objective), Chance):
+            if chance.plan.spending(chance.row) == chance.plan.spending():
+                return "Our estimate that the whole plan is paid in full."
+            return "Our estimate that it is paid in full, if lesser wishes are given up."
+        if ahead(described.name) is LOSS:
+            return "What you would lose if that happened."
         plain = _PLAIN.get(described.name)
         return _filled(problem, plain[1]) if plain else described.meaning
     if key == label_key(case.yield_column):
         return "What the holdings pay out in a year."
     if key == label_key(case.fee_column):
         return "What the funds charge in a year."
-    if described.looks == "ahead":
+    if described.looks == "ahead" or ahead(objective) is EXPECTED:
         return "An estimate, and not a promise."
     if described.looks == "back" or is_averaged(problem, objective):
         history = case.inputs.history
@@ -76,7 +87,8 @@ def meaning_of(case: Case, objective: str) -> str:
 
 def _filled(problem: Problem, text: str) -> str:
     period = period_of(problem.periods_per_year or 0)
-    return text.format(period=period, tail=f"{100 * (1 - problem.cvar_level):.3g}%")
+    tail, rare = (f"{100 * (1 - level):.3g}%" for level in (problem.cvar_level, problem.var_level))
+    return text.format(period=period, tail=tail, rare=rare)
 
 
 def period_of(periods_per_year: float) -> str:

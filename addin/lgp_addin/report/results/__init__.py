@@ -9,6 +9,7 @@ from lgp_addin.report.results.comparison import comparison
 from lgp_addin.report.results.composition import composition
 from lgp_addin.report.results.goals import revised_goals
 from lgp_addin.report.results.notes import gather, goals_met, notes_document
+from lgp_addin.report.results.outlook import outlook_documents
 from lgp_addin.report.results.portfolio import portfolio
 from lgp_addin.report.results.priorities import priorities
 from lgp_addin.report.results.trades import trades_document
@@ -22,6 +23,9 @@ WITHDRAWN = tuple(
         "Breakdown": "The last solve had no groups of assets, and no risk to share out.",
         "Variants": "The last solve had no variants.",
         "Data quality": "The last solve used no history of prices or returns.",
+        "Outlook": "The last solve had no Plan.",
+        "Stress": "The last solve had no Stress scenarios.",
+        "Forecasts": "The last solve used no expected returns.",
     }.items()
 )
 
@@ -37,6 +41,7 @@ def solve_documents(
         allocations(advice),
         trades_document(advice.chosen, trades) if trades else None,
         composition(advice.chosen, advice.solution.weights),
+        *outlook_documents(advice.chosen, advice.solution.weights),
         priorities(inputs, ranking.weights, ranking.priorities, ranking.weighing),
         revised_goals(inputs, advice.problem, advice.ranges, advice.revision, goals_met(advice)),
         comparison(inputs, advice),

@@ -27,6 +27,7 @@ from lgp_addin.report.formats import (
     PERCENT,
     SHARE,
     apart,
+    chance_format,
     column_format,
     dashed,
     objective_format,
@@ -35,7 +36,8 @@ from lgp_addin.report.formats import (
 )
 from lgp_addin.report.results.headline import headline
 from lgp_addin.report.results.notes import warning_banner
-from lgp_addin.report.wording import GOAL_SETS, marked, meanings, ticked
+from lgp_addin.report.results.outlook import beside_the_goals, chances_chart
+from lgp_addin.report.wording import GOAL_SETS, is_near_certain, marked, meanings, ticked
 from lgp_engine import Advice, Goal, Problem, analysis
 from lgp_engine.analysis.composition import held_today
 from lgp_engine.labels import listed
@@ -63,9 +65,10 @@ def portfolio(inputs: Inputs, advice: Advice, notes: Sequence[Note]) -> Document
         Heading(f"{pursued}, {_METHODS[advice.options.method]}"),
         _deviations(problem, goals, today),
         Paragraph(f"{advice.solution.rule} {meanings(inputs).text}".strip(), "quiet"),
+        *filter(lambda said: said.text, [beside_the_goals(problem, weights)]),
         Links(),
         _allocation(held, today),
-        _attainment(advice, today),
+        chances_chart(problem, weights) or _attainment(advice, today),
         Heading("Holdings" if len(held) <= _LISTED else f"The {_LISTED} largest holdings"),
         _holdings(problem, held[:_LISTED]),
     ]
@@ -89,13 +92,14 @@ def _format(problem: Problem, goal: Any) -> str:
 
 def _deviations(problem: Problem, goals: Sequence[Any], today: pd.Series | None) -> Table:
     rows: list[list[Content]] = []
-    for goal in goals:
-        format = _format(problem, goal)
+    for goal, asked in zip(goals, problem.goals, strict=True):
+        format, achieved = _format(problem, goal), goal["Achieved"]
+        extreme = is_near_certain(problem, asked, achieved)
         rows.append(
             [
                 goal["Objective"],
                 Entry(goal["Goal"], sided(format, goal["Type"])),
-                Entry(goal["Achieved"], format, "strong"),
+                Entry(achieved, chance_format(achieved) if extreme else format, "strong"),
                 Entry(goal["Under"], dashed(format)),
                 Entry(goal["Over"], dashed(format)),
                 goal["Priority"],

@@ -10,7 +10,18 @@ from pytest import approx
 from lgp_addin.functions import FUNCTIONS
 from lgp_addin.spreadsheet.grid import CellError
 from tests.real_calc.fixtures import in_calc
-from tests.worked_example import BOUNDS, HELD, ORDERS, PORTFOLIO, TODAY, WEIGHTS, prices
+from tests.worked_example import (
+    BOUNDS,
+    CHANCE,
+    EQUILIBRIUM,
+    HELD,
+    ORDERS,
+    PLAN,
+    PORTFOLIO,
+    TODAY,
+    WEIGHTS,
+    prices,
+)
 
 pytestmark = in_calc
 
@@ -44,6 +55,7 @@ EXPECTED = {
     "LGP_BREAKDOWN": (HOLDING, {"Kind": "Paper"}),
     "LGP_RISK_SHARES": (MODEL, PORTFOLIO),
     "LGP_TRADES": (HOLDING, ORDERS),
+    "LGP_FORECAST": ("Assets;Covariance", EQUILIBRIUM),
     "LGP_DEVIATIONS": (MODEL, {"Return": 0.07, "Fee": 0.004, "Variance": 0.005}),
 }
 
@@ -57,7 +69,17 @@ def allocation(book, arguments=MODEL):
 
 
 def test_every_function_of_the_table_is_typed_here():
-    assert {function.name for function in FUNCTIONS} == {*EXPECTED, "LGP_REPAIR", "LGP_NOTES"}
+    assert {function.name for function in FUNCTIONS} == {
+        *EXPECTED,
+        "LGP_REPAIR",
+        "LGP_NOTES",
+        "LGP_CHANCE",
+    }
+
+
+def test_a_chance_fills_one_cell(empty):
+    empty.set("A1:E2", PLAN)
+    assert empty.enter("G1:G1", "=LGP_CHANCE(A1:E2;100;6%;10%)")[0][0] == approx(CHANCE)
 
 
 @pytest.mark.parametrize("name", EXPECTED)

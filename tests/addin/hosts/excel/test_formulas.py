@@ -62,6 +62,9 @@ CASES = {
         {"Shares": 400 / 611, "Property": 162 / 611, "Bonds": 49 / 611},
     ),
     "LGP_TRADES": ([example.HELD, *MODEL[1:]], column, example.ORDERS),
+    "LGP_FORECAST": (["Assets", "Covariance"], column, example.EQUILIBRIUM),
+    # 100 must double in ten years: Φ((10 × 0.05384 − ln 2) / (0.09413 × √10)).
+    "LGP_CHANCE": ([example.PLAN, 100.0, 0.06, 0.1], lambda rows: rows[0][0], example.CHANCE),
     "LGP_NOTES": (
         MODEL,
         lambda rows: any("38" in note for kind, note in rows if kind == "Warning"),

@@ -1,0 +1,1 @@
+"""Looking ahead: expected returns, a plan's chances, and losses under stress."""
