@@ -189,7 +189,7 @@ class _Level:
 
         After the whole level, each lighter tier is checked with the dearer goals held.
         """
-        from lgp_engine.audit.plain_model import Hold
+        from lgp_engine.audit.plain_model import Hold, Least
 
         model, results = self.model, []
         for tier, start in enumerate(self.starts):
@@ -199,7 +199,10 @@ class _Level:
             shifting = self.tolerant and any(goal.tolerance for goal in self.goals[:start])
             holds = [*earlier, *(Hold(cost, model.value(cost, self.ours)) for cost in dearer)]
             strict, kept = self._tail(start, False), self.holds[tier]
-            cost, found = model.value(strict, self.ours), model.least(strict, holds)
+            cost = model.value(strict, self.ours)
+            # No deviation is below 0, and the time of a search is better kept for later levels.
+            settled = model.counts_holdings and cost < _AGREEMENT / 100
+            found = Least(0.0, 0.0, 0.0) if settled else model.least(strict, holds)
             if found is None:
                 raise _Unchecked(_no_answer(model))
             least, margin = max(found.cost, 0.0), found.bought + _AGREEMENT * max(1.0, cost)
