@@ -134,6 +134,17 @@ class Draft:
         names = {self._name: self.area} if moved else {}
         return Edit(self.extent.sheet, names, self._fills, _blocks(self._values), self._formats)
 
+    def require_grown(self) -> None:
+        """After the edit, refuse a name that is a formula, if it has not taken in the new cells."""
+        if self.extent.kind == "computed" and self.area != self.extent.area:
+            now = self._host.extent(self._name).area
+            if now.bottom < self.area.bottom or now.right < self.area.right:
+                text = (
+                    f"The name {self._name} is a formula that does not grow with its table. Point "
+                    "it at the table's cells in Formulas > Name Manager, and update again."
+                )
+                raise Refusal([Fault(text, self.grid.place())])
+
     def undoing(self) -> Edit:
         """Return the edit that brings back the values and the size of today."""
         values: dict[Position, Value] = {
@@ -210,6 +221,8 @@ class Drafts:
         try:
             if edits:
                 self.host.edit(edits)
+            for draft in self.changed:
+                draft.require_grown()
             if self.sheets:
                 self.host.draw(self.sheets)
         except BaseException:

@@ -9,7 +9,7 @@ from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.plausibility import OTHER_PRICE
 from lgp_addin.report.formats import MONEY
 from lgp_addin.spreadsheet.sheets import Value
-from lgp_addin.updating.assets import StoredAssets
+from lgp_addin.updating.assets import StoredAssets, same
 from lgp_engine.data.assets import ROUNDED_TOTAL
 from lgp_engine.data.holdings import SHARES
 from lgp_engine.labels import label_key, listed
@@ -17,13 +17,14 @@ from lgp_engine.labels import label_key, listed
 
 @dataclass(frozen=True)
 class Valuation:
-    """What each asset's holding is worth, and at which price. Both go by `label_key`.
+    """What each asset's holding is worth, at which price, and its last close, by `label_key`.
 
     `values` is empty where the holdings are weights, or are not given.
     """
 
     values: Mapping[str, float]
     prices: Mapping[str, float]
+    closes: Mapping[str, float]
 
     @property
     def total(self) -> float:
@@ -35,9 +36,11 @@ def valuation(assets: StoredAssets, closes: Mapping[str, float]) -> Valuation:
     prices = {**dict.fromkeys(assets.cash, 1.0), **closes, **assets.numbers("Price")}
     current = assets.numbers("Current")
     if 0 < sum(current.values()) <= ROUNDED_TOTAL:
-        return Valuation({}, prices)
+        return Valuation({}, prices, closes)
     counted = {key: count * prices.get(key, 0.0) for key, count in assets.numbers(SHARES).items()}
-    return Valuation({key: value for key, value in (counted | current).items() if value}, prices)
+    return Valuation(
+        {key: value for key, value in (counted | current).items() if value}, prices, closes
+    )
 
 
 def follow_closes(
@@ -74,10 +77,11 @@ def follow_closes(
 
 def replace_holdings(
     assets: StoredAssets, holdings: Holdings, closes: Mapping[str, float]
-) -> float:
-    """Write a broker's positions in the place of all that was held, and return the capital.
+) -> tuple[Valuation, float]:
+    """Write a broker's positions over all that was held. Return them, and the cash that is left.
 
-    They go into Shares held if the workbook counts in shares, and else into Current.
+    They go into Shares held if the workbook counts in shares, and else into Current. The cash
+    goes to the workbook's cash asset, if it has one.
     """
     values = {label_key(name): value for name, value in holdings.values.items()}
     shares = {
@@ -100,13 +104,11 @@ def replace_holdings(
     current: dict[str, Value] = {}
     for key in assets.names:
         counted = in_shares and (key in shares or key not in values)
-        if not (counted and assets.has_formula(key, "Current")):
-            unheld = 0.0 if key in old else None
-            current[key] = (
-                None if counted and not old else round(values[key], 8) if key in values else unheld
-            )
+        if counted and (assets.has_formula(key, "Current") or not old):
+            continue
+        current[key] = round(values[key], 8) if key in values else 0.0 if key in old else None
     assets.write("Current", current, MONEY if were_weights else None)
-    return in_cents(fsum(values.values()) + cash)
+    return Valuation(values, prices, closes), cash
 
 
 def revalue(
@@ -114,22 +116,29 @@ def revalue(
     before: Valuation,
     closes: Mapping[str, float],
     splits: Mapping[str, float],
+    log: Diagnostics,
 ) -> Valuation:
     """Value the same shares at the new prices. `splits` has what a split did to an old price."""
-    prices = valuation(assets, closes).prices
-    values = {
-        key: value * prices[key] / (before.prices[key] * splits.get(key, 1.0))
-        if before.prices.get(key)
-        else value
-        for key, value in before.values.items()
-    }
-    counted = {
-        key: count / splits[key] for key, count in assets.numbers(SHARES).items() if key in splits
-    }
+    prices, values, counts, far = dict(valuation(assets, closes).prices), {}, {}, []
+    for key, value in before.values.items():
+        old = before.prices.get(key)
+        if assets.has_formula(key, "Price") and same(old, before.closes.get(key)):
+            prices[key] = closes[key]  # it looks up the last close
+        split = splits.get(key, 1.0) if prices.get(key) != old else 1.0
+        move = prices[key] / (old * split) if old else 1.0
+        values[key] = value * move
+        far += [assets.names[key]] * (not 1 / OTHER_PRICE < move < OTHER_PRICE)
+        if split != 1 and isinstance(count := assets.value(key, SHARES), int | float):
+            counts[key] = count / split
+    if far:
+        log.warn(
+            f"The holdings of {listed(far)} have changed by a third or more with their Price. If "
+            "that is a split, they are wrong: update with the broker's positions."
+        )
     typed = {key: round(values[key], 8) for key in assets.numbers("Current") if key in values}
-    for header, cells in ((SHARES, counted), ("Current", typed)):
+    for header, cells in ((SHARES, counts), ("Current", typed)):
         assets.write(header, {k: v for k, v in cells.items() if not assets.has_formula(k, header)})
-    return Valuation(values, prices)
+    return Valuation(values, prices, closes)
 
 
 def in_cents(capital: float) -> float:

@@ -1,6 +1,6 @@
 """The market's side of an update: all of a workbook's histories, kept in step with each other."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import cast
 
@@ -56,9 +56,9 @@ class StoredMarket:
 
     def join(self, new: NewData, assets: Mapping[str, str], log: Diagnostics) -> MarketChanges:
         """Join the histories of these assets, and of any others that the workbook has one for."""
-        names = {**self.names, **assets}
         if benchmark := self._settings.benchmark:
-            names.setdefault(label_key(benchmark), benchmark)
+            assets = {**assets, label_key(benchmark): assets.get(label_key(benchmark), benchmark)}
+        names = {**self.names, **assets}
         adjusted = self._adjusted(names)
         figures = new.figures(names, adjusted, log)
         self._check_adjustment(figures, adjusted, log)
@@ -67,28 +67,16 @@ class StoredMarket:
         adjusted |= set(map(label_key, figures.adjusted))
         prices = self._join("Prices", figures.prices, assets, changes, log, adjusted)
         scales = prices.rescaled
-        changes.splits = {
-            label_key(name): one.split for name, one in scales.items() if one.split != 1
-        }
-        if (
-            self._has("Highs")
-            or new.has_own_highs
-            or (figures.highs is not None and not self._has("Prices"))
-        ):
+        changes.splits = {label_key(name): s.split for name, s in scales.items() if s.split != 1}
+        # Highs beside the prices are passed over, where the workbook has done without them.
+        if self._has("Highs") or new.has_own_highs or not self._has("Prices"):
             self._join("Highs", figures.highs, assets, changes, log, scales=scales)
         self._join("Returns", figures.returns, assets, changes, log)
         self._join_dividends(figures.dividends, changes, log)
         if figures.prices is not None:
             changes.closes = self._newer_closes(figures.prices, scales)
-            if (
-                figures.adjusted
-                and not self._has("Prices")
-                and self._settings.adjusted_prices is None
-            ):
-                every = len(figures.adjusted) == figures.prices.shape[1]
-                changes.settings["Adjusted prices"] = (
-                    "Yes" if every else "; ".join(figures.adjusted) + ";"
-                )
+            if not self._has("Prices") and self._settings.adjusted_prices is None:
+                changes.settings = _adjustment(figures.adjusted, figures.prices.shape[1])
         if len(prices.dates) and any((self._payments or {}).values()) and not new.tells_dividends:
             log.warn(
                 "The prices are newer, but the files say nothing of dividends. Until you update "
@@ -134,13 +122,8 @@ class StoredMarket:
                 place,
             )
         paid = () if figures.dividends is None else dict.fromkeys(figures.dividends["Asset"])
-        if plain := [
-            n
-            for n in paid
-            if label_key(n) in adjusted
-            and label_key(n) not in self.names
-            and n not in figures.adjusted
-        ]:
+        fresh = set(adjusted) - set(self.names) - set(map(label_key, figures.adjusted))
+        if plain := [name for name in paid if label_key(name) in fresh]:
             log.warn(
                 f"The setting Adjusted prices is Yes, but the files seem to have plain closes for "
                 f"{listed(plain)}, whose dividends then add nothing to a return. List the other "
@@ -230,14 +213,16 @@ class StoredMarket:
         if source not in changed and source in grids and {"Prices", "Returns"} & set(changed):
             text = f"Risk comes from {source}, which these files have not changed."
             log.warn(f"{text} Bring it up to date too.", grids[source].place())
-        if (
-            self._has("Prices")
-            and source != "Prices"
-            and "Returns" in changed
-            and "Prices" not in changed
-        ):
+        if self._has("Prices") and "Returns" in changed and "Prices" not in changed:
             text = "Prices has not changed, so what is computed from it is as old as it was."
             log.warn(f"{text} Bring it up to date too.", grids["Prices"].place())
+
+
+def _adjustment(adjusted: Sequence[str], assets: int) -> dict[str, Value]:
+    """Return the setting that says what only the files' headers told."""
+    if not adjusted:
+        return {}
+    return {"Adjusted prices": "Yes" if len(adjusted) == assets else "; ".join(adjusted) + ";"}
 
 
 def _sentences(joined: Joined, had_figures: bool) -> Iterator[str]:

@@ -59,6 +59,8 @@ class NewData:
                 facts += filter(None, (read_facts(without_cash(t, log), keys, log) for t in tables))
         self.facts = joined(facts, log)
         log.settle()
+        filled = () if self.facts is None else self.facts.frame.dropna(axis=1, how="all")
+        self.columns = set(map(label_key, filled))  # of Assets, that the files have figures for
         self.has_own_highs = bool(self._tops)
         self.tells_dividends = bool(files.get("dividends") or by_asset(self._priced, "dividend"))
         self._figures: dict[object, tuple[Figures, Diagnostics]] = {}

@@ -9,24 +9,25 @@ from lgp_addin.reading.cells.table import as_label
 from lgp_addin.report.formats import setting_format
 from lgp_addin.spreadsheet.grid import Area, Grid, Place
 from lgp_addin.spreadsheet.sheets import Value
+from lgp_addin.template.forms import as_input
 from lgp_addin.template.settings import settings_sheet
 from lgp_addin.updating.draft import Drafts
 
 
-def write_settings(drafts: Drafts, values: Mapping[str, Value]) -> list[Place]:
+def write_settings(drafts: Drafts, values: Mapping[str, Value]) -> dict[str, Place]:
     """Set these settings, adding the rows or the sheet that they need.
 
-    Return the cells that are left as they are, because they hold a formula.
+    Return those that are left as they are, because they hold a formula, with their cells.
     """
     if "Settings" not in drafts.grids:
         if values:
-            drafts.add_sheet(settings_sheet(values, ()))
-        return []
-    draft, kept = drafts["Settings"], []
+            drafts.add_sheet(as_input(settings_sheet(values, ())))
+        return {}
+    draft, kept = drafts["Settings"], {}
     places = {name: setting_place(draft.grid, name) for name in values}
     for name, place in places.items():
         if place and draft.has_formula(place.row, place.column):
-            kept.append(place)
+            kept[name] = place
         elif place:
             draft.put(place.row, place.column, values[name])
     if absent := [setting for setting in SETTINGS if places.get(setting.name, True) is None]:

@@ -1,21 +1,18 @@
 """An update: new files joined to a workbook's inputs, all at once or not at all."""
 
+import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from lgp_addin.errors import Fault, Refusal
-from lgp_addin.importing.holdings import Holdings, match_holdings, symbol_matcher
-from lgp_addin.importing.positions import Positions
+from lgp_addin.importing.holdings import match_holdings
 from lgp_addin.reading import input_grids, read_grids
 from lgp_addin.reading.diagnostics import Diagnostics
-from lgp_addin.reading.history.histories import history_table
-from lgp_addin.reading.ranges.goals import read_goals
-from lgp_addin.reading.ranges.limits import read_limits
 from lgp_addin.reading.ranges.settings import settings_in
 from lgp_addin.reading.settings import Settings
 from lgp_addin.report.formats import counted
-from lgp_addin.spreadsheet.grid import Grid
 from lgp_addin.spreadsheet.host import Host
 from lgp_addin.spreadsheet.sheets import Value
 from lgp_addin.updating.assets import StoredAssets, listed_assets
@@ -30,12 +27,11 @@ from lgp_addin.updating.holdings import (
 )
 from lgp_addin.updating.market import MarketChanges, StoredMarket
 from lgp_addin.updating.new_data import NewData
+from lgp_addin.updating.newcomers import newcomers, typed_columns
 from lgp_addin.updating.settings import write_settings
-from lgp_engine import Note
-from lgp_engine.data.assets import is_cash
+from lgp_engine import Note, Subject
 from lgp_engine.data.holdings import SHARES
 from lgp_engine.labels import label_key, listed
-from lgp_engine.market import CRITERIA
 
 
 @dataclass(frozen=True)
@@ -60,49 +56,44 @@ def asset_names(host: Host) -> list[str]:
 def update(host: Host, new: NewData, positions: Sequence[Path] = ()) -> Update:
     """Join the new data to a workbook, and replace its holdings by those in `positions`."""
     host.progress("Comparing the files with the workbook")
-    log = Diagnostics()
-    log.absorb(new.log)
-    grids = input_grids(host)
+    grids, log = input_grids(host), Diagnostics()
     listed_assets(grids.get("Assets"))
+    settings = settings_in(grids.get("Settings"), log)
+    log.settle()
+    log.notes.clear()  # those on the settings are for a solve to tell
+    log.absorb(new.log)
     drafts = Drafts(host, grids)
-    settings = settings_in(grids.get("Settings"), own := Diagnostics())
-    own.settle()
     assets = StoredAssets(drafts["Assets"])
     market = StoredMarket(drafts, assets.names, settings)
     before = valuation(assets, market.closes)
-
     held = new.positions(positions, market.closes | new.closes, log)
     log.settle()
-    added = _newcomers(new, held, assets, market, grids, log)
+
+    added = newcomers(new, held, assets, market.names, grids, log)
     assets.add(added)
     found = market.join(new, assets.names, log)
-    closes = market.closes | found.closes
     changes = dict(found.sentences)
     if told := _renew_assets(assets, added, new, market.closes, found, log):
         changes["Assets"] = told
+    if {"Prices", "Returns"} & set(changes):
+        _tell_what_stays_old(typed_columns(assets, grids), new, settings, log)
 
-    written: dict[str, Value] = dict(found.settings)
-    after, capital = before, settings.capital
+    closes, after, capital = market.closes | found.closes, before, settings.capital
     if held:
         holdings = match_holdings(held, assets.names.values(), assets.frame, closes, log)
         log.settle()
-        capital = replace_holdings(assets, holdings, closes)
-        after = Valuation({label_key(name): value for name, value in holdings.values.items()}, {})
-        changes["Holdings"] = _held(holdings, before)
+        after, cash = replace_holdings(assets, holdings, closes)
+        capital = in_cents(after.total + cash) if cash or capital else None
+        changes["Holdings"] = _held(after, before, cash)
         _warn_of_withdrawal(settings, log)
-    elif new.facts is not None and {"Current", SHARES} & set(
-        new.facts.frame.dropna(axis=1, how="all")
-    ):
-        after = valuation(assets, closes)
+    elif new.columns & {label_key("Current"), label_key(SHARES)}:
         if capital:
-            log.warn(
-                f"The holdings are those of the file of assets, but Capital is still "
-                f"{capital:,.2f}. Check it."
-            )
+            text = f"The holdings are now the file's, but Capital is still {capital:,.2f}."
+            log.warn(f"{text} Check it.")
     elif changes and (assets.is_filled("Current") or assets.is_filled(SHARES)):
-        after = revalue(assets, before, closes, found.splits)
-        capital = capital and in_cents(capital + after.total - before.total)
+        after = revalue(assets, before, closes, found.splits, log)
         if abs(after.total - before.total) >= 0.005:
+            capital = capital and in_cents(capital + after.total - before.total)
             changes["Holdings"] = (
                 f"The same shares at the new prices: {after.total:,.2f}, from {before.total:,.2f}."
             )
@@ -110,16 +101,7 @@ def update(host: Host, new: NewData, positions: Sequence[Path] = ()) -> Update:
             "No positions were given, so the holdings are still those that the workbook had. If "
             "anything was traded since, update with the broker's positions."
         )
-    if capital and capital != settings.capital:
-        written["Capital"] = capital
-    if kept := write_settings(drafts, written):
-        log.warn(
-            f"This formula is kept. By the files, it should come to {list(written.values())[-1]}.",
-            kept[-1],
-        )
-    elif "Capital" in written:
-        was = f", from {settings.capital:,.2f}" if settings.capital else ""
-        changes["Capital"] = f"{capital:,.2f}{was}."
+    changes |= _renew_settings(drafts, found.settings, settings.capital, capital, log)
 
     if not drafts.changed and not drafts.sheets:
         return Update({}, {}, _placed(log))
@@ -128,82 +110,9 @@ def update(host: Host, new: NewData, positions: Sequence[Path] = ()) -> Update:
     pairs = {
         name: (before.values.get(key, 0.0), after.values.get(key, 0.0))
         for key, name in assets.names.items()
-        if "Holdings" in changes
-        and before.values
-        and (key in before.values or after.values.get(key))
+        if before.values and "Holdings" in changes and key in {*before.values, *after.values}
     }
     return Update(changes, pairs, (*(_faults_now(host) if added else ()), *_placed(log)))
-
-
-def _newcomers(
-    new: NewData,
-    held: Positions | None,
-    assets: StoredAssets,
-    market: StoredMarket,
-    grids: Mapping[str, Grid],
-    log: Diagnostics,
-) -> list[str]:
-    """Return the assets to add: those that are listed, held, or need no more than a history."""
-    histories = new.histories | market.names
-    names = {label_key(name): name for name in (() if new.facts is None else new.facts.frame.index)}
-    if histories and (
-        bare := [
-            n
-            for k, n in names.items()
-            if k not in histories and k not in assets.names and not _is_cash(new, n)
-        ]
-    ):
-        log.warn(
-            f"Not added, since there is no history for them: {listed(bare, 20)}. Give theirs too."
-        )
-        names = {key: name for key, name in names.items() if name not in bare}
-    if held:
-        known = symbol_matcher(assets.names.values(), assets.frame)
-        other = symbol_matcher(
-            [*(histories | names).values()], new.facts.frame if new.facts else None
-        )
-        for lot in held.lots:
-            if (
-                not known(lot)
-                and min(lot.shares or 0, lot.value or 0) >= 0
-                and (name := other(lot))
-            ):
-                names.setdefault(label_key(name), name)
-    strangers = [
-        name
-        for key, name in new.histories.items()
-        if key not in {*names, *assets.names, *market.names}
-    ]
-    lacking = _typed_columns(assets, grids)
-    if strangers and (new.facts is not None or lacking):
-        cause = "the file of assets lacks them" if new.facts else f"they have no {listed(lacking)}"
-        log.note(
-            f"Not added, since {cause}: {listed(strangers, 12)}. To add one, type its name in "
-            "Assets, and update again."
-        )
-    else:
-        names |= {label_key(name): name for name in strangers}
-    return [name for key, name in names.items() if key not in assets.names]
-
-
-def _is_cash(new: NewData, name: str) -> bool:
-    assert new.facts
-    row = new.facts.frame.loc[name].items()
-    return any(
-        label_key(header) == label_key("Asset type") and is_cash(cell) for header, cell in row
-    )
-
-
-def _typed_columns(assets: StoredAssets, grids: Mapping[str, Grid]) -> list[str]:
-    """Return what the goals and limits need of an asset, and no history gives."""
-    log = Diagnostics()
-    goals, limits = read_goals(grids.get("Goals"), log), read_limits(grids.get("Limits"), log)
-    used = [
-        *(goals.distinct_objectives if goals else ()),
-        *(one.column for one in (limits.limits if limits else ())),
-    ]
-    typed = [name for name in ("Covariance", "Correlation") if history_table(grids.get(name), log)]
-    return [*dict.fromkeys(filter(assets.is_filled, used)), *(name.lower() for name in typed)]
 
 
 def _renew_assets(
@@ -215,38 +124,63 @@ def _renew_assets(
     log: Diagnostics,
 ) -> str:
     """Write the new prices and facts, and return what has changed in words."""
-    closes = {key: close for name in added if (close := old_closes.get(key := label_key(name)))}
+    closes = {key: old_closes[key] for key in map(label_key, added) if key in old_closes}
     closes |= found.closes
-    facts = None if new.facts is None else new.facts.frame
-    for name in facts["Price"].dropna().index if facts is not None and "Price" in facts else ():
-        closes.pop(label_key(name), None)
-    counts = {"Price": follow_closes(assets, old_closes, closes, log)}
-    for header, count in ({} if facts is None else assets.take_facts(facts, log)).items():
-        counts[header] = counts.get(header, 0) + count
-    if new.facts is not None and new.facts.correlation is not None:
-        log.warn("An update does not replace correlations. Paste the new ones over the old.")
-    typed = [name for name in CRITERIA if assets.is_filled(name) and name not in counts]
-    if (
-        typed
-        and {"Prices", "Returns"} & set(found.sentences)
-        and not (facts is not None and set(map(label_key, typed)) <= set(map(label_key, facts)))
-    ):
-        log.warn(
-            f"Assets has its own figures for {listed(typed)}, which a new history does not change. "
-            "Update with a file of assets that has today's."
-        )
+    counts: Counter[str] = Counter()
+    if new.facts is not None:
+        counts.update(assets.take_facts(new.facts.frame, log))
+        for name in new.facts.frame["Price"].dropna().index if "Price" in new.facts.frame else ():
+            closes.pop(label_key(name), None)
+        if new.facts.correlation is not None:
+            log.warn("An update does not replace correlations. Paste the new ones over the old.")
+    counts["Price"] += follow_closes(assets, old_closes, closes, log)
     figures = [f"{header} ({count:,})" for header, count in counts.items() if count]
     sentences = [f"Added {listed(added, 20)}."] if added else []
     return " ".join(sentences + ([f"New figures for {listed(figures, 12)}."] if figures else []))
 
 
-def _held(holdings: Holdings, before: Valuation) -> str:
-    total = sum(holdings.values.values())
+def _tell_what_stays_old(
+    typed: Sequence[str], new: NewData, settings: Settings, log: Diagnostics
+) -> None:
+    """A newer history changes no figure that was typed, and none at all past `As of`."""
+    if stale := [name for name in typed if label_key(name) not in new.columns]:
+        dated = any(re.search("return|dividend|yield|volatility", name, re.I) for name in stale)
+        (log.warn if dated else log.note)(
+            f"Assets has its own figures for {listed(stale)}, which a new history does not change. "
+            "To renew them, update with a file of assets."
+        )
+    if settings.as_of:
+        log.warn(
+            f"As of is {settings.as_of}, so a solve uses nothing later. Clear it, or move it.",
+            log.place(Subject("settings", "as_of")),
+        )
+
+
+def _renew_settings(
+    drafts: Drafts,
+    values: Mapping[str, Value],
+    old: float | None,
+    new: float | None,
+    log: Diagnostics,
+) -> dict[str, str]:
+    """Write the settings that the files call for, with the `new` capital, and say which."""
+    values = {**values, **({"Capital": new} if new and new != old else {})}
+    kept, changes = write_settings(drafts, values), {}
+    for name, value in values.items():
+        shown = f"{value:,.2f}" if isinstance(value, float) else value
+        if name in kept:
+            log.warn(f"{name} keeps its formula. By the files it is {shown}: check it.", kept[name])
+        else:
+            changes[name] = (
+                f"{shown}, from {old:,.2f}." if name == "Capital" and old else f"{shown}."
+            )
+    return changes
+
+
+def _held(after: Valuation, before: Valuation, cash: float) -> str:
     was = f", from {before.total:,.2f} in {len(before.values):,}" if before.values else ""
-    return (
-        f"{total:,.2f} in {counted(len(holdings.values), 'asset')}{was}. "
-        f"The cash is {max(holdings.cash, 0):,.2f}."
-    )
+    rest = f" The cash is {cash:,.2f}." if cash else ""
+    return f"{after.total:,.2f} in {counted(len(after.values), 'asset')}{was}.{rest}"
 
 
 def _warn_of_withdrawal(settings: Settings, log: Diagnostics) -> None:

@@ -15,7 +15,7 @@ from lgp_addin.xlsx.drawing import styles_part
 from lgp_addin.xlsx.editing import deselect, forget_results
 from lgp_addin.xlsx.markup import Markup, escape, prefixed
 from lgp_addin.xlsx.package import Package
-from lgp_addin.xlsx.references import Range, column_number, moved_down, parse_area
+from lgp_addin.xlsx.references import Range, column_number, moved, parse_area
 from lgp_addin.xlsx.rows import rows_of
 from lgp_addin.xlsx.styles import StyleSheet
 from lgp_addin.xlsx.workbook import Tab, Workbook
@@ -134,10 +134,10 @@ class _Cells:
             style, formula = self.style(*source), formulas.get(column)
             element = self._new(row, column, None, style)
             if formula:
-                text, first, is_array = formula
+                text, is_array = formula
                 address = f"{column_letters(column)}{row}"
                 kind = f' t="array" ref="{address}"' if is_array else ""
-                inside = f"<f{kind}>{escape(moved_down(text, row - first))}</f>"
+                inside = f"<f{kind}>{escape(moved(text, row - area.top))}</f>"
                 element = prefixed(f'<c r="{address}" s="{style}">{inside}</c>', self._prefix)
             self._row(row)[column] = element
 
@@ -190,19 +190,19 @@ class _Cells:
                 cells[column] = element
         return self._opened[number]
 
-    def _formula(self, row: int, column: int) -> tuple[str, int, bool] | None:
-        """Return a cell's formula, the row that it is written for, and whether it is an array's."""
+    def _formula(self, row: int, column: int) -> tuple[str, bool] | None:
+        """Return a cell's formula, and whether it is an array's."""
         element = self._row(row).get(column, "")
         own = Markup(element.encode()).root.find("f") if "f" in element else None
         if own is None or (own.get("t") == "array" and ":" in own.get("ref")):
             return None
         if own.text:
-            return own.text, row, own.get("t") == "array"
-        for number in range(row - 1, 0, -1):  # it shares the formula of a cell above
-            element = self._row(number).get(column)
-            above = Markup(element.encode()).root.find("f") if element else None
-            if above is not None and above.text and above.get("si") == own.get("si"):
-                return above.text, number, False
+            return own.text, own.get("t") == "array"
+        for number in range(row, 0, -1):  # it shares the formula of an earlier cell
+            for at, other in self._row(number).items():
+                first = Markup(other.encode()).root.find("f") if "ref" in other else None
+                if first is not None and first.text and first.get("si") == own.get("si"):
+                    return moved(first.text, row - number, column - at), False
         return None
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
-from lgp_addin.spreadsheet.grid import Area
+from lgp_addin.spreadsheet.grid import Area, column_letters
 
 LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
 
@@ -61,15 +61,22 @@ def ranges_in(formula: str, sheet: str, down: int = 0, across: int = 0) -> Itera
         yield Range(_sheet(found) or sheet, parse_area(found["cells"], down, across))
 
 
-def moved_down(formula: str, rows: int) -> str:
-    """Return a formula as it reads when it is copied this many rows down."""
+def moved(formula: str, down: int, across: int = 0) -> str:
+    """Return a formula as it reads when it is copied this far."""
 
-    def moved(found: re.Match[str]) -> str:
-        cells = re.sub(r"(?<![$\d])\d+", lambda row: str(int(row[0]) + rows), found["cells"])
+    def step(found: re.Match[str]) -> str:
+        if found[1]:  # fixed by a $
+            return found[0]
+        if found[2].isdigit():
+            return str(int(found[2]) + down)
+        return column_letters(column_number(found[2]) + across)
+
+    def reference(found: re.Match[str]) -> str:
+        cells = re.sub(r"(\$?)([A-Za-z]+|\d+)", step, found["cells"])
         return found[0].removesuffix(found["cells"]) + cells
 
     parts = re.split(r'("[^"]*"|\[[^\]]*\])', formula)  # texts and a table's columns stay
-    parts[::2] = [_REFERENCE.sub(moved, part) for part in parts[::2]]
+    parts[::2] = [_REFERENCE.sub(reference, part) for part in parts[::2]]
     return "".join(parts)
 
 

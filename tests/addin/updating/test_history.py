@@ -166,6 +166,10 @@ def test_history_that_does_not_fit_is_refused(tmp_path, capsys, files, words):
         ({"Dividends": PAID}, table(), "say nothing of dividends"),
         ({"Covariance": [[None, "Oak", "Elm"], ["Oak", 0.01, 0], ["Elm", 0, 0.04]]}, table(),
          "Risk comes from Covariance, which these files have not changed"),
+        ({"Settings": [*CLIENT["Settings"], ["As of", DAYS[8]]]}, table(), "As of is 2024-09-28"),
+        ({"Assets": [["Asset", "Yield"], ["Oak", 0.01], ["Elm", 0.03]],
+          "Goals": [CLIENT["Goals"][0], ["Yield", "at least", 0.02, 1]]}, table(),
+         "its own figures for Yield"),
         ({}, table(), "No positions were given"),
     ],
 )  # fmt: skip

@@ -45,7 +45,7 @@ def test_a_workbook_that_counts_shares_gets_shares_and_its_cash_asset_the_cash(t
     assert update(book, positions=statement(tmp_path / "broker.csv", 800, Elm=(20, 44))) == 0
     found = Results(book)
     assert found.column("Assets", "Shares held") == {"Oak": None, "Elm": 20, "Deposit": 800}
-    assert read_capital(book) == 1_680
+    assert "1,680.00 in 2 assets" in found.text("LGP Update")
     assert lgp("check", book) == 0
 
 
@@ -160,6 +160,40 @@ def test_a_cell_of_the_analysts_in_the_way_is_refused(tmp_path, capsys, changes,
     assert words in capsys.readouterr().err and book.read_bytes() == before
 
 
+@pytest.mark.parametrize(("rows", "status"), [("COUNTA(Prices!$A:$A)", 0), ("10", 2)])
+def test_a_name_that_is_a_formula_stays_one_and_has_to_grow_by_itself(tmp_path, rows, status):
+    book = openpyxl.load_workbook(path := client(tmp_path))
+    book.defined_names["Prices"].attr_text = formula = f"OFFSET(Prices!$A$1,0,0,{rows},3)"
+    book.save(path)
+    assert update(path, prices=table()) == status
+    assert openpyxl.load_workbook(path).defined_names["Prices"].attr_text == formula
+    assert len(FileHost(path).grid("Prices").rows) == (10 if status else 13)
+
+
+def test_shares_follow_a_split_and_a_price_that_looks_up_the_last_close_moves_the_capital(tmp_path):
+    assets = [
+        ["Asset", "Fee", "Shares held", "Price"],
+        ["Oak", 0.002, 100, 0],
+        ["Elm", 0.006, 100, 55],
+    ]
+    book = edit(
+        client(tmp_path, Assets=assets),
+        {"Assets!D2": "=INDEX(Prices!B1:B99,COUNT(Prices!B1:B99)+1)"},
+    )
+    assert update(book, prices=table(Oak=[price / 2 for price in OAK], Elm=ELM)) == 0
+    assert [row[2:] for row in FileHost(book).grid("Assets").rows[1:]] == [[200, 60], [100, 44]]
+    assert read_capital(book) == 12_000 + 4_400 + 500
+
+
+def test_an_asset_that_the_analyst_took_out_comes_back_only_if_it_is_held(tmp_path, capsys):
+    book = client(tmp_path, Prices=table(slice(9), Oak=OAK, Elm=ELM, Ash=ASH))
+    assert update(book, prices=THREE, assets=[["Asset", "Fee"], ["Ash", 0.001]]) == 0
+    assert "taken out of Assets: Ash" in capsys.readouterr().out
+    assert len(filled(book, "Assets")) == 3 and filled(book, "Prices")[-1][-1] == 26
+    assert update(book, positions=statement(tmp_path / "broker.csv", Ash=(10, 26))) == 0
+    assert filled(book, "Assets")[3] == ["Ash", None, 260, 26]
+
+
 def test_a_protected_sheet_is_refused(tmp_path, capsys):
     book = openpyxl.load_workbook(path := client(tmp_path))
     book["Settings"].protection.sheet = True
@@ -177,7 +211,7 @@ def test_edits_are_taken_back_if_a_sheet_cannot_be_added_after_them(tmp_path):
     before = [host.grid(name).rows for name in ("Assets", "Prices")]
     new = NewData({"prices": [write_csv(tmp_path / "new.csv", THREE)]}, ["Oak", "Elm"])
     with pytest.raises(Refusal, match="structure is protected"):
-        updating.update(host, new, [statement(tmp_path / "broker.csv", Ash=(1, 26))])
+        updating.update(host, new, [statement(tmp_path / "broker.csv", 9, Ash=(1, 26))])
     assert [host.grid(name).rows for name in ("Assets", "Prices")] == before
 
 
