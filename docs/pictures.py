@@ -22,7 +22,7 @@ Point = tuple[int, int]
 
 EXAMPLE, IMAGES = Path(__file__).with_name("example"), Path(__file__).with_name("images")
 WIDTH, TALLEST = 1100, 1000
-MENU, SOLVE = (468, 12), (490, 138)  # where they are on the screen
+MENU, SOLVE = (468, 12), (490, 213)  # where they are on the screen
 GOALS = [[0.11], [0.28], [0.08], [4], [0.005]]
 # The upper triangle, a row at a time, for Return 1Y, Return 3Y, Volatility, Stars and Fee.
 JUDGMENTS = {
@@ -192,7 +192,7 @@ def walk(office: Office, path: Path) -> None:
         type_inputs(book)
         picture(book, "Goals!D5", "goals.png", (WIDTH, 440))
         picture(book, "Comparisons!E5", "comparisons.png", (WIDTH, 440))
-        picture(book, "Comparisons!E5", "menu.png", (WIDTH, 440), MENU)
+        picture(book, "Comparisons!E5", "menu.png", (WIDTH, 540), MENU)
         click(MENU, SOLVE)
         while book.document.CurrentController.ActiveSheet.Name != "LGP Portfolio":
             time.sleep(2)

@@ -56,7 +56,8 @@ def _picked(app: App, title: str) -> dict[str, list[Path]] | None:
     from lgp_addin.importing.sorting import sort_files
 
     paths = app.pick_files(f"{title}: choose prices, dividends, assets and positions", SUFFIXES)
-    if not paths:
+    # Selecting all of a folder takes in the open workbook too.
+    if not (paths := [path for path in paths if path != app.path()] or paths):
         return None
     app.progress("Reading the files")
     return sort_files(paths)
