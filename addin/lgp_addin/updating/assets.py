@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from math import isclose
 
-import pandas as pd
-
 from lgp_addin.errors import Fault, Refusal, refusal
+from lgp_addin.importing.facts import Facts
+from lgp_addin.reading.cells.spelling import is_number
 from lgp_addin.reading.cells.table import table_of
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.ranges.assets import AssetRows, asset_frame, asset_rows, read_columns
@@ -105,11 +105,11 @@ class StoredAssets:
         self._values.setdefault(own, {}).update(changed)
         return len(changed)
 
-    def take_facts(self, facts: pd.DataFrame, log: Diagnostics) -> dict[str, int]:
+    def take_facts(self, facts: Facts, log: Diagnostics) -> dict[str, int]:
         """Write a file's columns, and count the cells of each that change. Blanks change none."""
         counts = {}
-        keys = [label_key(name) for name in facts.index]
-        for name, column in facts.items():
+        keys = [label_key(name) for name in facts.frame.index]
+        for name, column in facts.frame.items():
             header = str(name)
             given: dict[str, Value] = {
                 key: value
@@ -117,12 +117,29 @@ class StoredAssets:
                 if key in self.names and value is not None
                 if label_key(header) not in _BOUNDS or self.value(key, header) is None
             }
+            figures = self.numbers(header)
+            if figures and (
+                odd := [k for k, v in given.items() if isinstance(v, str) and not is_number(v)]
+            ):
+                text = f'{header} of {self.names[odd[0]]} is "{given[odd[0]]}", among numbers.'
+                log.refuse(f"{text} Type a number, or leave it blank.", facts.places[odd[0]])
+            if (
+                given
+                and label_key(header) not in _BOUNDS
+                and (old := [key for key in figures if key not in given])
+            ):
+                names = listed(self.names[key] for key in old)
+                log.note(
+                    f"The files have no {header} for {names}, which keep the old.",
+                    self.place(old[0], header),
+                )
             if computed := [key for key in given if self.has_formula(key, header)]:
                 names = listed(self.names[key] for key in computed)
                 text = f"{header} keeps its formulas, and not the file's figures, for {names}."
                 log.note(text, self.place(computed[0], header))
             if count := self.write(header, {k: v for k, v in given.items() if k not in computed}):
                 counts[header] = count
+        log.settle()
         return counts
 
 

@@ -21,7 +21,7 @@ from lgp_addin.updating.draft import Drafts
 from lgp_addin.updating.history import Joined, StoredHistory
 from lgp_addin.updating.new_data import NewData
 from lgp_addin.updating.overlap import Rescaling
-from lgp_engine.labels import label_key, listed
+from lgp_engine.labels import did_you_mean, label_key, listed
 
 _BEHIND = 7  # days by which one asset's history may end before another's, for holidays
 
@@ -62,7 +62,20 @@ class StoredMarket:
         adjusted = self._adjusted(names)
         figures = new.figures(names, adjusted, log)
         self._check_adjustment(figures, adjusted, log)
+        if figures.returns is not None and self._has("Prices") and "Returns" not in self._tables:
+            log.refuse(
+                "The files hold returns, and this workbook has prices. Risk would come from those "
+                "returns alone: give prices or, if that is meant, add the table Returns first.",
+                self._drafts.grids["Prices"].place(),
+            )
         log.settle()
+        if strangers := [
+            name for key, name in new.payers.items() if key not in {*names, *new.histories}
+        ]:
+            hint = did_you_mean(strangers[0], names.values())
+            log.warn(
+                f"The dividends of {listed(strangers)} are left out: they have no prices.{hint}"
+            )
         changes = MarketChanges()
         adjusted |= set(map(label_key, figures.adjusted))
         prices = self._join("Prices", figures.prices, assets, changes, log, adjusted)

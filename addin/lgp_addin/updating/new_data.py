@@ -61,6 +61,8 @@ class NewData:
         log.settle()
         filled = () if self.facts is None else self.facts.frame.dropna(axis=1, how="all")
         self.columns = set(map(label_key, filled))  # of Assets, that the files have figures for
+        paid = by_asset([*self._paid, *self._priced], "dividend")
+        self.payers = {key: own[0].asset for key, own in paid.items()}
         self.has_own_highs = bool(self._tops)
         self.tells_dividends = bool(files.get("dividends") or by_asset(self._priced, "dividend"))
         self._figures: dict[object, tuple[Figures, Diagnostics]] = {}

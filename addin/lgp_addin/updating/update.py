@@ -81,6 +81,12 @@ def update(host: Host, new: NewData, positions: Sequence[Path] = ()) -> Update:
     closes, after, capital = market.closes | found.closes, before, settings.capital
     if held:
         holdings = match_holdings(held, assets.names.values(), assets.frame, closes, log)
+        if holdings.unmatched and not holdings.values:
+            log.refuse(
+                "No position is in an asset of this workbook. Check that the file is this "
+                "client's, and that both use the same symbols.",
+                holdings.unmatched[0].place,
+            )
         log.settle()
         after, cash = replace_holdings(assets, holdings, closes)
         capital = in_cents(after.total + cash) if cash or capital else None
@@ -128,7 +134,7 @@ def _renew_assets(
     closes |= found.closes
     counts: Counter[str] = Counter()
     if new.facts is not None:
-        counts.update(assets.take_facts(new.facts.frame, log))
+        counts.update(assets.take_facts(new.facts, log))
         for name in new.facts.frame["Price"].dropna().index if "Price" in new.facts.frame else ():
             closes.pop(label_key(name), None)
         if new.facts.correlation is not None:

@@ -130,6 +130,11 @@ def test_a_long_table_and_one_with_the_newest_first_get_rows_at_their_end(tmp_pa
         assert filled(book, "Prices") == old + new
 
 
+def test_the_dividend_of_a_misspelt_asset_is_not_lost_in_silence(tmp_path, capsys):
+    assert update(client(tmp_path, Dividends=PAID), dividends=[PAID[0], ["Oakk", DAYS[8], 1]]) == 0
+    assert 'Oakk are left out: they have no prices. Did you mean "Oak"?' in capsys.readouterr().out
+
+
 def test_a_month_that_two_vendors_date_a_day_apart_is_one_month(tmp_path):
     book = client(tmp_path)
     header, *rows = table(slice(6, None))
@@ -148,9 +153,14 @@ def test_a_month_that_two_vendors_date_a_day_apart_is_one_month(tmp_path):
          "Dividends!C2: The dividend of Oak on 2024-03-28 is 1 here, but 1.5"),
         ({"prices": [["Ticker", "Date", "Adj Close"], *(["Oak", *row[:2]] for row in table()[1:])]},
          "would count twice"),
+        ({"returns": table(Oak=[0.01, -0.02] * 6)}, "add the table Returns first"),
+        ({"assets": [["Asset", "Fee"], ["Oak", "about 1%"], ["Elm", 0.005]]},
+         'assets.csv!A2: Fee of Oak is "about 1%"'),
+        ({"positions": [["Symbol", "Quantity", "Market value"], ["Yew", 5, 50]]},
+         "No position is in an asset of this workbook"),
     ],
 )  # fmt: skip
-def test_history_that_does_not_fit_is_refused(tmp_path, capsys, files, words):
+def test_files_that_do_not_fit_are_refused(tmp_path, capsys, files, words):
     book = client(tmp_path, Dividends=PAID)
     before = book.read_bytes()
     assert update(book, **files) == 2
