@@ -129,6 +129,7 @@ def test_a_sheet_that_is_cut_short_is_called_that(lgp, small):
 def test_ctrl_c_while_the_libraries_load_prints_no_traceback(small):
     script = """
 import signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
 def interrupt(event, arguments):
     if event == "import" and arguments[0] == "pandas":
         signal.raise_signal(signal.SIGINT)

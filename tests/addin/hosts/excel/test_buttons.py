@@ -254,18 +254,19 @@ def test_a_python_that_dies_at_any_call_leaves_all_results_or_none_and_excel_at_
     book = example.write_book(tmp_path / "client.xlsx")
     running_excel.open(book)
     before = running_excel.ask("Sheets.Count")
-    running_excel.press("weigh")
-    after = running_excel.ask("Sheets.Count")
-    made = sum(count for call, count in running_excel.calls().items() if "Python" not in call)
-    found = set()
-    for calls in range(made):
+    found = []
+    for calls in range(100):
         running_excel.open(book)
         running_excel.lose_python(calls)
-        [message] = running_excel.press("weigh")
-        assert "lgp doctor" in message and "Traceback" not in message
+        messages = running_excel.press("weigh")
         assert at_rest(running_excel) == [AUTOMATIC, True, True, True, False]
-        found.add(running_excel.ask("Sheets.Count"))
-    assert found == {before, after}
+        found.append(running_excel.ask("Sheets.Count"))
+        if not messages:  # it outlived its last call
+            break
+        [message] = messages
+        assert "lgp doctor" in message and "Traceback" not in message
+    assert found[-1] > before
+    assert set(found[:-1]) == {before, found[-1]}
 
 
 def test_a_busy_excel_that_rejects_calls_at_first_still_gets_its_results(solvable):
