@@ -14,9 +14,10 @@ from lgp_addin.hosts.file import FileHost
 from lgp_addin.reading import read_inputs
 from lgp_addin.spreadsheet.grid import CellError, Grid
 from lgp_engine import Payment
+from tests import retiree
 from tests import worked_example as example
 from tests.addin.books import SMALL, Results, write_book
-from tests.addin.report.page.test_client import JARGON, page_of, words
+from tests.addin.report.page.test_client import JARGON, page_of, printed, words
 from tests.engine.plans import simulated
 
 ROOT = Path(__file__).parents[2]
@@ -166,3 +167,22 @@ def test_a_chance_in_a_cell_counts_down_to_a_row_and_names_a_bad_argument():
     ((error, cause),) = formula("LGP_CHANCE", plan, 850_000, 6, 0.1)
     assert error == CellError("#VALUE!")
     assert re.match("mean, .* Did you mean 6%", cause)
+
+
+def test_a_full_report_with_a_plan_and_stress_still_prints_on_four_pages(tmp_path, data):
+    goals = [("Chance of Living", "at least", 0.85, 1), ("Yield", "at least", 0.035, 2)]
+    goals += [("Loss in Covid", "at most", 0.15, 3), ("Return 3Y pa", "at least", 0.08, 4)]
+    goals += [("Chance of Legacy", "at least", 0.8, 5)]
+    given = {"Adviser": "Cy", "Withdrawal": 50_000, "Disclosure": "Ask us first. " * 30}
+    ranges = retiree.ranges(data, 40, goals, given | {"Max holdings": None})
+    ranges["Plan"] = [PLAN, ["Living", "spend", 50_000, 1, 25], ["Pension", "save", 18_000, 3, 25]]
+    ranges["Plan"] += [
+        ["Travel", "spend", 6000, 1, 10, None, 2],
+        ["Legacy", "spend", 2e5, 25, None, 0, 3],
+    ]
+    ranges["Stress"] = [STRESS, ["Covid", None, None, date(2019, 12, 31), date(2020, 3, 31)]]
+    ranges["Stress"] += [["Crash", "Shares", -0.4]]
+    assert not re.findall(JARGON, words(page_of(tmp_path, ranges)), re.IGNORECASE)
+    text = printed(tmp_path)
+    assert text.count("\f") <= 4
+    assert "Your plan" in text

@@ -11,7 +11,8 @@ from lgp_addin.report.page.stylesheet import STYLESHEET
 
 # Even if some text did slip through as markup, a browser would neither run nor fetch anything.
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
-_FITS_A_PAGE, _MANY_COLUMNS, _MOST_COLUMNS = 24, 7, 10
+_KEPT_WHOLE = 12  # rows: keeping a longer table on one page could leave half a page empty
+_MANY_COLUMNS, _MOST_COLUMNS = 7, 10
 _SHORT = 26  # characters: a column of labels no longer than this does not wrap
 
 
@@ -86,7 +87,7 @@ def _table(table: Table, rows: Sequence[Sequence[Entry]], columns: Sequence[int]
     body = "\n".join(
         f"<tr>{''.join(_cell(row[at], kinds[at]) for at in columns)}</tr>" for row in rows
     )
-    classes = ["table"] + ["whole"] * (len(rows) <= _FITS_A_PAGE)
+    classes = ["table"] + ["whole"] * (len(rows) <= _KEPT_WHOLE)
     classes += ["dense"] * (len(columns) > _MANY_COLUMNS)
     return (
         f'<div class="{" ".join(classes)}"><table>\n<thead><tr>{header}</tr></thead>\n'

@@ -6,6 +6,7 @@ from lgp_addin.report.document import Column, Content, Document, Entry, Paragrap
 from lgp_addin.report.formats import SHARE, listed, show
 from lgp_addin.report.page.bad_case import bad_case
 from lgp_addin.report.page.case import Case
+from lgp_addin.report.page.words import name_of
 from lgp_addin.report.results.outlook import (
     chance,
     expected_return,
@@ -23,11 +24,13 @@ _MOST_RANKS, _MOST_PAYMENTS, _MOST_SCENARIOS = 5, 3, 3
 
 def history_is_history(case: Case) -> list[Part]:
     """Return what must stand beside a goal on a past return."""
-    if not past_returns(case.problem):
+    past = [f"“{name_of(case.problem, name)}”" for name in past_returns(case.problem)]
+    if not past:
         return []
-    text = "The returns above are history, and we chose with hindsight: do not expect them again."
+    text = f"{listed(past)} {'are' if past[1:] else 'is'} history, and we chose with hindsight: "
+    text += "do not expect as much again."
     if (ahead := expected_return(case.problem, case.weights)) is not None:
-        text += f" Looking ahead, we estimate {show(ahead, SHARE)} a year, which is no promise."
+        text += f" Our estimate for the future is {show(ahead, SHARE)} a year, and is no promise."
     return [Paragraph(text)]
 
 
@@ -72,7 +75,9 @@ def your_plan(case: Case) -> Document | None:
 def _payments(case: Case, payments: list[Payment]) -> str:
     def said(payment: Payment) -> str:
         start, end, money = payment.start, payment.end, case.money(payment.amount)
-        own = "" if payment.growth is None else f", growing {PERCENT.exact(payment.growth, 4)}"
+        own = "" if payment.growth is None else ", not rising with prices"
+        if payment.growth:
+            own = f", changing by {PERCENT.exact(payment.growth, 4)} a year"
         dated = start >= FIRST_CALENDAR_YEAR
         if end in (None, start):
             when = f"in {'year ' * (not dated)}{start}" if start else "now"

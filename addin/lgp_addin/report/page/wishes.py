@@ -20,6 +20,7 @@ from lgp_addin.report.page.words import (
 from lgp_addin.report.wording import marked, ticked
 from lgp_engine import Goal, Problem
 from lgp_engine.analysis import Concession, Miss
+from lgp_engine.problem.cautions import together
 from lgp_engine.problem.mandate import Constraint
 
 _MOST_LIMITS, _MOST_MISSES, _MOST_WAYS = 7, 4, 3
@@ -44,6 +45,9 @@ def asked_for(case: Case) -> Document:
     columns = [Column("Goal"), Column("Meaning", prose=True), Column("You asked for"), *sides]
     text = f"{_ORDERS[ordered]} " * (len(rows) > 1)
     text += "Those with the same number are balanced. " * (ordered and len(levels) < len(rows))
+    if together(problem) and (len(levels) < len(rows) or not ordered) and len(rows) > 1:
+        first = listed(f"“{name_of(problem, name)}”" for name in together(problem))
+        text += f"Among balanced goals, though, we put {first} first. "
     text += "A tick (✓) marks what is as you asked."
     parts: list[Part] = [Paragraph(text), Table(columns, rows), *history_is_history(case)]
     limits = sorted(_limits(case), key=lambda row: row[1].tone == "good")

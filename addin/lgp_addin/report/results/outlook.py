@@ -92,11 +92,13 @@ def beside_the_goals(problem: Problem, weights: pd.Series) -> Paragraph:
     if past := past_returns(problem):
         sentences.append(
             f"{listed(past)} {'are' if past[1:] else 'is'} history, and the portfolio was chosen "
-            "with hindsight: do not expect it again."
+            "with hindsight: do not expect as much again."
         )
         if (ahead := expected_return(problem, weights)) is not None:
             source = analysis.forecast(problem).source
-            sentences.append(f"Its forecast is {show(ahead, SHARE)} a year in all. {source}")
+            sentences.append(
+                f"The forecast is a total return of {show(ahead, SHARE)} a year. {source}"
+            )
     if problem.plan:
         sentences.append("A chance comes from a model, and is no guarantee: see Outlook.")
     return Paragraph(" ".join(sentences))

@@ -32,6 +32,16 @@ def page_of(tmp_path, ranges, title=None, full=False):
     return (tmp_path / "page.html").read_text(encoding="utf-8")
 
 
+def printed(tmp_path):
+    """Return the text of the last page that was written, as Chromium prints it."""
+    if not (shutil.which("chromium") and shutil.which("pdftotext")):
+        pytest.skip("needs Chromium and Poppler")
+    command = ["chromium", "--headless", "--no-sandbox", "--disable-background-networking"]
+    command += [f"--user-data-dir={tmp_path / 'browser'}", f"--print-to-pdf={tmp_path / 'p.pdf'}"]
+    subprocess.run([*command, (tmp_path / "page.html").as_uri()], capture_output=True, timeout=120)
+    return subprocess.check_output(["pdftotext", tmp_path / "p.pdf", "-"], text=True)
+
+
 def words(page):
     body = page.partition("<body>")[2]
     return " ".join(html.unescape(re.sub("<[^>]*>", " ", body)).split())
@@ -114,8 +124,6 @@ def test_warnings_for_the_adviser_are_printed_and_stay_off_the_page(tmp_path, ca
 
 
 def test_the_retirees_report_prints_on_four_pages_in_a_clients_words(tmp_path, data):
-    if not (shutil.which("chromium") and shutil.which("pdftotext")):
-        pytest.skip("needs Chromium and Poppler")
     goals = [
         ("Yield", "at least", 0.04, 1),
         ("Max drawdown", "at most", 0.1, 2),
@@ -124,12 +132,9 @@ def test_the_retirees_report_prints_on_four_pages_in_a_clients_words(tmp_path, d
     given = {"Adviser": "Cy", "Withdrawal": 50_000, "Disclosure": "Ask us first. " * 30}
     page = page_of(tmp_path, retiree.ranges(data, 40, goals, given | {"Max holdings": None}))
     assert not re.findall(JARGON, words(page), re.IGNORECASE)
-    command = ["chromium", "--headless", "--no-sandbox", "--disable-background-networking"]
-    command += [f"--user-data-dir={tmp_path / 'browser'}", f"--print-to-pdf={tmp_path / 'p.pdf'}"]
-    subprocess.run([*command, (tmp_path / "page.html").as_uri()], capture_output=True, timeout=120)
-    printed = subprocess.check_output(["pdftotext", tmp_path / "p.pdf", "-"], text=True)
-    assert 3 <= printed.count("\f") <= 4
-    assert all(name in printed for name in retiree.HOLDINGS)
+    text = printed(tmp_path)
+    assert 3 <= text.count("\f") <= 4
+    assert all(name in text for name in retiree.HOLDINGS)
 
 
 def test_the_full_report_adds_the_whole_record(tmp_path):
