@@ -114,7 +114,7 @@ class LotByLot:
         self.upper = np.r_[np.ones(len(lots)), only.isna() | (only == self.buys["Account"])]
         recent = lots["Asset"][lots["Bought"] >= DAY - pd.Timedelta(days=30)]
         self.upper[: len(lots)] *= ~((self.gain < 0) & lots["Asset"].isin(recent))
-        self.taxable = taxable[: len(lots)]
+        self.taxable, self.pinned = taxable[: len(lots)], None
 
     def size(self, goal):
         return self.problem.model.measure(goal.objective).size
@@ -123,6 +123,9 @@ class LotByLot:
         """Return rows that stay under their ceilings. The last variable is the last goal's miss."""
         problem = self.problem
         rows, most = [self.change], [problem.max_weight - self.held]
+        if self.pinned is not None:
+            moved = self.pinned - self.held
+            rows, most = [self.change, -self.change], [moved + 1e-12, 1e-12 - moved]
         for limit in problem.limits:
             members = (problem.assets[limit.column] == limit.group).to_numpy(float)
             rows += [[members @ self.change], [-members @ self.change]]
@@ -153,7 +156,9 @@ class LotByLot:
                 ("primal_feasibility_tolerance", "dual_feasibility_tolerance"), 1e-10
             )
             cost, bounds = np.arange(len(lower)) == len(lower) - 1, np.column_stack([lower, upper])
-            found = linprog(cost, rows, most, spend, self.cash, bounds, options=tight)
+            found = linprog(
+                cost, rows, most, spend, self.cash, bounds, options=tight | {"presolve": False}
+            )
             return found.fun if found.success else np.inf
         z = cp.Variable(len(lower))
         ((goal, miss),) = risks
@@ -165,6 +170,26 @@ class LotByLot:
         )
         tight = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), 1e-11)
         return cp.Problem(cp.Minimize(z[-1]), kept).solve(cp.CLARABEL, **tight)
+
+    def differences(self, solution):
+        """Yield how far each level's miss is from the least that this model finds.
+
+        Where a volatility holds a goal back, only one set of weights is optimal, and a slack would
+        buy its own square root. From there on the weights are fixed, and the orders are left free.
+        """
+        found, goals, held = misses(solution), [], []
+        for goal, miss in zip(self.problem.goals, found, strict=True):
+            if goal.objective == "Volatility" and self.pinned is not None:
+                continue
+            goals.append(goal)
+            least = self.least(goals, held)
+            yield abs(least - miss)
+            held.append(miss + 1e-12)
+            plain = [at for at, each in enumerate(goals) if each.objective in self.rows]
+            if len(plain) < len(goals) and miss > 1e-9:
+                linear = [goals[at] for at in plain], [held[at] for at in plain]
+                if goal not in linear[0] or self.least(linear[0], linear[1][:-1]) < least - 1e-7:
+                    self.pinned, (goals, held) = solution.weights.to_numpy(), linear
 
     def cases(self):
         """Yield the bounds of every way to keep the rules on lots."""

@@ -80,7 +80,8 @@ def _simplex(polytope: Polytope, cost: Floats) -> tuple[Floats, Floats]:
             polytope.floor - used,
             polytope.ceiling - used,
         )
-        if len(part.floor) * len(columns) < _LONG:
+        # A flow is in a few rows only, so those of a household count for less.
+        if len(part.floor) * len(columns) < _LONG * (10 if polytope.has_flows else 1):
             status = _run(highs := _solver(), part, cost[columns])
         else:
             highs = _new_simplex(threads=1)

@@ -44,6 +44,11 @@ class Polytope:
         """What the lower bounds leave of the budget."""
         return float(self.floor[0] - self.lower[: self.assets].sum())
 
+    @property
+    def has_flows(self) -> bool:
+        """Whether it has an equation for each weight, as only a household's flows bring."""
+        return len(self.floor) > self.assets and (self.floor == self.ceiling).sum() > self.assets
+
     def padded(self, vector: Floats) -> Floats:
         """Return the vector with a zero for each variable that was added after it was made."""
         missing = len(self.lower) - len(vector)

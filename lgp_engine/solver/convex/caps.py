@@ -10,6 +10,7 @@ from lgp_engine.arrays import Flags, Floats
 from lgp_engine.errors import SolverError
 from lgp_engine.measures import Covariance, HistoricalRisk
 from lgp_engine.solver.convex.column_generation import LeastVariance
+from lgp_engine.solver.convex.linked import Cap, Linked
 from lgp_engine.solver.convex.quadratic import LARGE
 from lgp_engine.solver.linear import optimal_face
 from lgp_engine.solver.polytope import Polytope
@@ -66,6 +67,10 @@ def beyond_vertex(
         point, risks, tied = minimise_under_caps(region, cost, vertex)
         if not risks:
             return region.on_face(face, np.clip(point, face.lower, face.upper))
+    elif found_linked := _under_cap(region, cap, cost):
+        (point, tied), risks = found_linked, [cap.risk]
+        if cost @ point <= cost @ vertex + TIE / 100:
+            return region.on_face(face, np.clip(point, face.lower, face.upper))
     else:
         point, variance = vertex, cap.risk.variance(vertex[: face.assets])
         if not face.has_one_portfolio():
@@ -76,6 +81,21 @@ def beyond_vertex(
         risks = [cap.risk]
     pinned = region.pin(point, risks, tied)
     return pinned if pinned.settled else minimise(pinned, cost)
+
+
+def _under_cap(region: Region, cap: RiskBound, cost: Floats) -> tuple[Floats, Flags] | None:
+    """Solve for a large household in one go, if there is room under its cap."""
+    polytope, risk = region.polytope, cap.risk
+    roomy = cap.column is None and risk.variance(region.weights) < cap.variance * (1 + TIE)
+    if not (roomy and polytope.size > LARGE and (linked := Linked.of(polytope))):
+        return None
+    matrix = risk.covariance.rows(slice(None)) * (2 / cap.variance)
+    if (found := linked.minimise(None, cost, Cap(matrix, 1.0))) is None:
+        return None
+    point, prices, price = found
+    point = np.clip(point, polytope.lower, polytope.upper)
+    reduced = cost - prices @ polytope.rows + polytope.padded(price * matrix @ point[: len(matrix)])
+    return point, tied_variables(polytope, point, reduced, 1 + price)
 
 
 def _suits_barrier(region: Region) -> bool:

@@ -24,7 +24,7 @@ class WorkingSet:
         self.waiting = polytope.lower < polytope.upper
         self.columns: Indices = np.zeros(0, np.intp)
         first = self.waiting.copy()
-        if np.count_nonzero(first) > _ALL_AT_ONCE:
+        if np.count_nonzero(first) > _ALL_AT_ONCE and not polytope.has_flows:
             first[: polytope.assets] &= weights > polytope.lower[: polytope.assets]
         self._admit(first.nonzero()[0])
 
@@ -42,7 +42,7 @@ class WorkingSet:
 
     def shrink(self, point: Floats, reduced: Floats) -> bool:
         """Let a large set's idle assets go, but for the most promising. Return whether any went."""
-        if len(self.assets) <= _CROWDED:
+        if len(self.assets) <= _CROWDED or self.polytope.has_flows:
             return False
         idle = self.assets[point[self.assets] == self.polytope.lower[self.assets]]
         leaving = idle[np.argsort(reduced[idle])[2 * _NEWCOMERS :]]

@@ -6,6 +6,7 @@ import daqp
 import numpy as np
 
 from lgp_engine.arrays import Floats
+from lgp_engine.solver.convex.linked import Linked
 from lgp_engine.solver.polytope import Polytope, dense
 from lgp_engine.tolerances import ACTIVE_SET, RANK, TIE
 
@@ -25,6 +26,9 @@ def solve_quadratic(
     answer = None
     if size > _SMALL and size == polytope.assets and height < size:
         answer = _block_pivoting(hessian, gradient, polytope)
+    if size > 2 * _SMALL and (linked := Linked.of(polytope)):
+        found = linked.minimise(np.eye(polytope.assets) if hessian is None else hessian, gradient)
+        answer = found and found[:2]
     if answer is None and size <= 1.5 * LARGE and height <= LARGE:
         answer = _active_set(hessian, gradient, polytope)
     if answer is None:

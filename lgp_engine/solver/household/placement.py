@@ -43,9 +43,24 @@ def place(region: Region, stages: Sequence[Stage], weights: Floats) -> Floats:
 
 
 def _best(region: Region, stages: Sequence[Stage]) -> Floats:
-    for stage in stages:
+    least: list[Floats] = []  # the rates of the measures that can fall no further
+    for place, stage in enumerate(stages):
+        first = stage.targets[0]
+        assert isinstance(first.measure, Flow)
+        alone, rates = len(stage.targets) == 1, first.measure.rates
+        if alone and any(np.array_equal(rates, known) for known in least):
+            continue
+        met = place > 0 and first.low < np.inf and first.high > -np.inf
+        met = met and not stage.cost(region.weights)
         region, cost = with_deviations(region, stage)
-        point, face = optimal_face(region.polytope, cost)
+        if met and alone and not stage.allowance:
+            polytope = region.polytope
+            face = polytope.with_bounds(polytope.lower, np.where(cost > 0, 0.0, polytope.upper))
+            point = polytope.padded(region.point)
+        else:
+            point, face = optimal_face(region.polytope, cost)
+            if alone and first.low < np.inf and (first.high == -np.inf or cost @ point > TIE):
+                least.append(rates)
         region = region.moved(face, point)
     return region.point
 
