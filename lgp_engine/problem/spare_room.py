@@ -55,9 +55,10 @@ def rule_in_words(problem: Problem, proved: bool) -> str:
     else:
         choice = "has the least volatility"
     among = "portfolios" if proved else "portfolios found"
+    why = ", as there are no holdings yet" * (rule != problem.spare_room)
     return (
         f"Of the {among} that do as well on the goals, this one {choice} "
-        f"(Spare room: {rule.capitalize()})."
+        f"(Spare room: {rule.capitalize()}{why})."
     )
 
 

@@ -95,13 +95,19 @@ def beside_the_goals(problem: Problem, weights: pd.Series) -> Paragraph:
             "with hindsight: do not expect as much again."
         )
         if (ahead := expected_return(problem, weights)) is not None:
-            source = analysis.forecast(problem).source
             sentences.append(
-                f"The forecast is a total return of {show(ahead, SHARE)} a year. {source}"
+                f"The forecast is a total return of {show(ahead, SHARE)} a year, on the "
+                "assumptions at the foot of the Portfolio sheet."
             )
     if problem.plan:
         sentences.append("A chance comes from a model, and is no guarantee: see Outlook.")
     return Paragraph(" ".join(sentences))
+
+
+def behind_the_forecast(problem: Problem, weights: pd.Series) -> list[Paragraph]:
+    """Return the assumptions of the forecast that `beside_the_goals` gives, if it gives one."""
+    given = past_returns(problem) and expected_return(problem, weights) is not None
+    return [Paragraph(analysis.forecast(problem).source, "quiet")] if given else []
 
 
 def chance(value: float, strong: bool = False) -> Entry:

@@ -36,7 +36,7 @@ from lgp_addin.report.formats import (
 )
 from lgp_addin.report.results.headline import headline
 from lgp_addin.report.results.notes import warning_banner
-from lgp_addin.report.results.outlook import beside_the_goals, chances_chart
+from lgp_addin.report.results.outlook import behind_the_forecast, beside_the_goals, chances_chart
 from lgp_addin.report.wording import GOAL_SETS, is_near_certain, marked, meanings, ticked
 from lgp_engine import Advice, Goal, Problem, analysis
 from lgp_engine.analysis.composition import held_today
@@ -81,6 +81,7 @@ def portfolio(inputs: Inputs, advice: Advice, notes: Sequence[Note]) -> Document
         parts.append(Paragraph(f"No longer held: {names}.", "quiet"))
     if problem.limits:
         parts += [Heading("Limits"), _limits(problem, weights, today)]
+    parts += behind_the_forecast(problem, weights)
     return Document("Portfolio", "Portfolio", parts, "answer")
 
 
