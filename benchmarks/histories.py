@@ -1,6 +1,6 @@
 """Goals on risks from a history, input checks included, beside staged cvxpy and skfolio.
 
-    python -m benchmarks.histories [--only levels least] [--assets 50 300]
+    python -m benchmarks.histories [--only levels least periods]
 
 Times are processor times. A ratio is the median over the cases of the peer's time over LGP's.
 """
@@ -23,6 +23,7 @@ from tests.engine.histories import RISKS, history
 
 THREE_YEARS = 756
 LEVELS = {50: 9, 300: 3, 500: 3}  # assets, and the cases for each risk
+PATIENCE = 150  # times LGP's time; the staged model would take a minute a case at 500 assets
 LEAST = [(750, "factor"), (2500, "factor"), (750, "independent")]
 
 
@@ -68,11 +69,17 @@ def lgp(given: Case) -> None:
     solve(given.posed())
 
 
-def staged(given: Case) -> None:
-    """One cvxpy problem a level, each held by a slack. A failed level ends it early."""
+def staged(given: Case, patience: float) -> bool:
+    """One cvxpy problem a level, each held by a slack. A failed level ends it early.
+
+    No level is begun after `patience` seconds. Return whether that cut it short.
+    """
+    start = time.process_time()
     x, returns = cp.Variable(len(given.assets)), given.returns.to_numpy()
     kept = [cp.sum(x) == 1, x >= 0, x <= given.max_weight]
     for goal in sorted(given.goals, key=lambda goal: goal.priority):
+        if time.process_time() - start > patience:
+            return True
         value, periods = goal.value, len(returns)
         if goal.objective == "Volatility":
             stated, value = cp.quad_form(x, cp.psd_wrap(given.covariance.to_numpy())), value**2
@@ -91,16 +98,18 @@ def staged(given: Case) -> None:
         with suppress(cp.SolverError, ValueError):
             model.solve()
         if model.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
-            return
+            break
         kept = [*kept, cost <= model.value + 1e-7]
+    return False
 
 
-def skfolio(given: Case) -> None:
+def skfolio(given: Case, patience: float = 0.0) -> bool:
     from skfolio import RiskMeasure
     from skfolio.optimization import MeanRisk
 
     name = given.goals[0].objective.upper().replace(" ", "_")
     MeanRisk(risk_measure=RiskMeasure[name]).fit(given.returns)
+    return False
 
 
 def seconds(run: Callable[[], object]) -> float:
@@ -113,12 +122,14 @@ def seconds(run: Callable[[], object]) -> float:
     return min(times)
 
 
-def compared(cases: list[Case], peer: Callable[[Case], None]) -> str:
-    ours = [seconds(partial(lgp, given)) for given in cases]
-    ratios = [seconds(partial(peer, given)) / own for given, own in zip(cases, ours, strict=True)]
-    return (
-        f"{len(cases)} | {1000 * median(ours):.0f} ms | {median(ratios):.0f}× ({min(ratios):.0f}×)"
-    )
+def compared(cases: list[Case], peer: Callable[[Case, float], bool]) -> str:
+    ours, ratios, stopped = [], [], list[bool]()
+    for given in cases:
+        ours.append(seconds(partial(lgp, given)))
+        theirs = seconds(lambda given=given: stopped.append(peer(given, PATIENCE * ours[-1])))
+        ratios.append(theirs / ours[-1])
+    faster = f"{'over ' * any(stopped)}{median(ratios):.0f}× ({min(ratios):.0f}×)"
+    return f"{len(cases)} | {1000 * median(ours):.0f} ms | {faster}"
 
 
 def levels_rows() -> None:
@@ -146,7 +157,7 @@ def periods_rows() -> None:
     for risk in RISKS:
         for n in (50, 500):
             short, long = (
-                median(seconds(partial(lgp, five_levels(n, periods, risk, s))) for s in range(5))
+                median(seconds(partial(lgp, five_levels(n, periods, risk, s))) for s in range(3))
                 for periods in (THREE_YEARS, 10 * THREE_YEARS)
             )
             cells = f"{1000 * short:.0f} ms | {1000 * long:.0f} ms | {long / short:.1f}"
