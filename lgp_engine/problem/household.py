@@ -62,7 +62,8 @@ def totals_of(household: Household) -> Holdings:
 
 
 def _rules(problem: Any) -> TaxRules:
-    given = problem.trade_date or (problem.exchange_rates and problem.exchange_rates.as_of)
+    ends = (each.as_of for each in (problem.history, problem.exchange_rates) if each is not None)
+    given = problem.trade_date or next(ends, None)
     day = plain_dates(pd.Index([given or pd.Timestamp.today()]), "settings")[0]
     long, short = problem.long_term_tax, problem.short_term_tax
     return TaxRules(

@@ -71,7 +71,8 @@ def draw_formulas(host: Host, grids: Mapping[str, Grid], inputs: Inputs, solved:
 def _arguments(grids: Mapping[str, Grid], inputs: Inputs) -> dict[str, Grid]:
     """Return the range for each argument, under the argument's name."""
     looks_back = inputs.problem.stress or inputs.problem.expected_returns != EQUILIBRIUM
-    unneeded = () if inputs.computed or looks_back else ("Prices", "Highs", "Dividends")
+    needed = inputs.computed or looks_back or inputs.problem.model.data.household
+    unneeded = () if needed else ("Prices", "Highs", "Dividends")
     given = {name: grid for name, grid in grids.items() if name not in unneeded}
     if inputs.risk_source:
         given["Risk"] = grids[inputs.risk_source]

@@ -26,6 +26,7 @@ from lgp_addin.spreadsheet.host import Host
 from lgp_addin.spreadsheet.saving import keeping_copy, read_existing, write_atomically
 from lgp_engine import Advice, InputError, Note, Subject, analysis
 from lgp_engine.clock import clock
+from lgp_engine.flows import Flow
 from lgp_engine.labels import label_key
 from lgp_engine.measures import Average, MeanRisk
 from lgp_engine.problem.catalogue import computed
@@ -199,12 +200,14 @@ def _explanation(inputs: Inputs, advice: Advice) -> analysis.Explanation:
 def _is_quick(problem: engine.Problem) -> bool:
     """Tell whether dozens of further solves are cheap: the problem is small, convex and plain."""
     plain = all(
-        isinstance(measure, Average | MeanRisk)
+        isinstance(measure, Average | MeanRisk | Flow)
         or ("covariance" in problem.describe(goal.objective).needs and goal.sense == "at most")
         for goal in problem.goals
         for measure in [problem.model.measure(goal.objective)]
     )
     small = len(problem.assets) <= 200 and len(problem.goals) <= 8
+    if household := problem.model.data.household:
+        small = small and len(household.flows) <= 1000 and not household.flows.takes_search
     return small and plain and not problem.model.mandate.counts_holdings
 
 

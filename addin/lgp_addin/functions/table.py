@@ -89,6 +89,12 @@ MODEL = (
     Argument(
         "stress", "A table with the headers Scenario, Asset, Return, From and To.", optional=True
     ),
+    Argument("accounts", "A table with the headers Account, Type and Cash.", optional=True),
+    Argument(
+        "holdings",
+        "A table with the headers Account, Asset, Shares, Cost and Bought: a row for each tax lot.",
+        optional=True,
+    ),
 )
 MODEL_EXAMPLE = "Assets, Goals, Covariance, Comparisons, Limits, Settings"
 

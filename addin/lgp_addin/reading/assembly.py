@@ -29,6 +29,7 @@ class ProblemData:
     settings: Settings
     rates: ExchangeRates | None = None
     outlook: Mapping[str, Any] = field(default_factory=dict)  # the views, the plan and the stress
+    household: Mapping[str, Any] = field(default_factory=dict)  # the accounts and the holdings
 
     def problem(self, goals: Sequence[Goal]) -> Problem:
         risk = self.risk_data.risk
@@ -43,7 +44,9 @@ class ProblemData:
             exchange_rates=self.rates,
             history=self.risk_data.history,
             this_year=self.settings.as_of and self.settings.as_of.year,
+            trade_date=self.settings.as_of,
             **self.outlook,
+            **self.household,
             **self.settings.arguments(Problem),
         )
 
@@ -85,7 +88,8 @@ def find_more_faults(
 def _try_risk_goals(problem: Problem, goals: GoalRows, log: Diagnostics) -> None:
     for row, goal in goals.goals.items():
         try:
-            if built_in(goal.objective):
+            # What a tax needs is in the settings, which are left out here.
+            if (own := built_in(goal.objective)) and "household" not in own.needs:
                 problem.with_goals([goal])
         except (InputError, InfeasibleError) as error:
             error.subjects = tuple(

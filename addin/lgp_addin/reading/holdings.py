@@ -13,10 +13,10 @@ from lgp_addin.reading.ranges.covariance import read_covariance
 from lgp_addin.reading.risk_data import RiskData
 from lgp_addin.reading.settings import Settings
 from lgp_engine.data.assets import ROUNDED_TOTAL
-from lgp_engine.data.columns import MODEL_WEIGHT
+from lgp_engine.data.columns import MODEL_WEIGHT, YIELDS
 from lgp_engine.data.holdings import SHARES
 from lgp_engine.labels import label_key, listed
-from lgp_engine.market import History
+from lgp_engine.market import History, criteria
 
 
 def sparing_cash(
@@ -64,11 +64,22 @@ def last_prices(history: History, assets: AssetRows) -> np.ndarray:
     return history.last_prices.reindex(assets.names).to_numpy(float)
 
 
+def add_yields(data: dict[str, Values], assets: AssetRows, history: History | None) -> None:
+    """Give a household the history's Dividend, by which income goes to its sheltered accounts."""
+    known = set(map(label_key, YIELDS)).intersection(map(label_key, data))
+    if known or history is None or history.dividends is None:
+        return
+    table = criteria(history).table
+    if "Dividend" in table and table["Dividend"].notna().all():
+        data["Dividend"] = table["Dividend"].reindex(assets.names, fill_value=0.0).to_numpy()
+
+
 def add_prices(
     data: dict[str, Values],
     assets: AssetRows,
     history: History | None,
     settings: Settings,
+    household: bool,
     log: Diagnostics,
 ) -> None:
     """Take prices from the history if there is money to trade, and Assets gives none."""
@@ -78,10 +89,11 @@ def add_prices(
     when = f"the last of Prices, up to {history.prices.index[-1]:%Y-%m-%d}"
     if "Price" in data:
         given, last = np.asarray(data["Price"], float), last_prices(history, assets)
-        if (blank := np.isnan(given) & np.isnan(current) & (shares > 0) & (last > 0)).any():
+        wanted = household | np.isnan(current) & (shares > 0)
+        if (blank := np.isnan(given) & wanted & (last > 0)).any():
             data["Price"] = np.where(blank, last, given)
             names = listed(assets.index[blank])
             log.note(f"Price is empty for {names}, whose shares are valued at {when}.")
-    elif settings.capital or np.nansum(shares) or np.nansum(current) > ROUNDED_TOTAL:
+    elif household or settings.capital or np.nansum(shares) or np.nansum(current) > ROUNDED_TOTAL:
         data["Price"] = last_prices(history, assets)
         log.note(f"Assets has no Price column, so trades are priced at {when}.")

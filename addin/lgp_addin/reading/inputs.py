@@ -21,10 +21,11 @@ from lgp_addin.reading.currencies import exchange_rates_in, in_base_currency, ra
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.histories import history_of, history_table, read_prices
 from lgp_addin.reading.history.panels import warn_of_currencies
-from lgp_addin.reading.holdings import add_prices, last_prices, read_model, sparing_cash
+from lgp_addin.reading.holdings import add_prices, add_yields, last_prices, read_model, sparing_cash
 from lgp_addin.reading.plausibility import check_holdings, check_prices, check_unread_holdings
 from lgp_addin.reading.ranges.assets import AssetRows, asset_frame, asset_rows, read_columns
 from lgp_addin.reading.ranges.goals import read_goals
+from lgp_addin.reading.ranges.household import read_household
 from lgp_addin.reading.ranges.judgments import compared_in
 from lgp_addin.reading.ranges.limits import read_limits
 from lgp_addin.reading.ranges.names import given_grids, input_grids
@@ -90,6 +91,7 @@ def _read(given: Mapping[str, Grid], settings: Settings, ordered: bool, log: Dia
     require_outlook(needs, outlook, assets, settings)
     faults = len(log.faults)
     rates = exchange_rates_in(given.get("Exchange_Rates"), settings, log)
+    household = read_household(given, log)
     uses = needs.to_compute, bool(needs.measures), needs.periods
     risk_data = sparing_cash(
         lambda rows, log: read_risk_data(tables, given, rows, *uses, settings, rates, log),
@@ -97,14 +99,15 @@ def _read(given: Mapping[str, Grid], settings: Settings, ordered: bool, log: Dia
         tables,
         log,
     )
-    frame = _asset_table(assets, needs, risk_data, settings, log)
+    frame = _asset_table(assets, needs, risk_data, settings, bool(household), log)
     if rates:
         typed = risk_data.source not in (None, "Prices", "Returns")
         rates = rates_for_today(rates, frame, assets, risk_data.history, typed, log)
     elif "Currency" in frame:
         place = assets.locate(Subject("assets", None, "Currency"))
         warn_of_currencies(frame["Currency"].dropna(), place, log)
-    parts = ProblemData(frame, limits.limits if limits else [], risk_data, settings, rates, outlook)
+    stated = limits.limits if limits else []
+    parts = ProblemData(frame, stated, risk_data, settings, rates, outlook, household)
     sound = len(log.faults) == faults
 
     problem = None
@@ -201,6 +204,7 @@ def _asset_table(
     needs: RequiredData,
     risk_data: RiskData,
     settings: Settings,
+    household: bool,
     log: Diagnostics,
 ) -> pd.DataFrame:
     """Return the columns of Assets, and those that the history adds."""
@@ -215,12 +219,14 @@ def _asset_table(
             str(own) if own else risk_data.currencies.get(key)
             for key, own in zip(assets.rows, given, strict=True)
         ]
-    if "Current" not in data:
+    if household:
+        add_yields(data, assets, risk_data.history)
+    elif "Current" not in data:
         check_unread_holdings(assets, log)
     else:
         check_holdings(np.asarray(data["Current"], float), assets, log)
     history = risk_data.quoted
     if "Price" in data and history and not settings.as_of:
         check_prices(np.asarray(data["Price"], float), last_prices(history, assets), assets, log)
-    add_prices(data, assets, history, settings, log)
+    add_prices(data, assets, history, settings, household, log)
     return asset_frame(assets, data)

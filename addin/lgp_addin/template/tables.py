@@ -1,16 +1,17 @@
 """The optional input tables. Add a table, `lgp add`, the help page and the manual follow."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
-from lgp_addin.report.formats import DATE, PERCENT, SHARE, WHOLE
-from lgp_addin.spreadsheet.sheets import Formula, Sheet
+from lgp_addin.report.formats import DATE, MONEY, PERCENT, SHARE, WHOLE
+from lgp_addin.spreadsheet.sheets import Formula, Sheet, Value
 from lgp_addin.template.contents import Rows
 from lgp_addin.template.data import HEADERS, data_sheet
 from lgp_addin.template.forms import Field, Listing, form
 from lgp_addin.template.judgments import questions
-from lgp_addin.template.settings import settings_sheet
+from lgp_addin.template.settings import HOUSEHOLD_SETTINGS, settings_sheet
+from lgp_engine.data.accounts import ACCOUNT_TYPES
 
 ASSETS, COLUMNS, OBJECTIVES = Listing("Assets"), Listing("Assets", across=True), Listing("Goals")
 
@@ -29,7 +30,7 @@ class OptionalTable:
 
     `purpose` is one sentence, for menus. `guidance` stands on the sheet, and under it the
     `examples`, outside the range, so that they are never read. A table that is no plain form
-    of `fields` has a `layout` of its own.
+    of `fields` has a `layout` of its own. The `settings` that go with it are added with it.
     """
 
     name: str
@@ -39,17 +40,18 @@ class OptionalTable:
     examples: Rows = ()
     room: int = 30  # rows
     layout: Callable[[Surroundings], Sheet] | None = None
+    settings: Mapping[str, Value] = field(default_factory=dict)
 
     @property
     def headers(self) -> list[str]:
         """The header row of a form."""
-        return [field.header for field in self.fields if field.header]
+        return [each.header for each in self.fields if each.header]
 
     def sheet(self, around: Surroundings, rows: Rows = ()) -> Sheet:
         """Return the table's sheet, with these rows under its header."""
         if self.layout:
             return self.layout(around)
-        fields = [field.offering(around.lists) for field in self.fields]
+        fields = [each.offering(around.lists) for each in self.fields]
         room = max(self.room, len(rows) + self.room // 3)
         examples = () if rows else self.examples
         return form(self.name, self.guidance, fields, rows, room, examples).sheet(self.name)
@@ -152,6 +154,42 @@ TABLES = (
             ["Spring 2020", None, None, date(2020, 2, 19), date(2020, 3, 23)],
         ],
         room=24,
+    ),
+    OptionalTable(
+        "Accounts",
+        "A household's accounts, each with its own cash and orders.",
+        "Optional. One row an account. Goals and limits apply to all together, and no money moves "
+        "between them. Only a taxable account pays tax. Cash is money to invest. List what each "
+        "holds in the table Holdings.",
+        (
+            Field("Account", width=26, words=True),
+            Field("Type", words=True, choices=ACCOUNT_TYPES, strict=True),
+            Field("Cash", MONEY, 16),
+        ),
+        [["Joint", "taxable", 5000], ["Pension", "deferred", 0]],
+        room=12,
+        settings=HOUSEHOLD_SETTINGS,
+    ),
+    OptionalTable(
+        "Holdings",
+        "Today's holdings as tax lots, for goals on gains and taxes.",
+        "Optional, in place of the column Current. One row a purchase that is still held. Cost is "
+        "what one share cost. Cost and Bought matter only in a taxable account, and Account only "
+        "if there are several. The rates of tax are in Settings.",
+        (
+            Field("Account", width=22, words=True, choices=Listing("Accounts")),
+            Field("Asset", width=26, words=True, choices=ASSETS),
+            Field("Shares", width=14),
+            Field("Cost", "#,##0.00##", 14),
+            Field("Bought", DATE, 14),
+        ),
+        [
+            ["Joint", "Equity fund", 300, 41.2, "2019-03-14"],
+            ["Joint", "Equity fund", 120, 77.05, "2024-02-01"],
+            ["Pension", "Bond fund", 2000],
+        ],
+        room=300,
+        settings=HOUSEHOLD_SETTINGS,
     ),
     OptionalTable(
         "Questions",

@@ -1,7 +1,7 @@
 """Add a table: a new sheet for an optional range, or the hidden one that the workbook has."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lgp_addin.errors import Fault, Refusal, refusal
 from lgp_addin.reading import SETTINGS, input_grids, setting_place
@@ -13,7 +13,7 @@ from lgp_addin.reading.ranges.goals import read_goals
 from lgp_addin.report.formats import counted
 from lgp_addin.spreadsheet.grid import Area, Grid, Place
 from lgp_addin.spreadsheet.host import Host
-from lgp_addin.spreadsheet.sheets import Formula
+from lgp_addin.spreadsheet.sheets import Formula, Value
 from lgp_addin.template.forms import Listing, as_input
 from lgp_addin.template.settings import HOUSEHOLD_SETTINGS
 from lgp_addin.template.tables import TABLES, OptionalTable, Surroundings
@@ -52,8 +52,19 @@ def add_table(host: Host, name: str) -> AddedTable:
         sheet = as_input(table.sheet(surroundings(drafts.grids)))
         area, title = sheet.names[table.name], drafts.add_sheet(sheet)
         added = AddedTable(Place(title, area.top, area.left), f"Added the sheet {title}.")
+        if absent := lacking_settings(drafts, table):
+            write_settings(drafts, absent)
+            added = replace(
+                added, message=f"{added.message} Its settings are at the end of Settings."
+            )
     drafts.apply()
     return added
+
+
+def lacking_settings(drafts: Drafts, table: OptionalTable) -> dict[str, Value]:
+    """Return the settings that go with a table and have no row yet, with their defaults."""
+    grid = drafts.grids.get("Settings")
+    return {n: v for n, v in table.settings.items() if not (grid and setting_place(grid, n))}
 
 
 def _show(drafts: Drafts, table: OptionalTable, grid: Grid) -> AddedTable:

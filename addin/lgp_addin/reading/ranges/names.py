@@ -27,6 +27,8 @@ RANGES = (
     "Prices",
     "Highs",
     "Dividends",
+    "Accounts",
+    "Holdings",
     "Exchange_Rates",
     "Variants",
     "Views",
@@ -38,6 +40,7 @@ RANGES = (
 HEADERS: dict[str, tuple[str, ...]] = {"Variants": ("Variant", "Change", "Value")}
 HEADERS |= {"Views": ("Asset", "Return"), "Plan": ("Name", "Type", "Amount", "From")}
 HEADERS |= {"Stress": ("Scenario", "Asset", "Return")}
+HEADERS |= {"Accounts": ("Account", "Type"), "Holdings": ("Asset", "Shares")}
 _SECOND_HEADERS = {"Stress": {"scenario", "from", "to"}}
 _HEADER_ROWS = 10  # a title may stand above
 

@@ -22,7 +22,7 @@ from lgp_addin.report.formats import MONEY, SHARE, WHOLE, apart, counted, dashed
 from lgp_addin.report.page.case import Case
 from lgp_addin.report.results.composition import group_plots
 from lgp_addin.report.results.trades import count_format
-from lgp_engine import analysis
+from lgp_engine import Trades, analysis
 from lgp_engine.tolerances import VISIBLE
 
 # These keep the report to four pages.
@@ -127,6 +127,28 @@ def income_and_fees(case: Case) -> Document | None:
     return Document("Income", title, [Table(columns, rows), Paragraph(" ".join(remarks), "quiet")])
 
 
+def _tax(case: Case, trades: Trades) -> str:
+    """Say what tax the sales bring, and what becomes of the tax on income."""
+    taxes, lots, text = trades.taxes, trades.lots, ""
+    assert taxes is not None and lots is not None
+    gain, tax = taxes["Realised gain"], taxes.get("Tax on gains")
+    if lots["Gain"].isna().any():
+        text = " We lack the cost of some shares that are sold, so the tax on the sales is unknown."
+    elif len(lots):
+        text = f" The sales realise a {'loss' if gain < 0 else 'gain'} of {case.money(abs(gain))}"
+        if tax is not None and tax < 0:
+            text += f", which can save about {case.money(-tax)} of tax on other gains"
+        elif tax:
+            text += f", with a tax of about {case.money(tax)} that these amounts leave out"
+        text += "."
+    elif (trades.orders["Amount"] < 0).any():
+        text = " No sale brings a tax on gains."
+    if "Tax on income" in taxes:
+        now, after = (case.money(taxes[n]) for n in ("Tax on income now", "Tax on income"))
+        text += f" Tax on a year's income goes from about {now} to {after}." * (now != after)
+    return text
+
+
 def the_trades(case: Case) -> Document | None:
     """Return the orders, the sales first."""
     trades = case.trades
@@ -138,12 +160,14 @@ def the_trades(case: Case) -> Document | None:
     columns += [Column("Units", count_format(orders["Shares"])), Column("Price", MONEY)]
     columns += [Column("Priced in")] * (foreign := "Currency" in orders)
     columns.append(Column("Amount", MONEY))
+    columns += [Column("Account")] * (several := case.problem.accounts is not None)
     rows: list[list[Content]] = [
         [
             *(Entry(order["Order"], tone="strong"), str(asset), _described(case, asset)),
             *(abs(order["Shares"]), order["Price"]),
             *([order["Currency"]] if foreign else []),
             abs(order["Amount"]),
+            *([order["Account"]] if several else []),
         ]
         for asset, order in orders[large].iterrows()
     ]
@@ -163,7 +187,10 @@ def the_trades(case: Case) -> Document | None:
         said.append(f"{case.money(abs(left))} {'goes to' if left > 0 else 'comes from'} your cash")
     text = f"The {', '.join(said[:-1])}{', and ' * (len(said) > 1)}{said[-1]}."
     remark = "Prices will have moved by the time the orders are placed."
-    if (amounts < 0).any():
+    if trades.taxes is not None:
+        text += " Each account pays for its own trades." * several + _tax(case, trades)
+        remark += " Taxes are our estimates from assumed rates, and are not tax advice."
+    elif (amounts < 0).any():
         remark += " A sale can bring a tax on its gain, which these amounts leave out."
     if not large.all():
         rest, total = counted(int((~large).sum()), "smaller order"), amounts[~large].abs().sum()

@@ -81,7 +81,7 @@ def _standing(problem: Problem, sides: Sequence[Constraint], weights: pd.Series)
     ordered = problem.model.in_order(weights)
     nearest = max(sides, key=lambda side: side.excess(ordered))
     kept = all(side.holds(ordered) for side in sides)
-    if nearest.subject.part == "assets":
+    if nearest.subject.part == "assets" or not nearest.has_figure:
         return Entry("✓ Kept", tone="good") if kept else Entry("✗ Not kept", tone="bad")
     value, unit = nearest.value(ordered), nearest.unit
     format = PERCENT if unit.percent else WHOLE if unit.whole else "#,##0.00"

@@ -31,6 +31,9 @@ _PLAIN = {
         "How far a year's return usually strays from that of the portfolio it is compared with.",
     ),
     "Distance from model": ("Distance from our model", "The share that is invested otherwise."),
+    "Realised gain": ("Gains realised", "The profit on what is sold in taxable accounts."),
+    "Tax on gains": ("Tax on gains", "The estimated tax on the profit from the sales."),
+    "Tax on income": ("Tax on income", "The estimated tax on a year's income."),
     "Income": ("Income", "What the holdings pay out in a year, before tax."),
     "Expected return": ("Expected return", "Our estimate for an average year, and no promise."),
     "Value at risk": ("Loss in a bad year", "We estimate that {rare} of years will be worse."),
@@ -41,6 +44,7 @@ _SETTINGS = {
     "max_weight": "at most {} in any one holding",
     "max_holdings": "at most {} holdings",
     "min_position": "no holding smaller than {}",
+    "harvest_losses": "no loss taken within 30 days of a purchase",
     "max_turnover": "at most {} of the portfolio changed",
 }
 
@@ -107,6 +111,8 @@ def limit_in_words(problem: Problem, limit: Constraint, bound: float | None = No
     """Return one side of a limit, or what it would be with another `bound`."""
     subject, side = limit.subject, "at most" if limit.side == 1 else "at least"
     figure = limit.unit.exact(limit.bound if bound is None else bound, 6)
+    if subject.part == "assets" and not limit.has_figure:
+        return "each purchase only in an account that may hold it"
     if subject.part == "settings":
         return _SETTINGS.get(str(subject.row), f"{limit.what} {side} {{}}").format(figure)
     if subject.part == "assets":

@@ -8,6 +8,7 @@ from lgp_addin.report.results.assets import allocations, data_quality, statistic
 from lgp_addin.report.results.comparison import comparison
 from lgp_addin.report.results.composition import composition
 from lgp_addin.report.results.goals import revised_goals
+from lgp_addin.report.results.household import accounts_document, taxes_document
 from lgp_addin.report.results.notes import gather, goals_met, notes_document
 from lgp_addin.report.results.outlook import outlook_documents
 from lgp_addin.report.results.portfolio import portfolio
@@ -20,6 +21,8 @@ WITHDRAWN = tuple(
     Document(key, key, [Paragraph(text, "lead")], "record")
     for key, text in {
         "Trades": "The last solve made no trade list. The notes say what it lacks.",
+        "Accounts": "The last solve made no orders by account.",
+        "Taxes": "The last solve made no orders from tax lots.",
         "Breakdown": "The last solve had no groups of assets, and no risk to share out.",
         "Variants": "The last solve had no variants.",
         "Data quality": "The last solve used no history of prices or returns.",
@@ -40,6 +43,8 @@ def solve_documents(
         portfolio(inputs, advice, [note for note in notes if note not in aside]),
         allocations(advice),
         trades_document(advice.chosen, trades) if trades else None,
+        accounts_document(advice.chosen, trades),
+        taxes_document(advice.chosen, trades),
         composition(advice.chosen, advice.solution.weights),
         *outlook_documents(advice.chosen, advice.solution.weights),
         priorities(inputs, ranking.weights, ranking.priorities, ranking.weighing),

@@ -31,7 +31,7 @@ def summary(trades: Trades) -> str:
     amounts = trades.orders["Amount"]
     sides = {"sell": -amounts[amounts < 0], "buy": amounts[amounts > 0]}
     steps = [
-        f"{verb} {counted(len(side), 'asset')} for {show(side.sum(), MONEY)}"
+        f"{verb} {counted(side.index.nunique(), 'asset')} for {show(side.sum(), MONEY)}"
         for verb, side in sides.items()
         if len(side)
     ]
@@ -41,6 +41,22 @@ def summary(trades: Trades) -> str:
     if trades.withdrawal:
         text += f" {show(trades.withdrawal, MONEY)} is paid out."
     return f"{text} {show(trades.cash, MONEY)} stays in cash."
+
+
+def tax_summary(trades: Trades) -> str:
+    """Return a sentence on the gain of the orders and its tax, or "" if no lot is sold."""
+    if trades.lots is None or trades.taxes is None or trades.lots.empty:
+        return ""
+    gain, tax = trades.taxes["Realised gain"], trades.taxes.get("Tax on gains")
+    unknown = int(trades.lots["Gain"].isna().sum())
+    if unknown == len(trades.lots):
+        return "The gain on the sales is unknown, since their lots have no Cost."
+    text = f"The sales realise a {'net loss' if gain < 0 else 'gain'} of {show(abs(gain), MONEY)}"
+    if tax is not None and tax < 0:
+        text += f", which saves an estimated {show(-tax, MONEY)} of tax if other gains offset it"
+    elif tax is not None:
+        text += f", with an estimated tax of {show(tax, MONEY)}"
+    return text + (f", not counting {counted(unknown, 'lot')} without a Cost." if unknown else ".")
 
 
 def trades_document(problem: Problem, trades: Trades) -> Document:
@@ -58,10 +74,12 @@ def trades_document(problem: Problem, trades: Trades) -> Document:
         "Weight": dashed(PERCENT),
         "Order": "General",
         "Description": "General",
+        "Account": "General",
         "Currency": "General",
         "Value": signed(MONEY),
     }
     formats = {name: format for name, format in formats.items() if name in table}
+    each = ", in each Account" * ("Account" in table)
     base = problem.model.data.assets.base
     counted_in = f". Price and Value are in the asset's Currency, and all else in {base}" * bool(
         base
@@ -84,9 +102,9 @@ def trades_document(problem: Problem, trades: Trades) -> Document:
     ]
     columns = [Column("Asset"), *(Column(name, format) for name, format in formats.items())]
     parts = (
-        Paragraph(summary(trades), "lead"),
+        Paragraph(f"{summary(trades)} {tax_summary(trades)}".strip(), "lead"),
         warning_banner(trades.notes),
-        Heading(f"Shares to sell (−), and then to buy (+){counted_in}"),
+        Heading(f"Shares to sell (−), and then to buy (+){each}{counted_in}"),
         Table(columns, rows, "Result_Trades"),
         Heading("Money"),
         Table([Column("Item"), Column("Amount", MONEY)], money, "Result_Cash"),
