@@ -197,7 +197,7 @@ def walk(office: Office, path: Path) -> None:
         while book.document.CurrentController.ActiveSheet.Name != "LGP Portfolio":
             time.sleep(2)
         book.document.CurrentController.HasColumnRowHeaders = False
-        picture(book, "LGP Portfolio!A99", "results.png", (950, 840))
+        picture(book, "LGP Portfolio!A99", "results.png", (950, 1000))
         picture(book, "LGP Explanation!A99", "explanation.png", (950, 610))
         press(book, "formulas")
         picture(book, "LGP Formulas!B4", "formulas.png", (950, 500))

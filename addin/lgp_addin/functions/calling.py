@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Iterable, Sequence
+from contextvars import Context
 from dataclasses import replace
 
 import numpy as np
@@ -42,7 +43,8 @@ def call(name: str, grids: Sequence[Grid | None], *, spills: bool = True) -> lis
             raise LGPError(f"This version of LGP has no {name}. Run lgp install again.")
         function = _BY_NAME[name.upper()]
         given, inherited = _arguments(function, grids)
-        return _cells(function.run(given), inherited, spills)
+        # A host may recalculate in the middle of an action, whose clock is not this formula's.
+        return _cells(Context().run(function.run, given), inherited, spills)
     except Refusal as refusal:
         return _refused(map(_located, refusal.faults))
     except LGPError as error:
