@@ -46,7 +46,8 @@ def _book_among(options: Iterable[list[Path]]) -> Path:
     """Take out the workbook's name where it follows an option, which has taken it for a file."""
     for paths in options:
         for path in paths[1:]:
-            if path.suffix.lower() in ("", ".xlsx") and not (path.exists() or "*" in path.name):
+            is_pattern = bool({"*", "?"} & set(str(path)))  # which Windows leaves as it is
+            if path.suffix.lower() in ("", ".xlsx") and not (path.exists() or is_pattern):
                 paths.remove(path)
                 return path
     raise refusal("Name the new workbook first, as in: lgp new client.xlsx --prices downloads")

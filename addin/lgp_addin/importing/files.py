@@ -179,5 +179,5 @@ def _known_words(text: str) -> int:
     return sum(
         bool(field_of(label) or is_date_header(label) or word(label) in POSITION_FIELDS)
         for label in labels
-        if not any(map(str.isascii, filter(str.isalpha, label))) or label.isalpha()
+        if not any(map(str.isascii, filter(str.isalpha, label))) or label.replace(" ", "").isalpha()
     )

@@ -10,21 +10,13 @@ import numpy as np
 from lgp_addin.importing.facts import Facts, facts_in
 from lgp_addin.importing.gathering import tables_of
 from lgp_addin.importing.holdings import symbol_matcher
+from lgp_addin.importing.ledgers import is_ledger, lists_trades, refuse_ledger
 from lgp_addin.importing.positions import Positions, masked, read_positions
-from lgp_addin.importing.statements import (
-    Section,
-    headed_sections,
-    is_ledger,
-    lists_trades,
-    position_sections,
-    refuse_ledger,
-    sections_by_figures,
-    whole_section,
-)
+from lgp_addin.importing.sections import Section, role_of, whole_section
+from lgp_addin.importing.statements import headed_sections, position_sections, sections_by_figures
 from lgp_addin.reading.cells.headers import word
-from lgp_addin.reading.cells.numbers import read_numbers
 from lgp_addin.reading.cells.table import CellTable
-from lgp_addin.reading.cells.vocabulary import FUND_HOLDINGS, POSITION_FIELDS, STAKE
+from lgp_addin.reading.cells.vocabulary import FUND_HOLDINGS, STAKE
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.ranges.assets import asset_rows, header_row
 from lgp_engine.labels import label_key
@@ -57,7 +49,7 @@ def holds_positions(table: CellTable, closes: Mapping[str, float], log: Diagnost
     sections = _sections(table)
     whole = whole_section(table)
     if all(map(is_ledger, sections)) and (sections or lists_trades(whole)):
-        refuse_ledger(whole, log)
+        refuse_ledger((sections or [whole])[0], log)
         log.settle()
     if not sections and _may_be_a_brokers(table):
         sections = sections_by_figures(table, closes, Diagnostics())
@@ -111,9 +103,9 @@ def held_facts(
         columns = [
             at
             for at, label in enumerate(labels)
-            if POSITION_FIELDS.get(word(label), ("",))[0] in _ABOUT_THE_ASSET
+            if role_of(label)[0] in _ABOUT_THE_ASSET
             if at != section.naming and label and label[0] != "%" and not STAKE.search(label)
-            if at not in (section.columns.get(role) for role in ("shares", "price", "value"))
+            if at not in map(section.columns.get, ("shares", "price", "value", "currency"))
             if not {label, "Data", "Summary"} & set(body.column_labels(at))
             if at == section.columns.get("isin")
             or not any(map(_CODE.search, body.column_labels(at)))
@@ -151,8 +143,6 @@ def _is_a_funds(table: CellTable, section: Section) -> bool:
     top = int(np.searchsorted(table.addresses.rows, section.header.addresses.rows[0]))
     if any(FUND_HOLDINGS.search(" ".join(table.row_labels(row))) for row in range(top)):
         return True
-    if "value" in section.columns:
-        values = read_numbers(section.body, section.columns["value"], "", "gaps", Diagnostics())
-        if np.count_nonzero(values > _MARKET_CAP) > len(values) / 2:
-            return True
+    if np.count_nonzero(section.numbers("value") > _MARKET_CAP) > section.body.height / 2:
+        return True
     return "weight" in section.columns and "shares" not in section.columns

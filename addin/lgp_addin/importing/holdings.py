@@ -3,19 +3,18 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import fsum, nan
 
 import pandas as pd
 
 from lgp_addin.importing.positions import Lot, Positions
+from lgp_addin.reading.cells.vocabulary import EXCHANGES
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_engine.labels import did_you_mean, label_key, listed
 
-# "VOD.L", "AAPL US Equity", "NASDAQ:AAPL" or "AAPL:xnas". The ".B" of "BRK.B" is no exchange.
-_EXCHANGE = re.compile(
-    r"\.(?:[a-z]{2}|[lftvon])$| [a-z]{2}(?: equity)?$|:x[a-z]{3}$|^[a-z]+:", re.I
-)
+_OTHER_PRICE = 1.45  # times the last close: a split of 3 for 2, but not some months' move
+_OTHER_CURRENCY = 1.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,15 +55,14 @@ def symbol_matcher(
         if isinstance(cell, str) and len(cell) > 2
     )
     spelt = _unique((_plain(name), name) for name in names)
-    listed_on = _unique((_plain(_EXCHANGE.sub("", name)), name) for name in names)
+    listed_on = _unique((_plain(EXCHANGES.sub("", name)), name) for name in names)
 
     def match(lot: Lot) -> str | None:
         keys = [label_key(one) for one in (lot.symbol, lot.isin, lot.description) if one]
         found = [table.get(key) for table in (exact, aliases) for key in keys]
-        if lot.symbol:
-            bare = _plain(_EXCHANGE.sub("", lot.symbol))
-            found += [table.get(_plain(lot.symbol)) for table in (spelt, listed_on)]
-            found.append(spelt.get(bare))
+        for symbol in [lot.symbol] if lot.symbol else re.findall(r"\((\S{3,})\)$", lot.description):
+            found += [table.get(_plain(symbol)) for table in (spelt, listed_on)]
+            found.append(spelt.get(_plain(EXCHANGES.sub("", symbol))))
         return next(filter(None, found), None)
 
     return match
@@ -107,7 +105,12 @@ def match_holdings(
     ]:
         log.note(f"Positions matched under another name: {listed(others, 20)}.")
 
-    currency = _one_currency([lot for own in lots.values() for lot in own], log)
+    pairs = [(lot, closes.get(label_key(name), nan)) for name, own in lots.items() for lot in own]
+    _check_prices(pairs, log)
+    # With no price beside it, a currency may be that of the listing, and not that of the value.
+    currency = _one_currency(
+        [lot for lot, close in pairs if lot.price or not _gap(lot, close) > _OTHER_CURRENCY], log
+    )
     currency = currency or next((one.currency for one in cash if one.currency), "")
     if foreign := [one for one in cash if one.currency not in ("", currency) and one.amount]:
         amounts = listed(f"{one.amount:,.2f} {one.currency}" for one in foreign)
@@ -145,7 +148,15 @@ def with_holdings(
     if "Price" in frame:
         prices = prices.fillna(pd.to_numeric(frame["Price"], errors="coerce"))
     if history is not None:
-        prices = prices.fillna(history.ffill().iloc[-1])
+        last = history.ffill().iloc[-1].reindex(frame.index)
+        small, unheld = frame.index[last > 50 * prices], frame.index[prices.isna()]
+        if len(small) and len(unheld):
+            log.warn(
+                f"The history of {listed(small)} is in pence or another part of the broker's unit. "
+                f"The Price of {listed(unheld)} is the last close as it stands: if that is in the "
+                "same small unit, correct it in Assets, or the orders will be far too small."
+            )
+        prices = prices.fillna(last)
     log.note(
         f"Current is today's holdings, {values.sum():,.2f} in all. With cash of "
         f"{max(holdings.cash, 0):,.2f}, Capital is {holdings.capital:,.2f}."
@@ -155,8 +166,8 @@ def with_holdings(
 
 
 def _plain(symbol: str) -> str:
-    """Return what "BRK.B", "BRK-B", "BRK/B" and "BRKB" share."""
-    return re.sub(r"[-./ _]", "", symbol).casefold()
+    """Return what "BRK.B", "BRK/B" and "BRKB" share, or Seoul's "A005930" and 5930."""
+    return re.sub(r"[-./ _]|^A(?=\d{6}$)0*|^0+(?=\d)", "", symbol).casefold()
 
 
 def _unique(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
@@ -186,6 +197,35 @@ def _tell_what_is_left_out(
     if short:
         text = f"Short positions are not supported, and are left out: {described(short)}."
         log.warn(text, short[0].place)
+
+
+def _gap(lot: Lot, close: float) -> float:
+    """Return the factor between a share's value and its last close, but for pence and the like."""
+    ratio = (lot.value or nan) / (lot.shares or nan) / (close if close > 0 else nan)
+    return min(max(one, 1 / one) for one in (ratio, ratio * 100, ratio * 10_000))
+
+
+def _check_prices(pairs: list[tuple[Lot, float]], log: Diagnostics) -> None:
+    """Warn of lots that the history does not describe. Each comes with its asset's last close."""
+    odd = [
+        (lot, close)
+        for lot, close in pairs
+        if (gap := _gap(lot, close)) > _OTHER_PRICE
+        or (lot.quote and _gap(replace(lot, shares=1, value=lot.quote), close) < gap)
+        or (lot.currency and not lot.price and gap > _OTHER_CURRENCY)
+    ]
+    if odd:
+        told = {
+            lot.name: f"{lot.name} ({(lot.value or 0) / (lot.shares or 1):,.2f} for {close:,.2f})"
+            for lot, close in odd
+        }
+        log.warn(
+            f"A held share's value is not near its last close: {listed(told.values())}. The "
+            "broker's values are added up as they stand. If the history is in another currency, "
+            "its returns and risk leave out exchange rates. If not, check its last date, its "
+            "splits and its symbol.",
+            odd[0][0].place,
+        )
 
 
 def _one_currency(lots: list[Lot], log: Diagnostics) -> str:

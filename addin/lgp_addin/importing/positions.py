@@ -9,12 +9,19 @@ from math import isclose, isnan, nan
 
 import numpy as np
 
-from lgp_addin.importing.statements import Section, cash_above, cash_report, position_sections
+from lgp_addin.importing.sections import Section, without_currency
+from lgp_addin.importing.statements import cash_apart, position_sections
 from lgp_addin.reading.cells.dates import read_dates
-from lgp_addin.reading.cells.numbers import read_numbers
-from lgp_addin.reading.cells.spelling import currency_code, currency_in, is_currency, is_missing
+from lgp_addin.reading.cells.headers import word
+from lgp_addin.reading.cells.spelling import (
+    currency_code,
+    currency_in,
+    is_currency,
+    is_number,
+    plain,
+)
 from lgp_addin.reading.cells.table import CellTable, Floats
-from lgp_addin.reading.cells.vocabulary import CASH, TOTALS
+from lgp_addin.reading.cells.vocabulary import CASH, SHORT, TOTALS
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.spreadsheet.grid import Place
 from lgp_engine.labels import label_key, listed
@@ -43,6 +50,7 @@ class Lot:
     currency: str = ""
     cost: float | None = None
     bought: date | None = None
+    quote: float | None = None  # the price as written, if that is in another currency
 
     @property
     def name(self) -> str:
@@ -90,13 +98,11 @@ def read_positions(
         if sections and not own and not balances:
             log.refuse(f"{table.name} lists no positions. Export it again.", table.place())
         _check_total([row for row in rows if isinstance(row, _Total)], own, balances, log)
-        balances += [
-            CashBalance(amount, place, sections[0].account, currency)
-            for amount, currency, place in (cash_report(table) if sections else ())
-        ]
-        if sections and not balances and (found := cash_above(table, sections[0])):
-            log.note(f"The cash is taken from above the table: {found[0]:,.2f}.", found[1])
-            balances = [CashBalance(*found, sections[0].account)]
+        if sections:
+            balances += [
+                CashBalance(amount, place, sections[0].account, currency)
+                for amount, place, currency in cash_apart(table, sections, bool(balances), log)
+            ]
         _check_repeats(own, lots, log)
         lots += own
         cash += balances
@@ -128,11 +134,15 @@ def _rows(section: Section, log: Diagnostics) -> Iterator[Lot | CashBalance | _T
     rows = _as_lots(section, log)
     counted = any(row.shares for row in rows)
     sums = [0.0, 0.0]  # since the last total, and in all
+    summing = False
+    written = [any(map(str.isdigit, one)) and not is_number(one) for one in section.texts("shares")]
     for at, row in enumerate(rows):
         texts = " ".join(section.body.row_labels(at))
-        bare = not row.shares if counted else not row.name
+        bare = not (row.shares or written[at]) if counted else not row.name
         adds_up = any(isclose(row.value or nan, one, rel_tol=1e-4) for one in sums)
-        if _is_total(row, bare, adds_up, texts):
+        # A total may go on, currency by currency.
+        goes_on = summing and not (row.name or row.shares or CASH.search(texts))
+        if summing := goes_on or _is_total(row, bare, adds_up, texts):
             sums[0] = 0.0
             yield _Total(row.value or 0.0, row.place)
             continue
@@ -163,41 +173,46 @@ def _is_cash(row: Lot, bare: bool, counted: bool, texts: str) -> bool:
         return bare or at_par or bool(CASH.search(row.description))
     if at_par or (row.shares and row.shares == row.value and not row.price):
         return said or bool(re.fullmatch("[A-Z]{3}XX", row.symbol))  # as US money funds end
-    if bare or not counted:
+    if bare or not counted or row.symbol.startswith("$"):
         return bool(CASH.search(f"{row.symbol} {row.description}")) or (said and not row.symbol)
     return False
 
 
 def _as_lots(section: Section, log: Diagnostics) -> list[Lot]:
-    body, columns = section.body, section.columns
+    body, columns, texts = section.body, section.columns, section.texts
 
-    def texts(role: str) -> list[str]:
-        labels = body.column_labels(columns[role]) if role in columns else [""] * body.height
-        return ["" if label != "NA" and is_missing(label) else label for label in labels]
-
-    def numbers(role: str, to: Diagnostics) -> Floats:
-        if role not in columns:
-            return np.full(body.height, np.nan)
-        return read_numbers(body, columns[role], section.label(role), "gaps", to)
-
-    lenient = Diagnostics()  # brokers write "Incomplete" for a cost, and "Various" for a date
-    shares, values = numbers("shares", log), numbers("value", log)
-    prices = numbers("price", lenient if "value" in columns else log)
+    # Brokers write "Incomplete" for a cost, and "Various" for a date.
+    shares = section.numbers("shares", None if "value" in columns else log)
+    values = section.numbers("value", log)
+    quotes = section.numbers("price", None if "value" in columns else log)
     if re.search(r"\((p|pence|GBX|GBp)\)", section.label("price")):
-        prices /= 100
-    values = np.where(np.isnan(values), shares * prices, values)
-    costs, either = numbers("cost", lenient), numbers("any_cost", lenient)
+        quotes /= 100
+    if word(section.label("value")) == "amount" and not {"shares", "price"} & set(columns):
+        log.warn(
+            '"Amount" is taken for money. If it counts shares, head it "Quantity", and if not, '
+            '"Market value".',
+            section.header.place(0, columns["value"]),
+        )
+    currencies = list(map(currency_code, texts("currency")))
+    values = np.where(np.isnan(values), shares * quotes, values)
+    values *= [section.rates.get(one, 1) for one in currencies]
+    short = np.array([bool(SHORT.search(side)) for side in texts("side")], bool)
+    shares, values = (np.where(short, -abs(one), one) for one in (shares, values))
     with np.errstate(all="ignore"):
-        if np.nansum(abs(np.log(either * shares / values)) - abs(np.log(either / values))) < 0:
-            either = either * shares
         # A price may be in pence, in another currency or for 100 of a bond, where a value is not.
-        units = np.where(abs(values / shares / prices - 1) > 0.02, values / shares / prices, 1.0)
-    for other in (numbers("unit_cost", lenient) * shares * np.where(units < 0.02, 0.01, 1), either):
-        costs = np.where(np.isnan(costs), other, costs)
+        units = np.where(abs(values / shares / quotes - 1) > 0.02, values / shares / quotes, 1.0)
+        hundreds = 100.0 ** np.round(np.log10(abs(units)) / 2)
+        foreign = abs(units / hundreds - 1) > 0.05
+    foreign |= np.isin(currencies, list(section.rates))
+    monies = [
+        section.currency or (own if units[row] == 1 else "") or currency_in(written) or ""
+        for row, (own, written) in enumerate(zip(currencies, texts("value"), strict=True))
+    ]
+    costs = _costs(section, shares * np.where(foreign, 1, hundreds), values, foreign, monies)
 
     symbols, descriptions, isins = texts("symbol"), texts("description"), texts("isin")
     accounts = zip(texts("account_name"), texts("account"), strict=True)
-    currencies, days = texts("currency"), _purchase_dates(section, log)
+    days = _purchase_dates(section, log)
     # Some date a lot where its symbol would be.
     if dated := [at for at, one in enumerate(symbols) if at and _DATED.search(one)]:
         own = replace(
@@ -207,20 +222,19 @@ def _as_lots(section: Section, log: Diagnostics) -> list[Lot]:
             symbols[row], days[row] = "", day
     lots: list[Lot] = []
     for row, account in enumerate(accounts):
-        currency = currency_code(currencies[row]) if units[row] == 1 else ""
-        written = body.label(row, columns["value"]) if "value" in columns else ""
         lot = Lot(
-            symbols[row].rstrip("*"),
+            plain(symbols[row]).rstrip("*! "),
             body.place(row, section.naming),
             descriptions[row],
             isins[row],
             " ".join(account).strip() or section.account,
             _given(shares[row]),
-            _given(prices[row] * units[row]),
+            _given(quotes[row] * units[row]),
             _given(values[row]),
-            section.currency or currency or currency_in(written) or "",
+            monies[row],
             _given(costs[row]),
             days[row],
+            _given(quotes[row]) if foreign[row] else None,
         )
         if lots and (lot.bought or row in dated) and not lot.name:  # a lot, under its position
             above = lots[-1]
@@ -228,6 +242,27 @@ def _as_lots(section: Section, log: Diagnostics) -> list[Lot]:
             lot = replace(lot, account=lot.account or above.account)
         lots.append(lot)
     return lots
+
+
+def _costs(
+    section: Section, shares: Floats, values: Floats, foreign: np.ndarray, monies: list[str]
+) -> Floats:
+    """Return each lot's whole cost, where it is in the currency of its value.
+
+    A `foreign` lot's price is in another, and the rate on the day of its purchase is not known.
+    """
+    costs = np.full(len(values), np.nan)
+    for role in (role for role in ("cost", "unit_cost", "any_cost") if role in section.columns):
+        own, headed = abs(section.numbers(role)), without_currency(section.label(role))[1]
+        with np.errstate(all="ignore"):
+            nearer = abs(np.log(own * shares / values)) - abs(np.log(own / values))
+        each = role == "unit_cost" or (role == "any_cost" and np.nansum(nearer) < 0)
+        for row, text in enumerate(section.body.column_labels(section.columns[role])):
+            named = currency_in(text) or headed
+            local = foreign[row] and (each or bool(section.rates))
+            if isnan(costs[row]) and (monies[row] in ("", named) if named else not local):
+                costs[row] = own[row] * (abs(shares[row]) if each else 1)
+    return np.where(values < 0, -costs, costs)
 
 
 def _given(number: float) -> float | None:
@@ -263,6 +298,12 @@ def _without_summaries(lots: list[Lot], log: Diagnostics) -> list[Lot]:
         # Two equal rows are two lots, unless just one of them has a date.
         if len(wholes) == 1:
             whole = wholes[0]
+            if len(undated) == len(group) and None in (lot.cost for lot in group):
+                log.warn(
+                    f"This row of {whole.name} equals its other rows together, so it is taken for "
+                    "their sum, and counted once. If it is a lot, add it to one of the others.",
+                    whole.place,
+                )
             price = whole.value / whole.shares if whole.value and whole.shares else None
             group = [
                 replace(lot, price=price, value=price * lot.shares, currency=whole.currency)
@@ -277,6 +318,10 @@ def _without_summaries(lots: list[Lot], log: Diagnostics) -> list[Lot]:
 
 def _is_half_of(lot: Lot, group: list[Lot]) -> bool:
     shares, value = sum(one.shares or 0 for one in group), sum(one.value or 0 for one in group)
+    if all(one.cost for one in group) and not any(one.bought for one in group):
+        cost = sum(one.cost or 0 for one in group)
+        if not isclose(2 * (lot.cost or nan), cost, rel_tol=1e-3):  # lots of 2, 3 and 5 shares
+            return False
     if all(one.shares for one in group):
         return isclose(2 * (lot.shares or nan), shares, rel_tol=1e-6)
     return (

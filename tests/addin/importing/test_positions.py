@@ -65,7 +65,7 @@ Open Positions,Total,,USD,,,,700,,960
 Trades,Header,DataDiscriminator,Currency,Symbol,Date/Time,Quantity,T. Price,Proceeds
 Trades,Data,Order,USD,BRK B,"2023-07-10, 10:00:00",1,350,-350
 """
-FINNISH = """Nimi\tHankintahinta\tTunnus\tMäärä\tHankinta-arvo\tArvo\tKurssi
+ESTONIAN = """Nimetus\tOstuhind\tTähis\tKogus\tSoetusmaksumus\tVäärtus\tTuruhind
 Total\t30\tTTE\t7\t210\t420\t60
 SAP\t70\tSAP.DE\t3\t210\t360\t120
 Yhteensä\t\t\t\t420\t780\t
@@ -81,7 +81,7 @@ TTE,,15,,900
 @pytest.mark.parametrize(
     ("content", "current", "cash"),
     [(GERMAN, [3600, 0, 0, 600], 250.5), (ACCOUNTS, [0, 2400, 400, 0], 325),
-     (STATEMENT, [0, 1200, 0, 0], 77.5), (FINNISH, [360, 0, 0, 420], 0),
+     (STATEMENT, [0, 1200, 0, 0], 77.5), (ESTONIAN, [360, 0, 0, 420], 0),
      (JAPANESE.encode("cp932"), [0, 0, 0, 6000], 1500), (UNDER, [0, 0, 0, 900], 0),
      (STATEMENT.replace("-,3,900", "-,,900"), [0, 1200, 0, 0], 77.5),
      ("SYMBOL,QTY,PRICE,WORTH\nTTE,2,60,120\nCash,,,9\n", [0, 0, 0, 120], 9),
@@ -147,7 +147,7 @@ def test_positions_given_as_assets_narrow_the_choice_and_set_no_goal_on_cost(hel
 
 
 def test_positions_under_unknown_headers_are_known_as_assets_by_their_figures(held):
-    lines = FINNISH.splitlines()
+    lines = ESTONIAN.splitlines()
     numbered = [f"{lines[0]}\tTili", *(f"{line}\t55012345" for line in lines[1:])]
     assets = held("\n".join(numbered), option="assets").assets
     assert assets["Current"].to_dict() == {"TTE": 420, "SAP.DE": 360}
@@ -165,7 +165,7 @@ def test_a_position_is_matched_by_an_isin_in_the_file_of_assets(held, saved):
 
 
 def test_several_files_are_added_up_and_one_account_twice_is_warned_of(held):
-    assert held(UNDER, FINNISH).holdings.values == {"TTE": 1320, "SAP.DE": 360}
+    assert held(UNDER, ESTONIAN).holdings.values == {"TTE": 1320, "SAP.DE": 360}
     assert "give only the newer" in notes(held(ACCOUNTS, ACCOUNTS), warnings=True)
 
 

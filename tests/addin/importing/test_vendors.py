@@ -51,14 +51,14 @@ def same(found, expected):
 
 # Open, high, low and close
 
-FINNISH = {"L": "Alin", "C": "Päätös", "V": "Vaihto", "O": "Avaus", "H": "Ylin"}
+ESTONIAN = {"L": "Madalaim", "C": "Sulgemine", "V": "Käive", "O": "Avamine", "H": "Kõrgeim"}
 GREEK = {"C": "Κλείσιμο", "H": "Υψηλό", "L": "Χαμηλό"}
 THAI = {"O": "ราคาเปิด", "C": "ราคาปิด"}
 PARTLY = {"O": "Open", "H": "High", "L": "Low", "C": "Záró"}
 KOREAN = {"V": "거래량", "L": "저가", "H": "고가", "O": "시가", "C": "종가"}
 
 
-@pytest.mark.parametrize("headers", [FINNISH, GREEK, THAI, PARTLY, KOREAN, {"V": "Db", "C": "Ár"}])
+@pytest.mark.parametrize("headers", [ESTONIAN, GREEK, THAI, PARTLY, KOREAN, {"V": "Db", "C": "Ár"}])
 def test_one_assets_columns_give_its_close_in_any_language(prices_in, headers):
     table = bars(140)
     text = table[list(headers)].rename(columns=headers).rename_axis("Päivä")[::-1].to_csv(**GERMAN)
@@ -71,7 +71,7 @@ def test_a_long_table_in_an_unknown_language_gives_each_assets_close(prices_in):
     tables = {name: bars(60, seed) for seed, name in enumerate(["KESKO", "WRT"])}
     long = (
         pd.concat(tables, names=["Tunnus", "Päivä"])
-        .rename(columns=FINNISH)
+        .rename(columns=ESTONIAN)
         .sample(frac=1, random_state=0)
     )
     prices = prices_in(long.to_csv())[0]
@@ -91,10 +91,10 @@ def test_a_close_that_cannot_be_told_is_refused_and_the_remedy_works(prices_in):
     table["O"], table["C"] = (
         table["L"].to_numpy() + shares * (table["H"] - table["L"]).to_numpy()
     ).round(2)
-    text = table.rename(columns=FINNISH).to_csv()
+    text = table.rename(columns=ESTONIAN).to_csv()
     (fault,) = faults(prices_in, text).values()
     assert 'Head that one "Close"' in fault
-    same(prices_in(text.replace("Päätös", "Close"))[0], table["C"])
+    same(prices_in(text.replace("Sulgemine", "Close"))[0], table["C"])
 
 
 @pytest.mark.parametrize("name", ["yahoo_AAPL", "stooq_qqq_us_d", "investing_com_SP500"])
@@ -125,7 +125,7 @@ def test_files_that_share_one_unknown_header_are_named_after_themselves(saved):
 
 def test_a_formula_reads_unknown_headers_as_one_asset():
     table = bars(300)
-    rows = call("LGP_COVARIANCE", [Grid("p", cells(table.rename(columns=FINNISH).to_csv()))])
+    rows = call("LGP_COVARIANCE", [Grid("p", cells(table.rename(columns=ESTONIAN).to_csv()))])
     assert rows[1][1:] == pytest.approx([252 * table["C"].pct_change().var()])
 
 
@@ -281,7 +281,7 @@ def test_one_cause_in_many_files_is_one_message(saved):
 
 
 def test_one_remark_on_many_files_is_one_note(saved):
-    text = bars(60).rename(columns=FINNISH).to_csv()
+    text = bars(60).rename(columns=ESTONIAN).to_csv()
     paths = [saved(text, f"all/F{number}.csv") for number in range(8)]
     assert notes(import_files(paths)).count("as its close") == 1
 

@@ -32,6 +32,7 @@ _YEAR_MONTH = re.compile(
 _DECIMAL_MONTH = re.compile(r"(18\d\d|19\d\d|20\d\d)[.,](0[1-9]|1[012]|[1-9])")
 _QUARTER = re.compile(r"(\d{4})[- ]?Q([1-4])|Q([1-4])[- /]?(\d{4})", re.I)
 _TOKENS = re.compile(r"\d+(?:st|nd|rd|th|er)?|[^\W\d_]+", re.I)
+_FILLERS = ("de", "of", "г", "r")
 _NUMERAL = re.compile(r"\d{4,13}(?:[.,]\d+)?")
 _ORDERS = {"day first": (2, 1, 0), "month first": (2, 0, 1), "year first": (0, 1, 2)}
 
@@ -88,6 +89,8 @@ def _day(year: int, month: int, day: int | None = None) -> int | None:
     """Return a day's ordinal. With no day given, it is the month's last."""
     if year < 100:
         year += 2000 if year < 50 else 1900
+    elif 2500 < year < 2650:  # Thailand's count
+        year -= 543
     try:
         last = monthrange(year, month)[1]
         return _within(date(year, month, last if day is None else day).toordinal())
@@ -146,8 +149,8 @@ def _from_text(text: str, date1904: bool) -> int | DateParts | None:
     text = _TIME.sub("", _WEEKDAY.sub("", plain(text)))
     if match := _FIGURES.fullmatch(text):
         first, second, third = int(match[1]), int(match[3]), int(match[4])
-        if len(match[1]) == 4:
-            return _day(first, second, third)
+        if len(match[1]) > 2:  # Taiwan counts its years from 1912
+            return _day(first + 1911 * (100 <= first < 150), second, third)
         figures = (first, second, third, match[2])
         return figures if any(_in_order(figures, order) for order in _ORDERS) else None
     if _NUMERAL.fullmatch(text):
@@ -160,7 +163,7 @@ def _from_text(text: str, date1904: bool) -> int | DateParts | None:
 
 
 def _with_month_name(text: str) -> int | None:
-    tokens = [token for token in _TOKENS.findall(text) if token.casefold() not in ("de", "of")]
+    tokens = [token for token in _TOKENS.findall(text) if token.casefold() not in _FILLERS]
     numerals = [re.sub(r"\D", "", token) for token in tokens if token[0].isdecimal()]
     names = [word(token) for token in tokens if not token[0].isdecimal()]
     if len(names) != 1 or names[0] not in MONTHS or not 1 <= len(numerals) <= 2:

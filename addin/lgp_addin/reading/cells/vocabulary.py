@@ -28,13 +28,15 @@ def _pattern(text: str) -> re.Pattern[str]:
 # Histories. A word that is also a well-known ticker, such as SON or MAX, is left to the figures.
 
 HISTORY_FIELDS = _ranked(
-    close="""close closelast closeprice closingprice pxlast lastprice unadjustedclose schlusskurs
-        schluss cloture cierre chiusura fechamento slotkoers zamkniecie stangningskurs slutkurs
-        sluttkurs lukkekurs kapanış закрытие ценазакрытия 終値 收盘 收盘价 收盤 收盤價 종가 trdprc1
-        trpriceclose priceclose settle settlement last dernier ultimo zuletzt letzter laatste
-        ostatnio senaste şimdi price prices prc kurs koers cours precio prezzo preço цена nav
+    close="""close closelast closeprice closingprice pxlast lastprice unadjustedclose
+        schlusskurs schluss cloture cierre chiusura fechamento slotkoers zamkniecie
+        stangningskurs slutkurs sluttkurs lukkekurs kapanış закрытие ценазакрытия 終値 收盘 收盘价
+        收盤 收盤價 종가 trdprc1 trpriceclose priceclose schlusspreis rucknahmepreis coursdecloture
+        kurszamkniecia prezzodiriferimento paatos paatoskurssi kapanışfiyatı zaver arfolyam
+        settle settlement last dernier ultimo zuletzt letzter laatste ostatnio
+        senaste şimdi price prices prc kurs koers cours precio prezzo preço цена nav
         navpershare netassetvalue valeurliquidative valorliquidativo 基準価額 单位净值 기준가
-        value""",
+        anteilswert valorequota bidprice value""",
     adjusted="""adjclose adjustedclose closeadj closeadjusted adjusted adjprice adjustedprice
         adjustednav adjustedclosingprice totalreturnindex totreturnindexgrossdvds 調整後終値
         修正後終値 复权收盘价 수정종가 cierreajustado fechamentoajustado""",
@@ -54,13 +56,14 @@ HISTORY_FIELDS = _ranked(
         ouv bas plusbas apertura abertura minimo minima variation var otwarcie najnizszy wolumen
         laag откр открытие мин минимум объём изм 始値 安値 出来高 前日比 开盘 开盘价 最低 最低价
         成交量 成交额 涨跌幅 開盤價 最低價 시가 저가 거래량 per time exchange series marketcap
-        sharesoutstanding netassets totalnetassets""",
+        sharesoutstanding netassets totalnetassets offer offerprice askprice ausgabepreis
+        fondsvolumen fundsize aum 純資産総額""",
     **{"return": "return returns ret totalreturn monthlyreturn dailyreturn rendite rendement"},
 )
 DATE_HEADERS = frozenset(
     _words("""date dates datum data fecha dato tarih day time timestamp datetime period month week
         quarter year asof monthend quarterend periodend weekending dtyyyymmdd yyyymmdd yyyymm jahr
-        annee monat mois дата 日付 年月日 日期 날짜 일자""")
+        annee monat mois paivamaara ngay ημερομηνια дата 日付 年月日 基準日 日期 날짜 일자""")
 )
 DATE_ENDINGS = _words("date datum 日付 日期")
 EX_DATES = _words("exdate exdividenddate exeffdate exdivdate extag exdatum")
@@ -76,27 +79,26 @@ STATISTICS = _pattern(
     r"""average \bmean \bavg \b(min|max)(imum)?\b \bst(an)?d(ard|ev)?\b deviation volatility \bcagr
     annuali[sz]ed cumulative \bytd \bsince \bbest \bworst highest lowest \d~(y|yrs?|years?)\b"""
 )
-MONTHS = {
-    name: month
-    for month, names in enumerate(
-        (
-            "jan january januar janvier janv enero ene gennaio gen janeiro januari янв январь",
-            "feb february februar fevrier fevr fev febrero febbraio fevereiro februari фев февраль",
-            "mar march marz mrz maerz mars marzo marco maart mrt мар март",
-            "apr april avril avr abril abr aprile апр апрель",
-            "may mai mayo maggio mag maio mei maj май",
-            "jun june juni juin junio giugno giu junho июн июнь",
-            "jul july juli juillet juil julio luglio lug julho июл июль",
-            "aug august aout aou agosto ago augustus augusti авг август",
-            "sep september sept septembre septiembre settembre set setembro сен сентябрь",
-            "oct october oktober okt octobre octubre ottobre ott outubro out окт октябрь",
-            "nov november novembre noviembre novembro ноя ноябрь",
-            "dec december dezember dez decembre diciembre dic dicembre dezembro дек декабрь",
-        ),
-        1,
-    )
-    for name in _words(names)
-}
+_MONTHS = """
+    jan january januar janner janvier janv enero ene gennaio gen janeiro januari sty oca ocak янв
+        январь января;
+    feb february februar fevrier fevr fev febrero febbraio fevereiro februari lut sub subat фев февр
+        февраль февраля;
+    mar march marz mrz maerz mars marzo marco maart mrt marts mart мар март марта;
+    apr april avril avr abril abr aprile kwi nis nisan апр апрель апреля;
+    may mai mayo maggio mag maio mei maj mayıs май мая;
+    jun june juni juin junio giugno giu junho cze haz haziran июн июнь июня;
+    jul july juli juillet juil julio luglio lug julho lip tem temmuz июл июль июля;
+    aug august aout aou agosto ago augustus augusti sie agu agustos авг август августа;
+    sep september sept septembre septiembre settembre set setembro wrz eyl eylul сен сент сентябрь
+        сентября;
+    oct october oktober okt octobre octubre ottobre ott outubro out paz eki ekim окт октябрь
+        октября;
+    nov november novembre noviembre novembro lis kas kasım ноя нояб ноябрь ноября;
+    dec december dezember dez decembre diciembre dic dicembre dezembro des desember gru ara aralık
+        дек декабрь декабря
+"""
+MONTHS = {name: at for at, names in enumerate(_MONTHS.split(";"), 1) for name in _words(names)}
 PERCENT = _pattern(r"% \bper~cent \bpct\b prozent pourcent процент")
 
 # Series that are interest rates by their code, and names that may be those of one.
@@ -128,43 +130,66 @@ FILE_WORDS = frozenset(
 
 POSITION_FIELDS = _ranked(
     symbol="""symbol ticker tickersymbol symbolcusip symboolisin symbolisin symbole simbolo symbool
-        tickerisin epic code stockcode securityid kortnamn тикер 銘柄コード コード 代码 证券代码
-        股票代码 종목코드 asset instrument""",
-    isin="isin cusip sedol wkn valor codeisin",
-    description="""description securitydescription investmentname securityname name fundname product
-        produkt produit producto prodotto security investment holding holdings stock fund
-        bezeichnung wertpapier libelle nombre nome naam namn navn nazwa titolo название
-        наименование 銘柄 銘柄名 名称 证券名称 종목명""",
+        tickerisin epic code stockcode securityid equitysymbol instrumentsymbol tradingsymbol
+        securitysymbol kortnamn codice codigo mnemo тикер 銘柄コード 銘柄コードティッカー ティッカー
+        コード 代码 证券代码 股票代码 股票代號 종목코드 종목번호 asset instrument
+        financialinstrument slice""",
+    isin="isin cusip sedol wkn valor valoren codeisin isincode codiceisin isinwkn wknisin",
+    description="""description securitydescription equitydescription investmentname securityname
+        name fundname assetname product produkt produit producto prodotto produto security
+        investment holding holdings stock fund bezeichnung wertpapier wertpapiername
+        wertpapierbezeichnung libelle nombre nome naam namn navn nimi nazwa papier walor titolo
+        название наименование 銘柄 銘柄名 銘柄名称 ファンド名 名称 证券名称 股票名稱 종목명""",
     shares="""quantity qty shares units unitsheld sharesheld quantityheld numberofshares noofshares
-        sharequantity position anzahl stuck stucke stuckzahl stucknominal bestand menge nominale
-        aantal quantite qte cantidad titulos quantita quantidade antal antall volym
-        ilosc количество
-        保有数量 保有株数 数量 株数 持仓数量 股票余额 보유수량 수량""",
-    price="""lastprice currentprice marketprice markprice closeprice closingprice shareprice
-        unitprice price last ltp close nav aktuellerkurs kurs slotkoers koers cours precio prezzo
-        preço senaste цена 現在値 现价 最新价 市价 현재가""",
-    value="""marketvalue currentvalue mktval mktvalue positionvalue totalvalue curval value
-        valuation marktwert kurswert depotwert wert waarde marktwaarde valorisation valeur
-        valordemercado controvalore valore marknadsvarde markedsverdi markedsværdi wartosc
-        стоимость 時価評価額 評価額 市值 最新市值 평가금액 localvalue lokalewaarde balance
-        amount""",
-    cost="""costbasistotal totalcostbasis costbasis totalcost costbasismoney bookcost bookvalue
-        purchasevalue einstandswert kaufwert anskaffningsvarde 取得金額 매입금액""",
+        sharequantity ownedquantity position availunits anzahl stuck stucke stuckzahl stucknominal
+        stucknominale stucknom bestand menge nominale aantal quantite qte cantidad titulos
+        participaciones quantita quantidade antal antall volym maara ilosc liczba liczbadostepna
+        количество 保有数量 保有株数 保有口数 数量 株数 持仓数量 证券数量 股票余额 股數 보유수량
+        수량""",
+    price="""lastprice currentprice marketprice mktprice markprice closeprice closingprice
+        shareprice unitprice price last ltp mark close closing nav aktuellerkurs bewertungskurs
+        schlusskurs kurs slotkoers koers derniercours cloture cours prix cotizacion precio
+        pzodimercato prezzodimercato prezzo ultimo preço cotacao senastekurs senaste sistekurs
+        kurssi цена 現在値 基準価額 现价 最新价 市价 현재가""",
+    value="""marketvalue currentvalue mktval mktvalue positionvalue totalvalue curval netliq value
+        valuation marktwert kurswert depotwert aktuellerwert gesamtwert wert waarde marktwaarde
+        valorisation valeurmarchande valeur valordemercado valoracion valoractual valoredimercato
+        controvalore valore marknadsvarde varde markedsverdi verdi markedsværdi værdi markkinaarvo
+        arvo wartosc стоимость 時価評価額 評価額 市值 最新市值 평가금액 localvalue lokalewaarde
+        balance""",
+    amount="amount montant importe importo betrag bedrag suma",
+    cost="""costbasistotal totalcostbasis costbasis totalcost costbasismoney positioncost bookcost
+        bookvalue purchasevalue investedvalue einstandswert kaufwert valordecompra valoredicarico
+        anskaffningsvarde 取得金額 매입금액""",
     unit_cost="""costpershare costshare costbasispershare unitcost averagecostbasis averagecost
-        avgcost costprice costbasisprice purchaseprice pricepaid buyingprice
-        averageprice avgprice einstandskurs
-        kaufkurs aankoopkoers pru prixderevient preciomedio prezzomedio gav 平均取得価額
-        取得単価 成本价 매입가""",
+        avgcost costprice costbasisprice purchaseprice pricepaid buyingprice averageprice avgprice
+        einstandskurs kaufkurs aankoopkoers pru prixderevient preciomedio prezzomedio
+        pzomediodicarico gav 平均取得価額 取得単価 成本价 매입가""",
     any_cost="cost einstand cout coste costo",
     bought="""dateacquired acquired acquisitiondate acquireddate purchasedate datepurchased opendate
         opendatetime bought tradedate kaufdatum aankoopdatum datedachat fechadecompra 取得日
         open""",
-    account="""accountnumber accountno accountid clientaccountid account accountnamenumber
-        kontonummer depotnummer depot konto rekening compte cuenta conto счёт 口座 账户 계좌번호""",
-    account_name="accountname accounttype registration",
+    account="""accountnumber accountno accountid clientaccountid fundaccountnumber plannumber
+        account accountnamenumber kontonummer depotnummer depot konto rekening compte cuenta conto
+        счёт 口座 账户 계좌번호""",
+    account_name="accountname accounttype accountregistration registration",
     currency="""currency currencyprimary ccy wahrung devise valuta moneda divisa moeda waluta валюта
         通貨 币种""",
+    side="longshort side positiondirection direction",
     weight="weight weighting ofnetassets gewichtung ponderation",
+)
+SHORT = _pattern(r"^(short|s)$")
+# In the header of a price or a value that is today's.
+CURRENT = _pattern(
+    r"""market mkt \bmark cur\b current today \blast clos \bltp\b \bnav\b valuation total~value
+    aktuell markt kurswert bewertung dernier valorisation actual mercado mercato ultimo marknad
+    marked senaste 現在 評価 市值 现价 현재 평가"""
+)
+# "VOD.L", "AAPL US Equity", "NASDAQ:AAPL" or "AAPL:xnas". But "BRK.B" is a class, "BAC.PR" a
+# preferred share and "OXY.WS" a warrant.
+EXCHANGES = _pattern(
+    r"""\.(?!p[rf]|w[st]|r[tw]|un|wi|cl)([a-z]{2}|[lftvon])$
+    \s(?!p[rf]|w[st]|r[tw]|un$|wi)[a-z]{2}(\sequity)?$ :x[a-z]{3}$ ^[a-z]+:"""
 )
 # Columns that describe the holder's stake, and not the asset.
 STAKE = _pattern(
@@ -172,16 +197,17 @@ STAKE = _pattern(
     weight portfolio discriminator header ^type$ reinvest gewinn verlust waarde 損益 盈亏"""
 )
 CASH = _pattern(
-    r"""\bcash money~market \bsweep pending~activity unsettled core~position \bdeposit bargeld
+    r"""\bf?cash money~market \bsweep pending~activity unsettled core~position \bdeposit bargeld
     barbestand guthaben verrechnungskonto liquidit liquidez especes espèces efectivo contanti
-    \bkontant \blikvid \bsaldo\b gotówka денежн 現金 现金 預り金 예수금 현금"""
+    \bkontant \blikvid \bsaldo\b gotówka käteinen bankaccount денежн 現金 现金 預り金 예수금 현금"""
 )
 TOTALS = _pattern(
     r"""\b(sub|grand~)?totals?\b gesamt summe \btotaal \btotale\b \btotalt\b \bsumma\b \brazem\b
     итого всего 合計 合计 总计 합계"""
 )
 TRADES = _pattern(
-    r"""^(you\s)?(buy|bought|sell|sold|purchase|sale)\b ^(market|limit)\s(buy|sell) ^(bto|stc)$
+    r"""^(you\s)?(buy|bought|sell|sold|purchase|sale)\b ^(market|limit|open|close)\s(buy|sell)
+    ^(bto|stc)$ \s(purchase|sale)$ ^(withdrawal|aankoop|kjøp|køb|osto|myynti|sprzedaż)\b
     ^(ver)?kauf\b ^(ver)?koop\b ^(achat|vente|compra|venta|venda|acquisto|vendita|köp|sälj|kupno)\b
     ^(покупка|продажа|買付|売付|買い|売り|买入|卖出|매수|매도)"""
 )
@@ -189,9 +215,13 @@ RATINGS = _pattern("rating recommend consensus analyst")  # which also say Buy a
 TRANSACTION_HEADERS = frozenset(
     _words("""action transaction transactiontype transcode buysell settlementdate settledate
         proceeds orderid transactiondate activitydate rundate transaktion buchungstag 約定日
-        成交日期""")
+        成交日期 transactionkind transactionid txid transactiontime tradedatetime transactietype
+        typedetransaction datedereglement typavtransaktion transaktionstyp tipooperazione
+        dataoperazione fechaoperacion""")
 )
-POSITIONS_SECTION = _pattern(r"^(open|offene)~position ^positions~ouvertes ^posiciones~abiertas")
+POSITIONS_SECTION = _pattern(
+    r"^((long|short)~)?(open|offene)~position ^positions~ouvertes ^posiciones~abiertas"
+)
 CLOSING_CASH = _words("endingcash endbarsaldo")
 FUND_HOLDINGS = _pattern(r"fund~holdings fund~name fondsposition shares~outstanding")
 ACCOUNT_TITLE = re.compile(r"\bfor (?:account )?(.+?) as of|^(.{0,40}\d{3,20})$", re.I)

@@ -161,7 +161,7 @@ def _shifts(
         # Vendors who date a whole month by its start use the 1st, and not its first trading day.
         dates = pd.DatetimeIndex(table.iloc[:, column].dropna().index)
         firsts = unit == "week" or np.mean(dates.day == 1) > 0.9
-        opens = bool((pooled + (1 if firsts else -1) if evidence is None else evidence) > 0)
+        opens = bool(firsts if evidence is None else evidence > 0)
         shifts[column] = int(spans[column] - 1) if opens else -1
         groups.setdefault((opens, evidence is not None), []).append(column)
     for (opens, told), columns in sorted(groups.items()):

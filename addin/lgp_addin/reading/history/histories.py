@@ -14,7 +14,7 @@ from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.alignment import aligned
 from lgp_addin.reading.history.dividends import dividend_table, read_dividends, with_gains
 from lgp_addin.reading.history.layout import is_header
-from lgp_addin.reading.history.panels import currencies, panel
+from lgp_addin.reading.history.panels import currencies, disagree, panel
 from lgp_addin.reading.history.price_checks import (
     adjusted_by_figures,
     check_not_rates,
@@ -125,7 +125,13 @@ def price_figures(
         if (mended := dividends_in_price_unit(payments, payers, signs, log)) is not payments:
             payments, payers = mended, payers_of(mended, prices)
         if settings.adjusted_prices is None:
-            adjusted += adjusted_by_figures(payers, adjusted, log)
+            # Beside an adjusted close that differs, a close is as quoted.
+            quoted = [
+                priced[key][0].asset
+                for key, own in by_asset(runs, "reference").items()
+                if key in priced and disagree(own[0], priced[key][0])
+            ]
+            adjusted += adjusted_by_figures(payers, [*adjusted, *quoted], log)
     peaks = peaks if peaks is not None and len(peaks) else None
     return Figures(prices, None, peaks, payments, tuple(adjusted), signs)
 

@@ -21,7 +21,7 @@ from lgp_addin.reading.cells.headers import TITLE_ROWS, word
 from lgp_addin.reading.cells.numbers import Blanks
 from lgp_addin.reading.cells.spelling import is_missing, is_number
 from lgp_addin.reading.cells.table import NUMBER, TEXT, CellTable
-from lgp_addin.reading.cells.vocabulary import TRADES
+from lgp_addin.reading.cells.vocabulary import TRADES, TRANSACTION_HEADERS
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.ohlc import find_bars
 from lgp_engine.labels import label_key, listed
@@ -123,6 +123,9 @@ def find_layout(
                 header.place(-1),
             )
         return layout
+    if not by_name and (cause := _no_history(body, labels, others)):
+        log.refuse(f"{table.name} {cause}", header.place(-1))
+        return None
     empty = [labels[at] for at in np.flatnonzero(~body.kinds.any(axis=0)) if labels[at]]
     if empty and assets is None:
         log.warn(f"Left out, since their columns are empty: {listed(empty)}.", header.place(-1))
@@ -169,6 +172,21 @@ def _labels_by_figures(
     log.note(f'{text}, and "{close}" as its close. If it is another, head that one "Close".', place)
     told = dict(enumerate(labels)) | bars.fields
     return list((told if bars.assets is None else told | {bars.assets: "Ticker"}).values())
+
+
+def _no_history(body: CellTable, labels: list[str], others: list[int]) -> str:
+    """Return why these columns are not one asset each, if their words show it."""
+    names = [labels[at] for at in others[:_LEADING]]
+    if TRANSACTION_HEADERS & {
+        word(one) for one in names if not one.isupper() or len(one) > 6
+    } or any(_is_text(body, at) and _holds_trades(body, at) for at in others[:_LEADING]):
+        return (
+            "is a ledger of transactions, which has a price only for the days of a trade. Give "
+            "each asset's whole history of closes."
+        )
+    if len(names) > 1 and all(field_of(one) == "other" and not one.isupper() for one in names):
+        return f'has no column of closes, but only {listed(names)}. Head the one to use "Close".'
+    return ""
 
 
 def _holds_trades(body: CellTable, at: int) -> bool:

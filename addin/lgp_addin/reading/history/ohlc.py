@@ -13,8 +13,10 @@ from lgp_addin.reading.diagnostics import Diagnostics
 
 _COLUMNS, _ROWS, _SORTED = 24, 200, 20_000  # the most that are looked at
 _FEWEST = 5  # rows
+_FIELDS = 7  # columns of a usual file of one asset
 _MOSTLY = 0.95  # vendors' highs are sometimes under the close
 _SURE = 2.5  # standard errors
+_ROAMING = 0.22  # of the range, from row to row: real opens and closes move by about 0.35
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ def find_bars(body: CellTable, dates: int, others: list[int]) -> Bars | None:
         return None
     figures = {at: values[whole] for at, values in figures.items()}
     prices = {at: values for at, values in figures.items() if (values > 0).all()}
+    if len(others) > _FIELDS and whole.sum() < 2 * len(prices):
+        return None  # among so many, some keep between two others by chance
     bars = _bars(prices) or _lone_price(figures, prices)
     if bars is None:
         return None
@@ -102,17 +106,18 @@ def _bars(prices: dict[int, Floats]) -> Bars | None:
         return float(np.sign(two_days - overnight).sum() / np.sqrt(len(overnight)))
 
     under = (spreads <= 1e-9).mean(axis=0) >= _MOSTLY
-    ranges = [
-        (
-            low,
-            high,
-            under[low]
-            & under[:, high]
-            & (kin[low] | kin[high])
-            & (gaps[[low, high]] > 0).all(axis=0),
-        )
-        for low, high in np.argwhere(under & near)
-    ]
+
+    def between(low: int, high: int) -> np.ndarray:
+        """A close is anywhere in each day's range. A fund between two others keeps its place."""
+        within = under[low] & under[:, high] & (kin[low] | kin[high])
+        within &= (gaps[[low, high]] > 0).all(axis=0)
+        ranged = spreads[:, high, low] > 0
+        if ranged.sum() < _FEWEST or not within.any():
+            return within & False
+        heights = spreads[ranged][:, within, low] / spreads[ranged, high, low, None]
+        return within & (abs(np.diff(heights.clip(0, 1), axis=0)).mean(axis=0).max() > _ROAMING)
+
+    ranges = [(low, high, between(low, high)) for low, high in np.argwhere(under & near)]
     low, high, within = max(ranges, key=lambda one: one[2].sum(), default=(0, 0, np.zeros(0)))
     inside = np.flatnonzero(within).tolist()
     if not inside:
@@ -146,7 +151,12 @@ def _bars(prices: dict[int, Floats]) -> Bars | None:
 
 def _lone_price(figures: dict[int, Floats], prices: dict[int, Floats]) -> Bars | None:
     """Find a price whose neighbours are only its volume and its change."""
-    volumes = [at for at, values in figures.items() if _is_volume(values)]
+    least = min(prices.values(), key=np.median, default=None)
+    volumes = [
+        at
+        for at, values in figures.items()
+        if _is_volume(values) or (at in prices and least is not None and _is_size(values, least))
+    ]
     steady = [at for at in prices if at not in volumes]
     if len(steady) != 1:
         return None
@@ -155,6 +165,15 @@ def _lone_price(figures: dict[int, Floats], prices: dict[int, Floats]) -> Bars |
     if any(_correlation(figures[at][1:], moves) < 0.9 for at in changes):
         return None
     return Bars(sorted(figures), {steady[0]: "Close"} | dict.fromkeys(volumes, "Volume"))
+
+
+def _is_size(values: Floats, price: Floats) -> bool:
+    """A turnover or a fund's net assets are millions, and jump about or follow the price."""
+    if np.median(values) < max(1e6, 1e4 * np.median(price)):
+        return False
+    moves, own = np.diff(np.log(values)), np.diff(np.log(price))
+    jumps = np.median(abs(moves)) > max(0.1, 5 * np.median(abs(own)))
+    return bool(jumps or _correlation(moves, own) > 0.95)
 
 
 def _is_volume(values: Floats) -> bool:

@@ -19,6 +19,7 @@ _LOW_YIELD, _HIGH_YIELD = 0.0015, 0.4  # a year: a hundred times off is then an 
 _HIGHEST_RATE = 25  # per cent
 _MARKET = 8  # assets, whose mean move stands for the market's
 _RECENT = 1_100  # prices in which ex-dates are looked at: over four years of daily ones
+_ROUND_PRICE = 0.1  # in log-likelihood: 21.7% of quoted closes are such, and 20% of others
 _CLEAR = 4.0  # in log-likelihood: odds of fifty to one
 
 
@@ -54,6 +55,26 @@ class Payer:
         # Student's t with 4 degrees of freedom, so that one day's news does not decide.
         flat, fallen = (np.log1p((one / spread) ** 2 / 4) for one in (seen, seen + yields))
         return float(2.5 * (fallen - flat).sum())
+
+    def odds_by_round_prices(self) -> float:
+        """Return the log odds that the prices are adjusted, by their last digit.
+
+        Trades favour multiples of five cents. Adjusting hides that, and undoing it brings it back.
+        """
+        start = max(0, len(self.prices) - _RECENT)
+        factors, order = np.ones(len(self.prices)), np.argsort(-self.rows, kind="stable")
+        for row, amount in zip(
+            self.rows[order].tolist(), self.amounts[order].tolist(), strict=True
+        ):
+            if row > start:
+                factors[start:row] /= 1 + amount * factors[row - 1] / self.prices[row - 1]
+        given, factors = self.prices[start : self.rows.max()], factors[start : self.rows.max()]
+        if not len(given) or self.step > 3 or _whole(given, 2) < 0.9:
+            return 0.0
+        undone, stated = (
+            np.count_nonzero(np.rint(100 * p) % 5 == 0) for p in (given / factors, given)
+        )
+        return float(np.clip(_ROUND_PRICE * (undone - stated), -2 * _CLEAR, _CLEAR))
 
 
 def in_one_unit(table: pd.DataFrame, part: str, log: Diagnostics) -> pd.DataFrame:
@@ -154,7 +175,7 @@ def adjusted_by_figures(payers: list[Payer], known: Collection[str], log: Diagno
         if changed and min(len(before), len(after)) >= 3:
             adjusted.append(payer.asset)
             continue
-        own = odds[payer.asset] = payer.odds_of_no_fall(payer.yields)
+        own = odds[payer.asset] = payer.odds_of_no_fall(payer.yields) + payer.odds_by_round_prices()
         pooled += [own] if payer.step < 3 else []  # over longer, all move with the market
         odd = not quoted and (changed or _whole(before[-5:], 4 if before[-1] < 200 else 3) < 0.5)
         if odd and own > -_CLEAR:
@@ -175,6 +196,12 @@ def adjusted_by_figures(payers: list[Payer], known: Collection[str], log: Diagno
             'these are counted twice: set Adjusted prices to "Yes", or to those assets\' names. If '
             'not, set it to "No".',
             log.place(Subject("prices", None, doubtful[0])),
+        )
+    elif odds and fsum(odds.values()) > -_CLEAR:
+        log.note(
+            f"The prices of {listed(odds)} are taken as quoted, and their dividends are added. The "
+            'figures cannot confirm that: if they already include them, set Adjusted prices to "Yes".',
+            log.place(Subject("prices", None, next(iter(odds)))),
         )
     return adjusted
 

@@ -97,7 +97,7 @@ def _signs(runs: list[Run]) -> _Signs | None:
     rounded = bool(np.allclose(values, values.round(3), rtol=0, atol=1e-9))
     # Few assets gain 40% a year for years, and fractions are seldom cut to two decimals.
     soaring = mean * rate > 0.4 and len(values) >= 2 * rate and np.allclose(values, values.round(2))
-    wild = typical * rate**0.5 > 0.6
+    wild = typical * rate**0.5 > (0.35 if ruins or spread * rate**0.5 > 1 else 0.6)
     return _Signs(
         runs[0],
         typical,
