@@ -22,7 +22,8 @@ class Objective:
     A portfolio's own figure has `measure`, which builds it from the data. Any other is the average
     of a column; if it has `compute`, that gives the column from the last `years` of a `History`.
     Where its data is missing, the name stands for the objective `otherwise`. If it `is_average`
-    of something, a column of its name stands in for it without a warning.
+    of something, a column of its name stands in for it without a warning. A price return names
+    its counterpart `with_dividends`.
     """
 
     name: str
@@ -38,6 +39,7 @@ class Objective:
     years: int = 1
     otherwise: "Objective | None" = field(default=None, repr=False)
     is_average: bool = False
+    with_dividends: str = ""
 
     @property
     def is_column(self) -> bool:

@@ -11,7 +11,15 @@ from lgp_engine.errors import InputError, Subject
 from lgp_engine.goal import GOAL_TYPES
 from lgp_engine.labels import did_you_mean, label_key
 from lgp_engine.market.history import History
-from lgp_engine.market.performance import DIVIDEND, MEANINGS, YEARS, Criteria, criteria
+from lgp_engine.market.performance import (
+    DIVIDEND,
+    MEANINGS,
+    PRICE_RETURNS,
+    TOTAL_RETURNS,
+    YEARS,
+    Criteria,
+    criteria,
+)
 from lgp_engine.measures import Average, Measure
 from lgp_engine.notes import Note
 from lgp_engine.objective import Objective
@@ -50,6 +58,7 @@ _COMPUTED = {
         looks="back",
         compute=partial(_criterion, name),
         years=YEARS[name],
+        with_dividends=dict(zip(PRICE_RETURNS, TOTAL_RETURNS, strict=True)).get(name, ""),
     )
     for name, meaning in MEANINGS.items()
 }

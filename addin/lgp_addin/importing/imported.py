@@ -32,12 +32,14 @@ from lgp_addin.reading.settings import Settings
 from lgp_addin.spreadsheet.grid import Cell, Grid, Place
 from lgp_engine import BUILT_IN_OBJECTIVES
 from lgp_engine.labels import did_you_mean, label_key, listed
-from lgp_engine.market import CRITERIA, criteria, estimate_risk
+from lgp_engine.market import criteria, estimate_risk
 from lgp_engine.market.periods import PRICE_WINDOW
 from lgp_engine.notes import Note
+from lgp_engine.problem.catalogue import OBJECTIVES
 
 Paths = str | PathLike[str] | Sequence[str | PathLike[str]] | None
 
+_RISK = "Volatility"  # the one that a new workbook starts with
 _TOLD_APART = 5  # assets without a history, each in a message of its own
 _FEWEST_FIGURES = 3  # prices, for the two returns that a variance needs
 
@@ -164,8 +166,8 @@ def import_files(
         correlation = facts.correlation.rename(index=_spelt(chosen), columns=_spelt(chosen))
     objectives = _objectives(frame, figures, None if dividends else kept(priced), log)
     if correlation is not None:
-        objectives = tuple(dict.fromkeys((*objectives, "Volatility")))
-    elif facts and facts.volatility and "Volatility" not in objectives:
+        objectives = tuple(dict.fromkeys((*objectives, _RISK)))
+    elif facts and facts.volatility and _RISK not in objectives:
         log.note(
             "The portfolio's risk is left out: the assets' volatilities do not tell it without "
             "their correlations. Add those to the file, or give --prices or --returns."
@@ -300,20 +302,21 @@ def _objectives(
     with log.catching():
         estimate_risk(history)  # so that a history too thin for it is refused by its own cells
     table = criteria(history).table
-    supported = [name for name in CRITERIA if name in table and table[name].notna().all()]
+    whole = [one for one in OBJECTIVES if one.name in table and table[one.name].notna().all()]
+    supported = [one.name for one in whole]
     if short := [name for name in table if name not in supported]:
         young = table.index[table[short].isna().any(axis=1)]
         log.note(f"{listed(short)} cannot be computed: too little history for {listed(young)}.")
     if price_runs is not None and figures.dividends is not None and len(figures.dividends):
         told = by_asset(price_runs, "dividend")
         if untold := [name for name in assets.index if label_key(name) not in told]:
-            supported = [name for name in supported if name in CRITERIA[:2]]
+            supported = [one.name for one in whole if one.with_dividends]
             log.warn(
                 f"The files of {listed(untold)} say nothing of dividends. Add theirs before "
                 "setting a goal for Dividend or for a total return."
             )
     own = set(map(label_key, assets.columns))
-    return (*(name for name in supported if label_key(name) not in own), "Volatility", *columns)
+    return (*(name for name in supported if label_key(name) not in own), _RISK, *columns)
 
 
 def _settings(

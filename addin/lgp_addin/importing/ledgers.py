@@ -10,9 +10,11 @@ from lgp_addin.importing.sections import WIDEST, Section
 from lgp_addin.reading.cells.dates import Days, is_written_date, read_dates
 from lgp_addin.reading.cells.fields import field_of
 from lgp_addin.reading.cells.headers import word
+from lgp_addin.reading.cells.table import CellTable
 from lgp_addin.reading.cells.vocabulary import (
     CURRENT,
     DATE_HEADERS,
+    ORDERS,
     RATINGS,
     TRADES,
     TRANSACTION_HEADERS,
@@ -53,9 +55,11 @@ def is_ledger(section: Section) -> bool:
         for at in range(body.width)
         if 2 * sum(map(is_written_date, body.cells[:, at])) > body.height
     ]
-    if not dated or _names_trades(section):
-        return bool(dated)
     labels = section.header.row_labels(0)
+    if not dated:  # a list of orders
+        return any(_holds_trades(body, at) for at in range(body.width) if ORDERS.search(labels[at]))
+    if _names_trades(section):
+        return True
     # A bond's maturity and an ex-date are not the row's own date.
     own = [
         at
@@ -75,10 +79,12 @@ def _sample(section: Section) -> Section:
 def _names_trades(section: Section) -> bool:
     body, labels = section.body, section.header.row_labels(0)
     return bool(TRANSACTION_HEADERS & set(map(word, labels))) or any(
-        3 * sum(bool(TRADES.search(text)) for text in body.column_labels(at)) > body.height
-        for at in range(body.width)
-        if not RATINGS.search(labels[at])
+        _holds_trades(body, at) for at in range(body.width) if not RATINGS.search(labels[at])
     )
+
+
+def _holds_trades(body: CellTable, at: int) -> bool:
+    return 3 * sum(bool(TRADES.search(text)) for text in body.column_labels(at)) > body.height
 
 
 def _has_past_prices(section: Section, days: Days, own_date: bool) -> bool:

@@ -10,13 +10,13 @@ from lgp_addin.spreadsheet.grid import Cell, Grid
 from lgp_addin.spreadsheet.sheets import Sheet
 from lgp_addin.template.contents import Contents, Rows, starting_cap
 from lgp_addin.template.workbook import sheets
+from lgp_engine.problem.catalogue import OBJECTIVES
 
 if TYPE_CHECKING:
     from lgp_addin.importing import Imported
 
 _MOST_GOALS = 7  # 21 comparisons: as many as people answer with care
 _MOST_NOTES = 40
-_TOTAL_RETURNS = {"Total return 1Y": "Return 1Y", "Total return 3Y pa": "Return 3Y"}
 
 
 def from_data(imported: "Imported") -> list[Sheet]:
@@ -48,15 +48,14 @@ def from_data(imported: "Imported") -> list[Sheet]:
 def _goal_types(imported: "Imported") -> dict[str, str]:
     """Return the objectives to start with, each with the type of its goal."""
     supported = imported.objectives
-    types = {
-        name: type
-        for name, type in imported.goal_types.items()
-        if _TOTAL_RETURNS.get(name) not in supported
-    }
+    known = [one for one in OBJECTIVES if one.name in supported]
+    repeats = {one.with_dividends for one in known}  # one return a period is enough to start with
+    risks = {one.name for one in known if one.is_risk}
+    types = {name: type for name, type in imported.goal_types.items() if name not in repeats}
     if not supported:
         remedy = "Give --prices or --returns, or --assets with a column of numbers for every asset."
         raise Refusal([Fault(f"These files hold nothing to set a goal on. {remedy}")])
-    kept = sorted(types, key=lambda name: name != "Volatility")[:_MOST_GOALS]
+    kept = sorted(types, key=lambda name: name not in risks)[:_MOST_GOALS]
     return {name: types[name] for name in types if name in kept}
 
 

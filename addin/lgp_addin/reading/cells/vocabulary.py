@@ -211,6 +211,7 @@ TRADES = _pattern(
     ^(ver)?kauf\b ^(ver)?koop\b ^(achat|vente|compra|venta|venda|acquisto|vendita|köp|sälj|kupno)\b
     ^(покупка|продажа|買付|売付|買い|売り|买入|卖出|매수|매도)"""
 )
+ORDERS = _pattern(r"^(order|trade|transaction)(~type)?$ ^(side|buy~/?~sell)$")
 RATINGS = _pattern("rating recommend consensus analyst")  # which also say Buy and Sell
 TRANSACTION_HEADERS = frozenset(
     _words("""action transaction transactiontype transcode buysell settlementdate settledate

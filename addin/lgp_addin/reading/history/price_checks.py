@@ -200,7 +200,7 @@ def adjusted_by_figures(payers: list[Payer], known: Collection[str], log: Diagno
     elif odds and fsum(odds.values()) > -_CLEAR:
         log.note(
             f"The prices of {listed(odds)} are taken as quoted, and their dividends are added. The "
-            'figures cannot confirm that: if they already include them, set Adjusted prices to "Yes".',
+            'figures cannot confirm that: if they include them, set Adjusted prices to "Yes".',
             log.place(Subject("prices", None, next(iter(odds)))),
         )
     return adjusted
