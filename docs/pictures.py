@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from lgp_addin.actions import ACTIONS
 from lgp_addin.cli import main as lgp
 from tests.addin.books import Results, write_book
 from tests.real_calc import Book, Office
@@ -22,7 +23,8 @@ Point = tuple[int, int]
 
 EXAMPLE, IMAGES = Path(__file__).with_name("example"), Path(__file__).with_name("images")
 WIDTH, TALLEST = 1100, 1000
-MENU, SOLVE = (468, 12), (490, 213)  # where they are on the screen
+# Where they are on the screen. An entry of the menu is 25 pixels tall.
+MENU, SOLVE = (468, 12), (490, 42 + 25 * [action.key for action in ACTIONS].index("solve"))
 GOALS = [[0.11], [0.28], [0.08], [4], [0.005]]
 # The upper triangle, a row at a time, for Return 1Y, Return 3Y, Volatility, Stars and Fee.
 JUDGMENTS = {
@@ -192,12 +194,12 @@ def walk(office: Office, path: Path) -> None:
         type_inputs(book)
         picture(book, "Goals!D5", "goals.png", (WIDTH, 440))
         picture(book, "Comparisons!E5", "comparisons.png", (WIDTH, 440))
-        picture(book, "Comparisons!E5", "menu.png", (WIDTH, 540), MENU)
+        picture(book, "Comparisons!E5", "menu.png", (WIDTH, 560), MENU)
         click(MENU, SOLVE)
         while book.document.CurrentController.ActiveSheet.Name != "LGP Portfolio":
             time.sleep(2)
         book.document.CurrentController.HasColumnRowHeaders = False
-        picture(book, "LGP Portfolio!A99", "results.png", (950, 1000))
+        picture(book, "LGP Portfolio!A99", "results.png", (950, 965))
         picture(book, "LGP Explanation!A99", "explanation.png", (950, 610))
         press(book, "formulas")
         picture(book, "LGP Formulas!B4", "formulas.png", (950, 500))
