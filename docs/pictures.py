@@ -22,7 +22,7 @@ from tests.real_calc import Book, Office
 Point = tuple[int, int]
 
 EXAMPLE, IMAGES = Path(__file__).with_name("example"), Path(__file__).with_name("images")
-WIDTH, TALLEST = 1100, 1000
+WIDTH, TALLEST = 1100, 1060
 # Where they are on the screen. An entry of the menu is 25 pixels tall.
 MENU, SOLVE = (468, 12), (490, 42 + 25 * [action.key for action in ACTIONS].index("solve"))
 GOALS = [[0.11], [0.28], [0.08], [4], [0.005]]
@@ -199,7 +199,7 @@ def walk(office: Office, path: Path) -> None:
         while book.document.CurrentController.ActiveSheet.Name != "LGP Portfolio":
             time.sleep(2)
         book.document.CurrentController.HasColumnRowHeaders = False
-        picture(book, "LGP Portfolio!A99", "results.png", (950, 965))
+        picture(book, "LGP Portfolio!A99", "results.png", (950, 1040))
         picture(book, "LGP Explanation!A99", "explanation.png", (950, 610))
         press(book, "formulas")
         picture(book, "LGP Formulas!B4", "formulas.png", (950, 500))

@@ -141,6 +141,44 @@ def ideal_amounts(problem: Problem, account: Account, target: Floats) -> Floats:
     return amounts(low)
 
 
+def within_limits(problem: Problem, account: Account, ideal: Floats) -> Floats:
+    """Return the amounts nearest to `ideal` that keep the limits once the costs are paid.
+
+    The holdings that stay pay no costs, so those that are traded end a hair below their weights.
+    This moves that hair to the orders that no limit holds up, and adds no order.
+    """
+    worth, mandate = account.worth_after(ideal), problem.model.mandate
+    cost, value = account.capital - account.withdrawal - worth, account.held + ideal
+    open_ = account.by_name((ideal != 0) & ~account.closing)
+    if cost < SAME_WEIGHT * worth or len(open_) < 2:
+        return ideal
+    floor = np.maximum(mandate.lower, mandate.min_position) * worth
+    sums = [
+        each for each in mandate.constraints if isinstance(getattr(each, "measure", 0), Average)
+    ]
+    if (value >= floor)[open_].all() and all(each.holds(value / worth) for each in sums):
+        return ideal
+    # Each order's variable runs from 0 to 2, and at 1 the order is as it was.
+    step = np.zeros(len(ideal))
+    step[open_] = np.minimum(np.abs(ideal), ideal + account.sellable * account.lot)[open_]
+    step = step.clip(0, 2 * cost)
+    start, spent = ideal - step, account.outlay(ideal) - account.outlay(ideal - step)
+    model = Rounding(open_, cost)
+    model.add(-3 * spent[open_] / cost, np.full(len(open_), 2.0))  # idle cash is the worse miss
+    model.at_most(account.cash_after(start), spent, soft=False)
+    model.keep_limits(problem, account, worth, start, step)
+    for at, row in enumerate(open_):
+        size, least = step[row] / cost, account.held[row] + start[row]
+        for sign in (1, -1):
+            model.row([at], [sign * size], sign * size, price=1.0)
+        model.row([at], [-size], (least - floor[row]) / cost, BREACH_PENALTY)
+        model.row([at], [size], (mandate.upper[row] * worth - least) / cost, BREACH_PENALTY)
+    if (found := model.solved()) is None:
+        return ideal
+    start[open_] += step[open_] * found[: len(open_)]
+    return start
+
+
 def whole_lots(problem: Problem, account: Account, ideal: Floats) -> Floats:
     """Return the lots to trade: each order rounded up or down."""
     exact = ideal / account.lot

@@ -18,7 +18,7 @@ from lgp_engine.risk.turnover import Turnover
 from lgp_engine.solver.household.given import with_flows
 from lgp_engine.tolerances import VISIBLE
 from lgp_engine.trades.accounts import AccountOrders, account_orders, accounts_table
-from lgp_engine.trades.lots import Account, ideal_amounts, whole_lots
+from lgp_engine.trades.lots import Account, ideal_amounts, whole_lots, within_limits
 from lgp_engine.trades.small_orders import without_small_orders
 from lgp_engine.trades.tax_lots import lots_table, tax_notes, taxes_of
 
@@ -165,7 +165,7 @@ def _one_account(
     sellable = np.where(closing, owned / sizes, np.floor(owned / sizes + 1e-6))
     keys, out = problem.model.data.assets.keys, problem.withdrawal or 0.0
     account = Account(problem.worth or 0, held, prices * sizes, sellable, rates, closing, keys, out)
-    wanted = ideal = ideal_amounts(problem, account, target)
+    wanted = ideal = within_limits(problem, account, ideal_amounts(problem, account, target))
     if problem.min_trade:
         wanted = without_small_orders(problem, account, ideal, problem.min_trade)
     shares = (sizes * whole_lots(problem, account, wanted)).round(9) + 0

@@ -126,6 +126,16 @@ def test_a_holding_that_stays_is_not_trimmed_to_pay_for_other_trades():
     assert found.table["Shares"].tolist() == approx([0, -500, 490.099])
 
 
+def test_the_costs_come_out_of_the_orders_that_no_floor_holds_up():
+    columns = {"Price": [1] * 4, "Lot": 0.001, "Current": [500, 500, 0, 0], "Kind": list("xxyz")}
+    for more, limits in (({}, [Limit("Kind", "y", min=0.1)]), ({"Min": [0, 0, 0.1, 0]}, [])):
+        found = trades(columns | more, [0.5, 0.2, 0.1, 0.2], trading_cost=0.01, limits=limits)
+        assert "A" not in found.orders.index
+        assert found.table.loc["C", "Weight"] == approx(0.1, abs=2e-6)
+        assert found.cash < 0.01
+        assert not warnings(found)
+
+
 def test_no_list_is_made_across_currencies_or_without_a_price():
     mixed = trades({"Price": [1, 1], "Currency": ["USD", "EUR"]}, [0.5, 0.5], capital=10)
     assert mixed.table.empty
