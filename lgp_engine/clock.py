@@ -10,10 +10,12 @@ from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import wraps
 from threading import Thread
+from threading import enumerate as threads
 from time import monotonic
 from typing import Any, TypeVar, cast
 
-_BETWEEN_REPORTS = 0.4  # seconds
+_BETWEEN_REPORTS, _TO_STOP = 0.4, 0.2  # seconds
+_SOLVER = "LGP solver"  # the name of a thread
 
 Result = TypeVar("Result")
 Action = TypeVar("Action", bound=Callable[..., Any])
@@ -62,7 +64,8 @@ class Clock:
     def wait_for(self, work: Callable[[], Result], stop: Callable[[], object] = bool) -> Result:
         """Return the result of a long call into a solver, which would not notice Ctrl-C.
 
-        It runs in a thread of its own. On cancelling, `stop` asks it to end, and it is left.
+        It runs in a thread of its own. On cancelling, `stop` asks it to end. If it does not
+        at once, it is left to.
         """
         ended: list[Any] = []
 
@@ -72,7 +75,7 @@ class Clock:
             except BaseException as error:
                 ended.extend((None, error))
 
-        thread = Thread(target=run, daemon=True)
+        thread = Thread(target=run, name=_SOLVER, daemon=True)
         try:
             thread.start()
             while not ended:
@@ -80,6 +83,8 @@ class Clock:
                 self.tick()
         except BaseException:
             stop()
+            if thread.is_alive():
+                thread.join(_TO_STOP)
             raise
         if ended[1] is not None:
             raise ended[1]
@@ -123,6 +128,11 @@ _running: ContextVar[Clock | None] = ContextVar("clock", default=None)
 def clock(progress: Callable[[str], None] | None = None) -> Clock:
     """Return the running clock, or else a new one that has no limit and reports to `progress`."""
     return _running.get() or Clock(progress)
+
+
+def left_a_solver_running() -> bool:
+    """Tell whether a cancelled call goes on. Were it to return as Python ends, that would abort."""
+    return any(thread.name == _SOLVER for thread in threads())
 
 
 def timed(action: Action) -> Action:

@@ -29,7 +29,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return _run(argv)
     except KeyboardInterrupt:
-        print("Stopped.", file=sys.stderr)
+        from lgp_engine.clock import left_a_solver_running
+
+        print("Stopped.", file=sys.stderr, flush=True)
+        if argv is None and left_a_solver_running():
+            os._exit(1)
         return 1
 
 
