@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from functools import partial, wraps
 from pathlib import Path
@@ -66,6 +66,21 @@ def print_fault(book: Path, message: str) -> None:
         print(line if line.startswith(str(book)) else f"{book}: {line}", file=sys.stderr)
 
 
+def in_turn(books: Iterable[Path], work: Callable[[Path], int | None]) -> int:
+    """Work on each workbook under its name, and return the worst status. None stops the others."""
+    statuses = []
+    for book in books:
+        print(printable(f"== {book}"), flush=True)
+        try:
+            statuses.append(work(book) or DONE)
+        except BrokenPipeError:
+            raise
+        except Exception as error:
+            print_fault(book, describe(error))
+            statuses.append(exit_status(error))
+    return worst_status(statuses)
+
+
 def _each_book(command: Callable[[Namespace, Path], int | None]) -> Callable[[Namespace], int]:
     """Make a command take many workbooks, of which a bad one does not stop the others."""
 
@@ -75,17 +90,8 @@ def _each_book(command: Callable[[Namespace, Path], int | None]) -> Callable[[Na
         arguments.several = len(books) > 1
         if not arguments.several:
             return command(arguments, books[0]) or DONE
-        statuses = []
-        for book in targets.prepare_batch(books, arguments.out, arguments.in_place):
-            print(printable(f"== {book}"), flush=True)
-            try:
-                statuses.append(command(arguments, book) or DONE)
-            except BrokenPipeError:
-                raise
-            except Exception as error:
-                print_fault(book, describe(error))
-                statuses.append(exit_status(error))
-        return worst_status(statuses)
+        books = targets.prepare_batch(books, arguments.out, arguments.in_place)
+        return in_turn(books, partial(command, arguments))
 
     return each
 

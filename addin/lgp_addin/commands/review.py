@@ -7,9 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from lgp_addin.commands import targets
-from lgp_addin.commands.book import print_fault, save
+from lgp_addin.commands.book import in_turn, save
 from lgp_addin.commands.console import printable
-from lgp_addin.errors import DONE, Refusal, describe, exit_status, refusal, worst_status
+from lgp_addin.errors import DONE, Refusal, refusal
 from lgp_addin.hosts.file import FileHost
 from lgp_addin.importing.files import files_in
 from lgp_addin.importing.naming import stem_of
@@ -54,18 +54,10 @@ def update(arguments: Namespace) -> int:
     if new.statements:
         raise refusal(f"{new.statements[0]} holds one client's positions. Give it as --positions.")
     positions = _positions_of(books, files["positions"])
-    statuses = []
-    for book in books:
-        print(printable(f"== {book}"), flush=True)
-        try:
-            _update(FileHost(book), new, files | {"positions": positions[book]}, book)
-            statuses.append(DONE)
-        except BrokenPipeError:
-            raise
-        except Exception as error:
-            print_fault(book, describe(error))
-            statuses.append(exit_status(error))
-    return worst_status(statuses)
+    return in_turn(
+        books,
+        lambda book: _update(FileHost(book), new, files | {"positions": positions[book]}, book),
+    )
 
 
 def _update(host: FileHost, new: NewData, files: Mapping[str, Sequence[Path]], path: Path) -> None:
