@@ -109,8 +109,8 @@ class _ActiveSet:
         if not (least > -ACTIVE_SET * unit and whole.breach(point) < ACTIVE_SET / 10):
             return None
 
-        # Only what clearly has a price is sure to bind at every optimum.
-        (rows, hessian), clear = solved, 100 * TIE * unit
+        # What has a price binds at every optimum. As on a linear face, a smaller one is a tie.
+        (rows, hessian), clear = solved, TIE * unit
         priced, firm = whole.movable & (np.abs(reduced) > clear), self.prices > clear
         kinks = self.touching[: whole.periods]
         of_kinks = slice(self.first, self.first + int(kinks.sum()))
