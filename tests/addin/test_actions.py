@@ -121,6 +121,21 @@ def test_the_switch_changes_the_setting_and_the_goals_that_are_pursued(book):
     assert goals != results.column("Result_Goals", "Revised")
 
 
+@pytest.mark.parametrize("key", ["switch", "explain"])
+def test_an_action_cancelled_at_the_last_moment_leaves_the_workbook_as_it_was(book, key):
+    class Impatient(Screen):
+        def progress(self, text):
+            if text == "Writing the results":
+                raise KeyboardInterrupt
+
+    screen = Impatient(book)
+    before = screen.sheet_names(), screen.grid("Settings").rows
+    with pytest.raises(KeyboardInterrupt):
+        perform(key, screen)
+    assert (screen.sheet_names(), screen.grid("Settings").rows) == before
+    assert screen.told == []
+
+
 def test_the_switch_says_which_setting_a_workbook_lacks(small):
     ((message, _),) = press(small, "switch").told
     assert "Use goals" in message
