@@ -1,4 +1,4 @@
-"""Chances beside a simulation, and ranked chances beside every portfolio of a fine grid.
+"""Chances beside a simulation and a fine grid, and ranked chances beside every portfolio.
 
 python -m benchmarks.chance_accuracy [PLANS] [PROBLEMS]
 """
@@ -12,23 +12,26 @@ import numpy as np
 from tqdm import trange
 
 from lgp_engine import analysis, solve, verify
+from lgp_engine.outlook.wealth import ACCURACY
 from tests.engine import plans
 
 PATHS = 1_000_000
 
 
 def simulations(count: int) -> bool:
-    errors = []
+    errors, gaps = [], []
     for seed in trange(count, disable=None):
         case = plans.random_plan(seed)
         found, (lived, _) = analysis.chance(*case), plans.simulated(*case, PATHS, seed)
+        gaps.append(abs(found - plans.on_a_fine_grid(*case)))
         errors.append((found - lived) / max(found * (1 - found) / PATHS, PATHS**-2) ** 0.5)
     largest, typical = np.abs(errors).max(), np.sqrt(np.mean(np.square(errors)))
     print(
         f"{count} plans against {PATHS:,} paths, in standard errors: root mean square "
         f"{typical:.2f}, largest {largest:.2f}"
     )
-    return bool(largest < 4)
+    print(f"Against a fine grid: median {np.median(gaps):.0e}, largest {max(gaps):.0e}")
+    return bool(largest < 4 and max(gaps) < ACCURACY)
 
 
 def grids(count: int) -> bool:

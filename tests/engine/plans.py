@@ -1,4 +1,4 @@
-"""Seeded plans and problems with ranked chances, and two slow ways to check them."""
+"""Seeded plans and problems with ranked chances, and slow ways to check them."""
 
 from itertools import combinations
 
@@ -6,12 +6,23 @@ import numpy as np
 import pandas as pd
 from scipy.interpolate import RectBivariateSpline
 from scipy.optimize import brentq
+from scipy.signal import fftconvolve
 from scipy.special import ndtr, ndtri
 
 from lgp_engine import Goal, Payment, Problem, analysis
 from lgp_engine.outlook.wealth import ACCURACY
 
 INFLATION = 0.02
+
+
+def net_saving(plan, year):
+    return sum(
+        row.amount
+        * (1 + (INFLATION if row.growth is None else row.growth)) ** year
+        * (1 if row.type == "save" else -1)
+        for row in plan
+        if row.start <= year <= (row.end or row.start)
+    )
 
 
 def simulated(plan, capital, mean, volatility, paths, seed=0):
@@ -21,13 +32,25 @@ def simulated(plan, capital, mean, volatility, paths, seed=0):
     for year in range(1, max(row.end or row.start for row in plan) + 1):
         noise = variance**0.5 * random.standard_normal(paths)
         wealth *= np.exp(np.log1p(mean) - variance / 2 + noise)
-        for row in plan:
-            if row.start <= year <= (row.end or row.start):
-                growth = INFLATION if row.growth is None else row.growth
-                amount = row.amount * (1 + growth) ** year
-                wealth += amount if row.type == "save" else -amount
+        wealth += net_saving(plan, year)
         paid &= wealth >= 0
     return paid.mean(), wealth * paid
+
+
+def on_a_fine_grid(plan, capital, mean, volatility, points=2**16):
+    """Return the chance by carrying P(not failed, and log wealth above x) forwards on one grid."""
+    variance = np.log1p((volatility / (1 + mean)) ** 2)
+    drift, spread = np.log1p(mean) - variance / 2, variance**0.5
+    logs, step = np.linspace(-2, 32, points, retstep=True)
+    reach = int((8 * spread + abs(drift)) / step)
+    bell = np.exp(-(((np.arange(-reach, reach + 1) * step - drift) / spread) ** 2) / 2)
+    above = ndtr((np.log(capital) + drift - logs) / spread)
+    for year in range(1, max(row.end or row.start for row in plan) + 1):
+        if year > 1:
+            above = fftconvolve(np.pad(above, reach, "edge"), bell / bell.sum(), "valid")
+        left = np.exp(logs) - net_saving(plan, year)
+        above = np.interp(np.log(left.clip(min=1e-9)), logs, above)
+    return above[0]
 
 
 def random_plan(seed):

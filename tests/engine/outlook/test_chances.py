@@ -66,6 +66,12 @@ def test_a_chance_agrees_with_a_simulation_and_with_itself(seed):
     assert found == analysis.chance(*case)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_chance_is_within_its_stated_accuracy_of_a_fine_grid(seed):
+    case = plans.random_plan(seed)
+    assert analysis.chance(*case) == approx(plans.on_a_fine_grid(*case, 2**15), abs=2e-4)
+
+
 def test_without_risk_a_plan_is_paid_if_the_capital_covers_its_present_value():
     needed = sum(40_000 * (1.02 / 1.05) ** year for year in range(1, 31))
     assert [analysis.chance([LIVING], needed * k, 0.05, 0) for k in (0.9999, 1.0001)] == [0, 1]
