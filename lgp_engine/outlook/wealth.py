@@ -1,7 +1,7 @@
 """Wealth under lognormal years and yearly payments, worked out without sampling.
 
 A distribution is kept as masses on a grid, which follows it from year to year. Adding money to a
-lognormal sum keeps it smooth, and the trapezoid rule is then exact to about 1e-7 on some 50 points.
+lognormal sum keeps it smooth, and the trapezoid rule is then exact to about 1e-6 on some 50 points.
 So the chance follows wealth forwards through the first years of saving, and the money that is still
 needed backwards through the spending, and compares the two where they meet.
 """
@@ -14,7 +14,7 @@ import numpy as np
 
 from lgp_engine.arrays import Floats
 
-ACCURACY = 2e-4  # of any chance; plans that save only before they spend are good to 1e-5
+ACCURACY = 2e-4  # of any chance: several times the largest error measured
 CERTAIN = 1e-6  # a chance nearer than this to 0 or 1 is 0 or 1
 
 _REACH = 6.0  # standard deviations

@@ -55,7 +55,7 @@ def retirement() -> list[Sheet]:
                     ["Rates jump", "Shares", -0.15],
                 ],
             },
-            settings={"Max weight": 0.25, "Capital": 1_000_000, "Spare room": "Safety"},
+            settings={"Max weight": 0.25, "Capital": 1_000_000},
             meanings={
                 "Expected return": "The mean total return assumed for a year. From Assets.",
             },
