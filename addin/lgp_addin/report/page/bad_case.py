@@ -59,10 +59,11 @@ def bad_case(case: Case) -> Document | None:
     if history.prices is not None and history.dividends is None and not history.adjusted:
         remark += " Income is left out."
     table = Table([Column("", prose=True), *map(Column, paths)], rows)
-    parts: list[Part] = [Paragraph(text), table, _falls(values), Paragraph(remark, "quiet")]
+    # The chart comes last, since only it can go to the next page without harm.
+    parts: list[Part] = [Paragraph(f"{text} {remark}"), table, _falls(values)]
     if (last - first).days < 365 * _SHORT:
         text = f"So short a history may hold no real crash. {_bad_year(case)}"
-        parts.insert(3, Paragraph(text.strip()))
+        parts.insert(2, Paragraph(text.strip()))
     return Document("Bad case", "A bad case", parts)
 
 

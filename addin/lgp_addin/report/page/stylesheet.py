@@ -59,7 +59,7 @@ svg .scale { fill: #$GREY; }
 .client td.good, .client td.bad { background: none; font-weight: 700; width: 5.6rem; }
 .client td.words { min-width: 0; overflow-wrap: break-word; }
 .client .table, .client figure { margin: .45rem 0; }
-.client .table + * { break-before: avoid; }
+.client .table + p { break-before: avoid; }
 .client p { margin: .35rem 0; }
 footer { break-inside: avoid; break-before: avoid; }
 .signatures { display: flex; gap: 2.5rem; }
