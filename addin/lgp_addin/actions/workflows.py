@@ -348,7 +348,7 @@ def write_orders(host: Host, path: Path, own: bool) -> Written:
     with keeping_copy(path, unless=own and is_orders_file(read_existing(path))) as copy:
         write_atomically(path, orders_file(trades))
     return Written(
-        copy, _cautions(book.inputs, [*solution.notes, *notes, *doubts]), summary(trades)
+        copy, _cautions(book.inputs, solution, [*solution.notes, *notes, *doubts]), summary(trades)
     )
 
 
@@ -379,7 +379,7 @@ def write_report(host: Host, title: str | None, path: Path, full: bool = False) 
         write_atomically(path, text.encode())
     on_page = Subject("settings", "max_weight")  # the page itself names large holdings
     unsaid = [note for note in solution.notes if note.subject != on_page]
-    return Written(copy, _cautions(inputs, [*unsaid, *remarks]))
+    return Written(copy, _cautions(inputs, solution, [*unsaid, *remarks]))
 
 
 def _tested(host: Host, inputs: Inputs, advice: Advice) -> Iterator[Document]:
@@ -398,7 +398,13 @@ def _tested(host: Host, inputs: Inputs, advice: Advice) -> Iterator[Document]:
             yield present(inputs, advice, found)
 
 
-def _cautions(inputs: Inputs, notes: Sequence[Note]) -> list[Fault]:
+def _cautions(inputs: Inputs, solution: engine.Solution, notes: Sequence[Note]) -> list[Fault]:
+    if not (solution.proved and solution._ties_proved):
+        text = (
+            "The search did not finish, so the sheets, the report and the orders can each have "
+            "another portfolio. Raise Time limit, or check that they agree before you trade."
+        )
+        notes = [Note(text, True, Subject("settings", "time_limit")), *notes]
     warnings = {note.text: note for note in (*inputs.notes, *notes) if note.warning}
     return [Fault(text, inputs.place(note.subject)) for text, note in warnings.items()]
 

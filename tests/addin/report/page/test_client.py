@@ -123,6 +123,13 @@ def test_warnings_for_the_adviser_are_printed_and_stay_off_the_page(tmp_path, ca
     assert "Did you mean" not in (tmp_path / "ann-report.html").read_text("utf-8")
 
 
+@pytest.mark.parametrize("command", ["report", "trades"])
+def test_an_unfinished_search_warns_that_the_files_may_disagree(tmp_path, data, capsys, command):
+    given = {"Spare room": "Fewest trades", "Max holdings": 7, "Time limit": 1e-6}
+    assert main([command, str(retiree.book(tmp_path / "r.xlsx", data, 60, settings=given))]) == 0
+    assert "can each have another portfolio" in capsys.readouterr().out
+
+
 def test_the_retirees_report_prints_on_four_pages_in_a_clients_words(tmp_path, data):
     goals = [
         ("Yield", "at least", 0.04, 1),
