@@ -93,6 +93,7 @@ def _add_file_options(command: argparse.ArgumentParser) -> None:
         "dividends": "dividends: asset, date, amount",
         "assets": "one row an asset: its name, then any columns, or correlations",
         "positions": "a broker's positions, which become today's holdings and cash",
+        "rates": "exchange rates: a date, then one column a currency, as in the ECB's file",
     }.items():
         command.add_argument(
             f"--{name}", type=Path, nargs="+", action="extend", default=[], metavar="FILE",
@@ -140,6 +141,10 @@ def _parser() -> argparse.ArgumentParser:
         help="the example to start from when there is no data (default: five_criteria)",
     )
     _add_file_options(new)
+    new.add_argument(
+        "--base-currency", metavar="CODE", help="the currency to count in, such as EUR"
+    )
+    new.add_argument("--currency", metavar="CODE", help="that of the assets whose files name none")
     update = command("update", "review", "join newer files to a workbook, for the next review")
     _add_file_options(update)
     update.add_argument("--out", type=Path, help="the workbook to write (default: BOOK itself)")

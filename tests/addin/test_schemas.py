@@ -83,3 +83,15 @@ def test_a_stored_workbook_solved_in_place(findings, tmp_path):
     book = shutil.copy(Path(__file__).with_name("stored") / "format_1.xlsx", tmp_path)
     assert main(["solve", book, "--in-place"]) == 0
     assert findings(book) == set()
+
+
+def test_a_household_new_and_solved(findings, tmp_path):
+    prices, positions = tmp_path / "prices.csv", tmp_path / "positions.csv"
+    rows = example.prices()
+    prices.write_text("\n".join(",".join(map(str, row)) for row in rows))
+    held = (f"{name},{rows[0][1]},90,50,2020-01-06" for name in ("Joint", "IRA"))
+    positions.write_text("\n".join(["Account,Symbol,Quantity,Cost/Share,Date Acquired", *held]))
+    book = str(tmp_path / "new.xlsx")
+    assert main(["new", book, "--prices", str(prices), "--positions", str(positions)]) == 0
+    assert main(["solve", book, "--in-place"]) == 0
+    assert "Result_Lots" in FileHost(Path(book)).names() and findings(Path(book)) == set()

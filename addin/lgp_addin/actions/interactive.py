@@ -73,6 +73,7 @@ def import_workbook(app: App) -> None:
     imported = import_files(
         *(files[kind] for kind in ("prices", "returns", "highs", "dividends", "assets")),
         positions=files["positions"],
+        rates=files["rates"],
         progress=False,
     )
     app.progress("Writing the workbook")

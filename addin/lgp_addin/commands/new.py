@@ -10,7 +10,7 @@ from lgp_addin.commands.targets import require_folder
 from lgp_addin.errors import DONE, refusal
 from lgp_addin.report.formats import counted
 
-_FILES = ("prices", "returns", "highs", "dividends", "assets", "positions")
+_FILES = ("prices", "returns", "highs", "dividends", "assets", "positions", "rates")
 
 
 def new(arguments: Namespace) -> int:
@@ -28,7 +28,12 @@ def new(arguments: Namespace) -> int:
             raise refusal("A template has its own funds. Give either --template or data files.")
         from lgp_addin.importing import import_files
 
-        imported = import_files(**files, returns_in=arguments.returns_in)
+        imported = import_files(
+            **files,
+            returns_in=arguments.returns_in,
+            base_currency=arguments.base_currency,
+            currency=arguments.currency,
+        )
         sheets = template.from_data(imported)
         for note in imported.notes:
             print(printable(f"{'Warning' if note.warning else 'Note'}: {note.text}"))

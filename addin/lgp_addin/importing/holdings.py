@@ -136,15 +136,20 @@ def match_holdings(
     )
 
 
-def with_holdings(
-    frame: pd.DataFrame, holdings: Holdings, history: pd.DataFrame | None, log: Diagnostics
+def with_prices(
+    frame: pd.DataFrame,
+    holdings: Holdings,
+    history: pd.DataFrame | None,
+    exchange: Mapping[str, float],
+    log: Diagnostics,
 ) -> pd.DataFrame:
-    """Add Current, and the broker's own Price, so that no order sells more shares than are held."""
-    if "Current" in frame and frame["Current"].notna().any():
-        log.warn("The column Current of the file of assets is replaced by the positions.")
-    values = pd.Series(holdings.values, dtype=float).reindex(frame.index, fill_value=0.0)
+    """Add the broker's own Price, so that no order sells more shares than are held.
+
+    `exchange` has what each asset's currency is worth in that of the holdings, by `label_key`.
+    """
+    values = pd.Series({n: v / exchange.get(label_key(n), 1) for n, v in holdings.values.items()})
     shares = pd.Series({name: holdings.shares(name) or nan for name in holdings.values})
-    prices = (values / shares.astype(float)).reindex(frame.index).round(8)
+    prices = (values.astype(float) / shares.astype(float)).reindex(frame.index).round(8)
     if "Price" in frame:
         prices = prices.fillna(pd.to_numeric(frame["Price"], errors="coerce"))
     if history is not None:
@@ -157,12 +162,17 @@ def with_holdings(
                 "same small unit, correct it in Assets, or the orders will be far too small."
             )
         prices = prices.fillna(last)
+    return frame.assign(Price=prices) if prices.notna().any() else frame
+
+
+def with_current(frame: pd.DataFrame, holdings: Holdings, log: Diagnostics) -> pd.DataFrame:
+    """Add the value of each holding."""
+    values = pd.Series(holdings.values, dtype=float).reindex(frame.index, fill_value=0.0)
     log.note(
         f"Current is today's holdings, {values.sum():,.2f} in all. With cash of "
         f"{max(holdings.cash, 0):,.2f}, Capital is {holdings.capital:,.2f}."
     )
-    frame = frame.assign(Current=values.round(8))
-    return frame.assign(Price=prices) if prices.notna().any() else frame
+    return frame.assign(Current=values.round(8))
 
 
 def _plain(symbol: str) -> str:
@@ -232,7 +242,8 @@ def _one_currency(lots: list[Lot], log: Diagnostics) -> str:
     found = sorted({lot.currency for lot in lots if lot.currency})
     if len(found) > 1:
         log.refuse(
-            f"The positions are valued in {listed(found)}, which cannot be added up. Give each "
+            f"The positions are valued in {listed(found)}, which cannot be added up. Give a "
+            "file of exchange rates too, or give each "
             f'file a column of values in one currency, headed "Value in {found[0]}".',
             next(lot.place for lot in lots if lot.currency == found[1]),
         )

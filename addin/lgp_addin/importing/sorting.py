@@ -11,6 +11,7 @@ from lgp_addin.importing.files import files_in
 from lgp_addin.importing.gathering import tables_of
 from lgp_addin.importing.held_assets import holds_positions
 from lgp_addin.importing.naming import stem_of
+from lgp_addin.importing.rates import holds_rates
 from lgp_addin.importing.statements import headed_sections
 from lgp_addin.reading.cells.dates import parse_date
 from lgp_addin.reading.cells.fields import PRICES, field_of, is_date_header
@@ -24,7 +25,7 @@ from lgp_addin.reading.history.histories import holds_prices
 from lgp_addin.reading.history.layout import has_dates
 from lgp_addin.reading.ranges.assets import header_row
 
-KINDS = ("prices", "returns", "highs", "dividends", "assets", "positions")
+KINDS = ("prices", "returns", "highs", "dividends", "assets", "positions", "rates")
 
 _SAMPLE, _COLUMNS = 400, 40  # rows and columns that are looked at
 # Only a name tells highs from closes. In any other place it could be a fund's: "High Yield".
@@ -60,6 +61,8 @@ def _kind(table: CellTable, title: str) -> str:
     if _lists_positions(table):
         return "positions"
     sample = table.rows(slice(_SAMPLE))
+    if holds_rates(sample):
+        return "rates"
     labels = sample.row_labels(header_row(sample))
     fields = set(map(field_of, labels))
     known = all(field_of(label) or is_date_header(label) for label in labels)

@@ -9,6 +9,7 @@ from lgp_addin.reading import read_grids
 from lgp_addin.spreadsheet.grid import Cell, Grid
 from lgp_addin.spreadsheet.sheets import Sheet
 from lgp_addin.template.contents import Contents, Rows, starting_cap
+from lgp_addin.template.settings import HOUSEHOLD_SETTINGS
 from lgp_addin.template.workbook import sheets
 from lgp_engine.problem.catalogue import OBJECTIVES
 
@@ -23,6 +24,9 @@ def from_data(imported: "Imported") -> list[Sheet]:
     """Return a workbook of the imported data, with starter goals at the equal-weight values."""
     grids = imported.grids()
     tables = {name: cast(Rows, grid.rows) for name, grid in grids.items() if name != "Settings"}
+    household: dict[str, Rows] = {
+        name: tables.pop(name)[1:] for name in ("Accounts", "Holdings") if name in tables
+    }
     types = _goal_types(imported)
     values = _equal_weight_values(imported, grids, types)
     notes = [note.text for note in imported.notes]
@@ -38,9 +42,14 @@ def from_data(imported: "Imported") -> list[Sheet]:
             goals=[[name, type, values[name]] for name, type in types.items()],
             judgments=[[1] * later for later in range(len(types) - 1, 0, -1)],
             data=tables,
-            settings={"Max weight": starting_cap(len(imported.assets)), **imported.settings},
+            settings={
+                "Max weight": starting_cap(len(imported.assets)),
+                **(HOUSEHOLD_SETTINGS if household else {}),
+                **imported.settings,
+            },
             starter=True,
             notes=notes,
+            tables=household,
         )
     )
 

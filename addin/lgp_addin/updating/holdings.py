@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from math import ceil, fsum
 
 from lgp_addin.importing.holdings import Holdings
+from lgp_addin.importing.rates import Conversion
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.plausibility import OTHER_PRICE
 from lgp_addin.report.formats import MONEY
@@ -31,9 +32,10 @@ class Valuation:
         return fsum(self.values.values())
 
 
-def valuation(assets: StoredAssets, closes: Mapping[str, float]) -> Valuation:
-    """Return the holdings in money, as a solve would read them now."""
-    prices = {**dict.fromkeys(assets.cash, 1.0), **closes, **assets.numbers("Price")}
+def valuation(assets: StoredAssets, closes: Mapping[str, float], money: Conversion) -> Valuation:
+    """Return the holdings in the base currency, as a solve would read them now."""
+    prices = money.prices({**dict.fromkeys(assets.cash, 1.0), **closes, **assets.numbers("Price")})
+    closes = money.prices(closes)
     current = assets.numbers("Current")
     if 0 < sum(current.values()) <= ROUNDED_TOTAL:
         return Valuation({}, prices, closes)
@@ -75,8 +77,19 @@ def follow_closes(
     return assets.write("Price", moved)
 
 
+def take_prices(
+    assets: StoredAssets, given: Mapping[str, float], closes: Mapping[str, float], money: Conversion
+) -> dict[str, float]:
+    """Write a broker's prices, `given` in the base: at those, no order sells more than is held."""
+    prices = {key: round(price / money.today.get(key, 1.0), 8) for key, price in given.items()}
+    if not assets.is_filled("Price"):
+        prices = {key: close for key, close in closes.items() if key in assets.names} | prices
+    assets.write("Price", {k: v for k, v in prices.items() if not assets.has_formula(k, "Price")})
+    return money.prices(prices)
+
+
 def replace_holdings(
-    assets: StoredAssets, holdings: Holdings, closes: Mapping[str, float]
+    assets: StoredAssets, holdings: Holdings, closes: Mapping[str, float], money: Conversion
 ) -> tuple[Valuation, float]:
     """Write a broker's positions over all that was held. Return them, and the cash that is left.
 
@@ -90,12 +103,8 @@ def replace_holdings(
     cash = max(holdings.cash, 0.0)
     for key in [key for key in assets.cash if key not in values][:1] if cash else ():
         values[key], cash = cash, 0.0
-        shares[key] = values[key] / assets.numbers("Price").get(key, 1.0)
-    # At the broker's own prices, no order sells more shares than are held.
-    prices = {key: round(values[key] / count, 8) for key, count in shares.items()}
-    if not assets.is_filled("Price"):
-        prices = {key: close for key, close in closes.items() if key in assets.names} | prices
-    assets.write("Price", {k: v for k, v in prices.items() if not assets.has_formula(k, "Price")})
+        shares[key] = values[key] / money.prices({key: assets.numbers("Price").get(key, 1.0)})[key]
+    prices = take_prices(assets, {key: values[key] / n for key, n in shares.items()}, closes, money)
 
     old = assets.numbers("Current")
     in_shares, were_weights = assets.is_filled(SHARES), 0 < sum(old.values()) <= ROUNDED_TOTAL
@@ -116,10 +125,12 @@ def revalue(
     before: Valuation,
     closes: Mapping[str, float],
     splits: Mapping[str, float],
+    money: Conversion,
     log: Diagnostics,
 ) -> Valuation:
     """Value the same shares at the new prices. `splits` has what a split did to an old price."""
-    prices, values, counts, far = dict(valuation(assets, closes).prices), {}, {}, []
+    prices, values, counts, far = dict(valuation(assets, closes, money).prices), {}, {}, []
+    closes = money.prices(closes)
     for key, value in before.values.items():
         old = before.prices.get(key)
         if assets.has_formula(key, "Price") and same(old, before.closes.get(key)):

@@ -34,6 +34,7 @@ class MarketChanges:
     closes: dict[str, float] = field(default_factory=dict)
     splits: dict[str, float] = field(default_factory=dict)
     settings: dict[str, Value] = field(default_factory=dict)
+    end: pd.Timestamp | None = None  # the last date of the histories
 
 
 class StoredMarket:
@@ -53,6 +54,8 @@ class StoredMarket:
             key: own[0].asset for table in self._tables.values() for key, own in table.runs.items()
         }
         self.closes = self._tables["Prices"].closes() if "Prices" in self._tables else {}
+        ends = (own.days[-1] for own in self._tables.values() if len(own.days))
+        self.end: pd.Timestamp | None = max((pd.Timestamp(end) for end in ends), default=None)
 
     def join(self, new: NewData, assets: Mapping[str, str], log: Diagnostics) -> MarketChanges:
         """Join the histories of these assets, and of any others that the workbook has one for."""
@@ -76,7 +79,8 @@ class StoredMarket:
             log.warn(
                 f"The dividends of {listed(strangers)} are left out: they have no prices.{hint}"
             )
-        changes = MarketChanges()
+        ends = (own.index[-1] for own in (figures.prices, figures.returns) if own is not None)
+        changes = MarketChanges(end=max(filter(None, (self.end, *ends)), default=None))
         adjusted |= set(map(label_key, figures.adjusted))
         prices = self._join("Prices", figures.prices, assets, changes, log, adjusted)
         scales = prices.rescaled

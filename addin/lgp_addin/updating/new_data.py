@@ -9,6 +9,7 @@ from lgp_addin.importing.files import files_in
 from lgp_addin.importing.gathering import gather
 from lgp_addin.importing.held_assets import holds_positions, statement_tables, without_cash
 from lgp_addin.importing.positions import Positions, read_positions
+from lgp_addin.importing.rates import read_rate_files
 from lgp_addin.reading.cells.fields import PRICES
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.histories import Figures, price_figures, return_figures
@@ -58,6 +59,7 @@ class NewData:
                 log.absorb(opened[path])
                 facts += filter(None, (read_facts(without_cash(t, log), keys, log) for t in tables))
         self.facts = joined(facts, log)
+        self.rates = read_rate_files(files.get("rates", ()), log)
         log.settle()
         filled = () if self.facts is None else self.facts.frame.dropna(axis=1, how="all")
         self.columns = set(map(label_key, filled))  # of Assets, that the files have figures for

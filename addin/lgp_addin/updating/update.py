@@ -3,11 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+
+import pandas as pd
 
 from lgp_addin.errors import Fault, Refusal
 from lgp_addin.importing.holdings import match_holdings
+from lgp_addin.importing.household import has_several_accounts, with_account_names
+from lgp_addin.importing.rates import Conversion, quoted_currencies, rates_in
 from lgp_addin.reading import input_grids, read_grids
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.ranges.settings import settings_in
@@ -15,6 +19,8 @@ from lgp_addin.reading.settings import Settings
 from lgp_addin.report.formats import counted
 from lgp_addin.spreadsheet.host import Host
 from lgp_addin.spreadsheet.sheets import Value
+from lgp_addin.template.tables import BY_NAME
+from lgp_addin.updating.adding import lacking_settings
 from lgp_addin.updating.assets import StoredAssets, listed_assets
 from lgp_addin.updating.draft import Drafts, own_name
 from lgp_addin.updating.holdings import (
@@ -25,9 +31,11 @@ from lgp_addin.updating.holdings import (
     revalue,
     valuation,
 )
+from lgp_addin.updating.household import StoredHousehold
 from lgp_addin.updating.market import MarketChanges, StoredMarket
 from lgp_addin.updating.new_data import NewData
 from lgp_addin.updating.newcomers import newcomers, typed_columns
+from lgp_addin.updating.rates import join_rates, stored_rates
 from lgp_addin.updating.settings import write_settings
 from lgp_engine import Note, Subject
 from lgp_engine.data.holdings import SHARES
@@ -65,7 +73,9 @@ def update(host: Host, new: NewData, positions: Sequence[Path] = ()) -> Update:
     drafts = Drafts(host, grids)
     assets = StoredAssets(drafts["Assets"])
     market = StoredMarket(drafts, assets.names, settings)
-    before = valuation(assets, market.closes)
+    household, rates = StoredHousehold(drafts, log), stored_rates(drafts)
+    before = valuation(assets, market.closes, _money(rates, market.end, assets, settings))
+    before = replace(before, values=household.values(before.prices) or before.values)
     held = new.positions(positions, market.closes | new.closes, log)
     log.settle()
 
@@ -73,14 +83,32 @@ def update(host: Host, new: NewData, positions: Sequence[Path] = ()) -> Update:
     assets.add(added)
     found = market.join(new, assets.names, log)
     changes = dict(found.sentences)
+    if new.rates is not None:
+        rates, told = join_rates(drafts, new.rates, log)
+        changes |= {"Exchange_Rates": told} if told else {}
+    elif rates is not None and settings.base_currency and found.end and found.end > rates.index[-1]:
+        log.warn(f"The exchange rates end on {rates.index[-1]:%Y-%m-%d}. Update with newer ones.")
     if told := _renew_assets(assets, added, new, market.closes, found, log):
         changes["Assets"] = told
     if {"Prices", "Returns"} & set(changes):
         _tell_what_stays_old(typed_columns(assets, grids), new, settings, log)
 
     closes, after, capital = market.closes | found.closes, before, settings.capital
+    if held and rates is not None and settings.base_currency:
+        quoted = quoted_currencies(held, _frame(assets), closes).items()
+        blank = {
+            label_key(n): code for n, code in quoted if not assets.value(label_key(n), "Currency")
+        }
+        assets.write("Currency", dict(blank))
+    money = _money(
+        rates, found.end, assets, settings, log if held or new.rates is not None else None
+    )
+    log.settle()
+    quiet: dict[str, Value] = {}
     if held:
-        holdings = match_holdings(held, assets.names.values(), assets.frame, closes, log)
+        held = money.positions(with_account_names(held), log)
+        names = assets.names.values()
+        holdings = match_holdings(held, names, assets.frame, money.prices(closes), log)
         if holdings.unmatched and not holdings.values:
             log.refuse(
                 "No position is in an asset of this workbook. Check that the file is this "
@@ -88,16 +116,22 @@ def update(host: Host, new: NewData, positions: Sequence[Path] = ()) -> Update:
                 holdings.unmatched[0].place,
             )
         log.settle()
-        after, cash = replace_holdings(assets, holdings, closes)
-        capital = in_cents(after.total + cash) if cash or capital else None
+        if household.is_wanted or (household.is_possible and has_several_accounts(holdings)):
+            after, cash = household.take(holdings, assets, closes, found.splits, money, log)
+            quiet = lacking_settings(drafts, BY_NAME["Holdings"])
+            quiet, capital = quiet | ({"Capital": None} if capital else {}), None
+        else:
+            after, cash = replace_holdings(assets, holdings, closes, money)
+            capital = in_cents(after.total + cash) if cash or capital else None
         changes["Holdings"] = _held(after, before, cash)
         _warn_of_withdrawal(settings, log)
     elif new.columns & {label_key("Current"), label_key(SHARES)}:
         if capital:
             text = f"The holdings are now the file's, but Capital is still {capital:,.2f}."
             log.warn(f"{text} Check it.")
-    elif changes and (assets.is_filled("Current") or assets.is_filled(SHARES)):
-        after = revalue(assets, before, closes, found.splits, log)
+    elif changes and (household.lots or assets.is_filled("Current") or assets.is_filled(SHARES)):
+        after = revalue(assets, before, closes, found.splits, money, log)
+        household.split(found.splits, log)
         if abs(after.total - before.total) >= 0.005:
             capital = capital and in_cents(capital + after.total - before.total)
             changes["Holdings"] = (
@@ -107,7 +141,7 @@ def update(host: Host, new: NewData, positions: Sequence[Path] = ()) -> Update:
             "No positions were given, so the holdings are still those that the workbook had. If "
             "anything was traded since, update with the broker's positions."
         )
-    changes |= _renew_settings(drafts, found.settings, settings.capital, capital, log)
+    changes |= _renew_settings(drafts, found.settings, quiet, settings.capital, capital, log)
 
     if not drafts.changed and not drafts.sheets:
         return Update({}, {}, _placed(log))
@@ -119,6 +153,26 @@ def update(host: Host, new: NewData, positions: Sequence[Path] = ()) -> Update:
         if before.values and "Holdings" in changes and key in {*before.values, *after.values}
     }
     return Update(changes, pairs, (*(_faults_now(host) if added else ()), *_placed(log)))
+
+
+def _frame(assets: StoredAssets) -> pd.DataFrame:
+    """Return the assets with those that were added, and their currencies as they now are."""
+    codes = [assets.value(key, "Currency") for key in assets.names]
+    frame = assets.frame.reindex(list(assets.names.values()))
+    return frame.assign(Currency=pd.Series(codes, frame.index, dtype=object))
+
+
+def _money(
+    rates: pd.DataFrame | None,
+    end: pd.Timestamp | None,
+    assets: StoredAssets,
+    settings: Settings,
+    log: Diagnostics | None = None,
+) -> Conversion:
+    """Return how a solve converts money, when the history has this `end`."""
+    log = log or Diagnostics()
+    day = min(filter(None, (end, settings.as_of and pd.Timestamp(settings.as_of))), default=None)
+    return Conversion(rates_in(rates, settings.base_currency, day, log), _frame(assets), log)
 
 
 def _renew_assets(
@@ -165,13 +219,17 @@ def _tell_what_stays_old(
 def _renew_settings(
     drafts: Drafts,
     values: Mapping[str, Value],
+    quiet: Mapping[str, Value],
     old: float | None,
     new: float | None,
     log: Diagnostics,
 ) -> dict[str, str]:
-    """Write the settings that the files call for, with the `new` capital, and say which."""
+    """Write the settings that the files call for, with the `new` capital, and say which.
+
+    The `quiet` ones are written too, and are no news.
+    """
     values = {**values, **({"Capital": new} if new and new != old else {})}
-    kept, changes = write_settings(drafts, values), {}
+    kept, changes = write_settings(drafts, {**quiet, **values}), {}
     for name, value in values.items():
         shown = f"{value:,.2f}" if isinstance(value, float) else value
         if name in kept:

@@ -9,6 +9,7 @@ from lgp_engine.trades import trade_list
 from tests.addin.importing.markets import closes, inputs_of
 from tests.addin.reading.cases import faults, notes
 
+FILE = "Depot 3450"  # its name stands for the account, where a file names none
 NAMES = ["SAP.DE", "BRK-B", "CASH", "TTE"]
 PRICES = closes(40, NAMES)
 PRICES *= [120, 400, 50, 60] / PRICES.iloc[-1]
@@ -92,10 +93,13 @@ TTE,,15,,900
      ("Ticker,Shares\nTTE,2\ncash,3\n", [0, 0, 150, 120], 0),
      ("Symbol,Value\nTTE,10\nBRK.B,10\nSAP,20\nTotal,40\n", [20, 10, 0, 10], 0)],
 )  # fmt: skip
-def test_positions_become_current_and_capital_and_narrow_nothing(held, content, current, cash):
-    inputs = inputs_of(held(content))
-    assert inputs.problem.assets["Current"].to_dict() == dict(zip(NAMES, current, strict=True))
-    assert inputs.settings.capital == sum(current) + cash
+def test_positions_become_the_holdings_and_the_cash_and_narrow_nothing(
+    held, content, current, cash
+):
+    problem = inputs_of(held(content)).problem
+    expected = dict(zip(NAMES, current, strict=True))
+    assert (problem.current * problem.worth).to_dict() == pytest.approx(expected)
+    assert problem.worth == pytest.approx(sum(current) + cash)
 
 
 def test_lots_have_their_account_cost_and_date(held):
@@ -116,7 +120,7 @@ def test_lots_have_their_account_cost_and_date(held):
     [(STATEMENT, "BRK-B", [("…4321", 550, date(2022, 2, 10)), ("…4321", 350, date(2023, 7, 10))]),
      (ACCOUNTS, "BRK-B", [("Joint ...482", 1500, None), ("Roth ...915", 250, None)]),
      (ACCOUNTS, "CASH", [("Joint ...482", None, None)]),
-     (UNDER, "TTE", [("", 450, date(2021, 3, 15)), ("", 275, date(2022, 11, 20))])],
+     (UNDER, "TTE", [(FILE, 450, date(2021, 3, 15)), (FILE, 275, date(2022, 11, 20))])],
 )  # fmt: skip
 def test_a_position_is_read_lot_by_lot_and_counted_once(held, content, asset, lots):
     assert [
@@ -127,7 +131,7 @@ def test_a_position_is_read_lot_by_lot_and_counted_once(held, content, asset, lo
 def test_what_is_left_out_is_listed_with_its_value(held):
     assert "left out of Current and Capital: XAU1 (3,000.00)" in notes(held(GERMAN), warnings=True)
     assert "left out: TTE (-240.00)" in notes(held(STATEMENT), warnings=True)
-    assert not notes(held(ACCOUNTS), warnings=True)
+    assert "left out" not in notes(held(ACCOUNTS), warnings=True)
 
 
 @pytest.mark.parametrize("option", ["positions", "assets"])
@@ -140,8 +144,8 @@ def test_no_account_number_reaches_the_workbook(held, option):
 def test_positions_given_as_assets_narrow_the_choice_and_set_no_goal_on_cost(held):
     imported = held(GERMAN, option="assets")
     assert imported.assets.to_dict("index") == {
-        "SAP.DE": {"Bezeichnung": "SAP SE", "Current": 3600, "Price": 120},
-        "TTE": {"Bezeichnung": "TotalEnergies", "Current": 600, "Price": 60},
+        "SAP.DE": {"Bezeichnung": "SAP SE", "Price": 120},
+        "TTE": {"Bezeichnung": "TotalEnergies", "Price": 60},
     }
     assert list(imported.goal_types) == ["Volatility"]
 

@@ -8,6 +8,7 @@ import xlsxwriter
 
 from lgp_addin.errors import Refusal
 from lgp_addin.hosts.file import FileHost
+from lgp_addin.reading import read_inputs
 from lgp_addin.updating import update as updating
 from lgp_addin.updating.new_data import NewData
 from tests.addin.books import Results, edit
@@ -225,7 +226,7 @@ def test_several_books_each_take_the_positions_that_bear_their_name(tmp_path, ca
     words = ["--prices", write_csv(tmp_path / "new.csv", table()), "--positions", folder]
     untouched = books[2].read_bytes()
     assert lgp("update", *books, *words) == 2
-    assert [read_capital(book) for book in books[:2]] == [208, 440]
+    assert [read_inputs(FileHost(book)).problem.worth for book in books[:2]] == [208, 440]
     assert books[2].read_bytes() == untouched
     statement(folder / "jones.csv", Elm=(10, 44))
     assert lgp("update", *books, *words) == 2

@@ -24,6 +24,10 @@ COLUMNS: dict[str, dict[str, Sequence[str]]] = {
         "Bought": ("dateacquired", "acquired", "purchasedate", "datebought", "date"),
     },
 }
+HEADERS = {
+    "Accounts": ("Account", "Type", "Cash"),
+    "Holdings": ("Account", "Asset", "Shares", "Cost", "Bought"),
+}
 _NUMBERS = ("Cash", "Shares", "Cost")
 
 
