@@ -5,14 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lgp_addin.reading.cells.headers import TITLE_ROWS
 from lgp_addin.reading.cells.numbers import read_numbers
 from lgp_addin.reading.cells.spelling import is_number
 from lgp_addin.reading.cells.table import CellTable
+from lgp_addin.reading.cells.vocabulary import VOLATILITIES
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.ranges.assets import header_row
-from lgp_engine.labels import label_key
+from lgp_engine.labels import label_key, listed
 
 _ONE = re.compile(r"1([.,]0*)?|100([.,]0*)? ?%?")
+_MOST_ROWS = 200  # of asset classes
 _HEADINGS = 3  # rows, such as "Equities", that may stand between two assets
 
 
@@ -28,8 +31,50 @@ def split_assumptions(table: CellTable, log: Diagnostics) -> Assumptions | None:
     """Part the correlations from the other columns, if a table has any."""
     if table.width < 3 or table.height < 3:
         return None
+    table = _without_stairs(table, log)
     named, whole = _by_names(table)
     return named if whole else _by_diagonal(table, log) or named
+
+
+def stacked_parts(table: CellTable) -> list[CellTable]:
+    """Part a table of assets from the correlations under it, which are headed by their names."""
+    names: set[str] = set()
+    for row, label in enumerate(table.rows(slice(_MOST_ROWS)).column_labels(0)):
+        labels = {label_key(one) for one in table.row_labels(row)[1:] if one and not is_number(one)}
+        if len(labels) > 1 and labels <= names:
+            filled = np.flatnonzero(np.count_nonzero(table.kinds[:row], axis=1) > 1)
+            parts = table.rows(slice(filled.max(initial=0) + 1)), table.rows(slice(row, None))
+            below = set(map(label_key, parts[1].column_labels(0)))
+            if labels <= below:
+                return [one.columns(np.flatnonzero(one.kinds.any(axis=0))) for one in parts]
+        names.add(label_key(label))
+    return [table]
+
+
+def _without_stairs(table: CellTable, log: Diagnostics) -> CellTable:
+    """Put in one row the headers that J.P. Morgan stacks over the names, the lowest first."""
+    for first in range(2, min(table.height, TITLE_ROWS)):
+        figures = [at for at, label in enumerate(table.row_labels(first)) if is_number(label)]
+        if len(figures) > 2:
+            break
+    else:
+        return table
+    names = figures[0] - 1
+    steps = [row for row in range(first)[::-1] if names >= 0 and table.kinds[row, names]]
+    steps = steps[: len(figures) - 1]  # the first row has one correlation, and a title may be above
+    labels, columns = [table.label(row, names) for row in steps], figures[: len(steps)]
+    if len(steps) < 2 or table.kinds[steps][:, columns].any():
+        return table
+    if not any(map(VOLATILITIES.search, labels)):
+        return table
+    log.note(
+        f"The stacked headers are read from the lowest up: {listed(labels)}.",
+        table.place(steps[0], names),
+    )
+    cells = {
+        (0, at): label for at, label in zip([names, *columns], ["Asset", *labels], strict=True)
+    }
+    return table.rows(np.array([steps[-1], *range(first, table.height)])).relabelled(cells)
 
 
 def _by_names(table: CellTable) -> tuple[Assumptions | None, bool]:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from lgp_addin.importing.assumptions import split_assumptions
+from lgp_addin.importing.assumptions import split_assumptions, stacked_parts
 from lgp_addin.importing.gathering import tables_of
 from lgp_addin.reading.cells.fields import field_of, preference
 from lgp_addin.reading.cells.headers import word
@@ -50,7 +50,7 @@ def facts_tables(path: Path, log: Diagnostics) -> list[CellTable]:
         others = sorted(
             titled or [one for one in tables if one not in squares], key=lambda one: -one.cells.size
         )
-        return others[:1] + squares[:1]
+        return [part for table in others[:1] for part in stacked_parts(table)] + squares[:1]
     return []
 
 

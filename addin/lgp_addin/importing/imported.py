@@ -180,7 +180,9 @@ def import_files(
     figures = replace(figures, returns=return_figures(kept(periodic), settings, log))
     quoted, payers = by_asset(priced, *PRICES), by_asset([*paid, *priced], "dividend")
     if strangers := [own[0].asset for key, own in payers.items() if key not in quoted]:
-        hint = did_you_mean(strangers[0], chosen.values())
+        hint = did_you_mean(strangers[0], chosen.values()) or (
+            ' If that is a header and no asset, head the file\'s columns "Ex-date" and "Dividend".'
+        )
         log.warn(f"The dividends of {listed(strangers)} are left out: they have no prices.{hint}")
     quotes = read_rate_files(_paths(rates), log)
     log.settle()

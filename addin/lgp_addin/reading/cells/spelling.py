@@ -22,7 +22,7 @@ _POWERS = {
     "%": -2, "pct": -2, "percent": -2, "‰": -3, "bp": -4, "bps": -4, "x": 0, "★": 0, "star": 0,
     "stars": 0, "-star": 0, "k": 3, "m": 6, "mn": 6, "million": 6, "b": 9, "bn": 9, "billion": 9,
     "t": 12, "tn": 12, "shares": 0, "units": 0, "stk": 0, "stück": 0, "口": 0, "株": 0, "股": 0,
-    "주": 0,
+    "주": 0, "dividend": 0,
 }  # fmt: skip
 _NUMBER = re.compile(
     rf"(?P<sign>[-+])? ?(?P<before>{_CURRENCY})? ?(?P<inner>[-+])? ?"

@@ -66,14 +66,22 @@ DATE_HEADERS = frozenset(
         annee monat mois paivamaara ngay ημερομηνια дата 日付 年月日 基準日 日期 날짜 일자""")
 )
 DATE_ENDINGS = _words("date datum 日付 日期")
-EX_DATES = _words("exdate exdividenddate exeffdate exdivdate extag exdatum")
+EX_DATES = _words(
+    """exdate exdividenddate exeffdate exdivdate extag exdatum exdag xdag datededetachement
+    detachement fechaexdividendo datastacco datadistacco dzieńdywidendy 権利落ち日 除权除息日 除息日
+    배당락일"""
+)
+ANNOUNCEMENTS = _pattern("declar announc annonce anuncio")
 DIVIDEND_AMOUNTS = _words(
-    """amount dividend dividends cashamount dividendamount dividendpershare amountpershare
-    distribution dps divcash betrag dividende montant importe importo bedrag value"""
+    """adjdividend dividendpershare amountpershare dps amount dividend dividends cashamount
+    dividendamount distribution divcash dividende dividendo dywidendanaakcję dywidenda utdelning
+    utbytte ausschuttung 配当金 分配金 주당배당금 betrag montantbrut montant importebruto importe
+    importo bedrag value"""
 )
 SUMMARIES = frozenset(
     _words("""total totals grandtotal sum average averages mean median summe gesamt totaal totale
-        durchschnitt moyenne итого всего 合計 合计 平均 합계""")
+        durchschnitt moyenne media promedio gemiddelde srednia genomsnitt
+        итого всего 合計 合计 平均 합계""")
 )
 STATISTICS = _pattern(
     r"""average \bmean \bavg \b(min|max)(imum)?\b \bst(an)?d(ard|ev)?\b deviation volatility \bcagr
@@ -99,6 +107,12 @@ _MONTHS = """
         дек декабрь декабря
 """
 MONTHS = {name: at for at, names in enumerate(_MONTHS.split(";"), 1) for name in _words(names)}
+MONTH_SERIES = (
+    list("jfmamjjasond"),
+    _words("i ii iii iv v vi vii viii ix x xi xii"),
+    _words("一月 二月 三月 四月 五月 六月 七月 八月 九月 十月 十一月 十二月"),
+)
+LOG_RETURNS = _pattern(r"\blog(arithmic)?~ret continuously~compounded")
 PERCENT = _pattern(r"% \bper~cent \bpct\b prozent pourcent процент")
 
 # Series that are interest rates by their code, and names that may be those of one.
@@ -231,9 +245,11 @@ ACCOUNT_TITLE = re.compile(r"\bfor (?:account )?(.+?) as of|^(.{0,40}\d{3,20})$"
 
 VOLATILITIES = _pattern(
     r"""volatil \bvol\b standard~dev \bst(d|\.)?\.?~dev standardabw [ée]cart~type desviaci[oó]n
-    ^(annual(i[sz]ed)?|expected)?~(risk|risiko|risque|sigma|σ)\W*$ 標準偏差 リスク 波动率
-    волатильность"""
+    ^(annual(i[sz]ed)?|expected)?~(risk|risiko|risico|risque|riesgo|rischio|ryzyko|sd|sigma|σ)\W*$
+    standarda[vf] standaardde deviazione desvio odchylenie zmienno 標準偏差 リスク 波动率 标准差
+    변동성 표준편차 волатильность"""
 )
+PAST = _pattern(r"histor realised realized trailing prior previous")
 # A name may tell which way is better. A rank's does not: 1 is the best for some vendors only.
 RANKS = _pattern(r"rank (percent|quart|quint|dec)ile pctl \brang\b")
 NO_DIRECTION = _pattern(
@@ -242,11 +258,13 @@ NO_DIRECTION = _pattern(
 )
 LOSSES = _pattern(r"drawdown \bmax~dd\b \bmdd\b \bc?var\b value~at~risk shortfall \bloss\b worst")
 LOWER_IS_BETTER = _pattern(
-    r"""\bfees?\b expense \bter\b \bocf\b charge cost volatility carbon controvers
+    r"""\bfees?\b expense \bter\b \bocf\b charge cost volatil carbon controvers kosten \bfrais\b
+    comisi[oó]n commissioni avgift risiko risque riesgo
     \brisk\b(?!~(adj|free|premium))"""
 )
 HIGHER_IS_BETTER = _pattern(
-    r"return yield dividend income stars?\b rating score \besg\b sharpe alpha growth"
+    r"""return yield dividend income stars?\b rating score \besg\b sharpe alpha growth rendement
+    rendite rendimento rentabilidad avkastning stopa~zwrotu 수익률 收益率 リターン"""
 )
 # With a word of the other list, these say only what kind of figure it is.
 NEUTRAL_WORDS = _pattern(r"rating score \besg\b morningstar (net~of|after)~(fees?|costs?|expenses)")

@@ -10,7 +10,7 @@ from lgp_addin.reading.cells.fields import field_of
 from lgp_addin.reading.cells.headers import TITLE_ROWS, word
 from lgp_addin.reading.cells.numbers import read_numbers
 from lgp_addin.reading.cells.table import CellTable
-from lgp_addin.reading.cells.vocabulary import MONTHS, PERCENT
+from lgp_addin.reading.cells.vocabulary import MONTH_SERIES, MONTHS, PERCENT
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.runs import Quotes, Run
 from lgp_engine.labels import label_key
@@ -80,6 +80,15 @@ def calendar_quotes(
     return quotes
 
 
+def may_be_months(header: CellTable, body: CellTable) -> bool:
+    """Tell whether twelve columns beside the years could be months in a language that we lack."""
+    names = header.row_labels(-1)[1:]
+    words = len(names) in (12, 13) and all(
+        one.isalpha() and not one.isupper() for one in names[:12]
+    )
+    return words and all(map(_YEAR.fullmatch, body.rows(slice(3)).column_labels(0)))
+
+
 def _calendar(table: CellTable) -> Calendar | None:
     for top in range(min(table.height - 1, TITLE_ROWS // 4)):
         months = _months(table.row_labels(top)) or _unknown_months(table, top)
@@ -95,7 +104,11 @@ def _calendar(table: CellTable) -> Calendar | None:
 
 def _months(labels: list[str]) -> dict[int, int] | None:
     """Return the month of each column, from names, numbers or quarters."""
-    named = {at: MONTHS[key] for at, key in enumerate(map(word, labels)) if key in MONTHS}
+    words = list(map(word, labels))
+    for left in range(len(words) - 11):
+        if tuple(words[left : left + 12]) in map(tuple, MONTH_SERIES):
+            return {left + n: n + 1 for n in range(12)}
+    named = {at: MONTHS[key] for at, key in enumerate(words) if key in MONTHS}
     numbered = {at: m for at, label in enumerate(labels) if (m := _NUMBERED.fullmatch(label))}
     months = {at: int(m[1]) for at, m in numbered.items() if m[1]}
     quarters = {at: 3 * int(m[2] or m[3]) for at, m in numbered.items() if not m[1]}

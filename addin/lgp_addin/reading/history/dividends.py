@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from lgp_addin.reading.cells.dates import parse_date
+from lgp_addin.reading.cells.dates import is_written_date, parse_date
 from lgp_addin.reading.cells.fields import PRICES, field_of, is_date_header, preference
 from lgp_addin.reading.cells.headers import TITLE_ROWS, word
 from lgp_addin.reading.cells.spelling import is_number
 from lgp_addin.reading.cells.table import CellTable
-from lgp_addin.reading.cells.vocabulary import DIVIDEND_AMOUNTS, EX_DATES
+from lgp_addin.reading.cells.vocabulary import ANNOUNCEMENTS, DIVIDEND_AMOUNTS, EX_DATES
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.layout import FieldColumn, Layout, is_header
 from lgp_addin.reading.history.quotes import quotes_in, read_quotes
@@ -60,14 +60,14 @@ def read_dividends(
     for row in range(min(table.height, TITLE_ROWS)):
         labels = table.row_labels(row)
         words = [word(label) for label in labels]
-        dates = [words.index(name) for name in EX_DATES if name in words]
-        dates += [at for at, label in enumerate(labels) if is_date_header(label)]
+        dates = _date_columns(table, row)
         amounts = [words.index(name) for name in DIVIDEND_AMOUNTS if name in words]
         if not dates or not amounts or words.count(words[amounts[0]]) > 1:
             continue
         naming = [at for at, label in enumerate(labels) if field_of(label) == "asset"]
         naming.sort(key=lambda at: preference(labels[at]))
-        if not naming and (dates[0], amounts[0]) == (1, 2):
+        corner = table.cells[min(row + 1, table.height - 1), 0]
+        if not naming and (dates[0], amounts[0]) == (1, 2) and not is_written_date(corner):
             naming = [0]
         header, body = table.rows(slice(row, row + 1)), table.rows(slice(row + 1, None))
         column = FieldColumn(amounts[0], dates[0], None, "dividend")
@@ -77,6 +77,20 @@ def read_dividends(
             layout = replace(layout, blanks="refused")
         return quotes_in(layout, "dividend", default, wanted, log)
     return read_quotes(table, "dividend", default, wanted, log)
+
+
+def _date_columns(table: CellTable, top: int) -> list[int]:
+    """Return the columns of dates under this row: the ex-date, and then those nearest to it."""
+    labels, first = table.row_labels(top), table.cells[min(top + 1, table.height - 1)]
+
+    def is_ex_date(at: int) -> bool:
+        key = word(labels[at])
+        return key in EX_DATES or (key.startswith("exdiv") and is_written_date(first[at]))
+
+    found = [at for at, label in enumerate(labels) if is_ex_date(at) or is_date_header(label)]
+    return sorted(
+        found, key=lambda at: (not is_ex_date(at), bool(ANNOUNCEMENTS.search(labels[at])))
+    )
 
 
 def with_gains(runs: list[Run], log: Diagnostics) -> list[Run]:

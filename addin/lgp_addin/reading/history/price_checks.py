@@ -139,6 +139,7 @@ def dividends_in_price_unit(
         elif (
             in_pence
             or len(usual)
+            or high.any()
             or (low.any() and currency is None and yearly.mean() < 0.001 and no_fall < 1.5 * _CLEAR)
         ):
             doubtful[payer.asset] = first
@@ -234,6 +235,12 @@ def check_not_rates(prices: pd.DataFrame, log: Diagnostics) -> None:
         # Nor do cheap shares all move by the same cents, as the points of a yield curve do.
         together = prices[wild].diff().corr(min_periods=20).to_numpy()
         rates += wild if np.median(together[~np.eye(len(wild), dtype=bool)]) > 0.75 else []
+    if len(wild) == 1 and not rates:
+        log.note(
+            f"{wild[0]} is read as the price of a cheap share. An interest rate would look the "
+            "same, and cannot stand for a price: give a fund that holds such bonds instead.",
+            log.place(Subject("prices", None, wild[0])),
+        )
     if rates:
         log.warn(
             f"The figures of {listed(rates)} look like interest rates, and not prices. A rise in a "

@@ -23,9 +23,9 @@ from lgp_addin.reading.cells.spelling import (
     parse_ratio,
 )
 from lgp_addin.reading.cells.table import NUMBER, TEXT, CellTable, Indexes, shown
-from lgp_addin.reading.cells.vocabulary import PERCENT
+from lgp_addin.reading.cells.vocabulary import LOG_RETURNS, PERCENT
 from lgp_addin.reading.diagnostics import Diagnostics
-from lgp_addin.reading.history.calendars import calendar_quotes, find_calendar
+from lgp_addin.reading.history.calendars import calendar_quotes, find_calendar, may_be_months
 from lgp_addin.reading.history.layout import FieldColumn, Layout, find_layout
 from lgp_addin.reading.history.panels import disagree
 from lgp_addin.reading.history.rows import dated_rows, stacked_tables
@@ -58,6 +58,18 @@ def read_quotes(
     layout = find_layout(table, kind, headed if wanted is None else wanted, log)
     if layout is None:
         return None
+    if wanted is None and may_be_months(layout.header, layout.body):
+        log.warn(
+            "These columns are read as assets, with one figure a year. If they are the months of "
+            "one asset, head them Jan to Dec.",
+            layout.header.place(-1, 1),
+        )
+    if kind == "return" and LOG_RETURNS.search(" ".join(layout.header.cells.astype(str).flat)):
+        log.warn(
+            "The header speaks of log returns, but they are read as simple ones, which makes every "
+            "return too low. Give EXP(x) - 1 for each, or give prices.",
+            layout.header.place(-1),
+        )
     layout, below = stacked_tables(replace(layout, lenient=lenient))
     quotes = quotes_in(layout, kind, default, wanted, log)
     if quotes and below:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lgp_addin.reading.diagnostics import Diagnostics
-from lgp_addin.reading.history.runs import Run, by_asset
+from lgp_addin.reading.history.runs import Run, by_asset, in_order
 from lgp_engine.labels import listed
 
 MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999)
@@ -56,8 +56,26 @@ def as_fractions(runs: list[Run], unit: str | None, log: Diagnostics) -> list[Ru
             names = listed(dict.fromkeys(run.asset for run, _ in coded))
             text = f"Codes such as -99.99 are read as missing returns, and not as losses: {names}."
             log.note(text, run.place(row))
+        _check_not_cumulative(own, log)
         found += own
     return found
+
+
+def _check_not_cumulative(runs: list[Run], log: Diagnostics) -> None:
+    """A period's return keeps close to the one before only for cash, whose returns are small."""
+    found = []
+    for own in by_asset(runs, "return").values():
+        days, values = in_order(own)
+        if len(values) >= 20 and np.diff(values).std() < 0.85 * (spread := values.std()):
+            rate = 365.25 * len(days) / (days[-1] - days[0]).astype(int)
+            found += [own[0]] * bool(spread * rate**0.5 > 0.08)
+    if found:
+        log.warn(
+            f"Each return of {listed(run.asset for run in found)} is close to the one before, as "
+            "cumulative or rolling returns are, but is read as that period's alone. Give each "
+            "period's own return, or give 1 plus the cumulative return as prices.",
+            found[0].place(),
+        )
 
 
 def _among(values: np.ndarray, codes: tuple[float, ...]) -> np.ndarray:

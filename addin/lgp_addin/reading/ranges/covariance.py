@@ -8,7 +8,7 @@ import pandas as pd
 from lgp_addin.reading.cells.headers import TITLE_ROWS
 from lgp_addin.reading.cells.numbers import read_number, read_numbers
 from lgp_addin.reading.cells.table import NUMBER, Addresses, CellTable, Floats, Indexes
-from lgp_addin.reading.cells.vocabulary import VOLATILITIES
+from lgp_addin.reading.cells.vocabulary import PAST, VOLATILITIES
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.ranges.assets import AssetRows
 from lgp_addin.spreadsheet.grid import Place
@@ -77,9 +77,10 @@ def has_unit_diagonal(table: CellTable, assets: AssetRows) -> bool:
 
 
 def volatility_column(assets: AssetRows) -> int | None:
-    """Return the column Volatility of Assets, or else the first with such a name."""
-    names = (at for at, name in enumerate(assets.headers) if at and VOLATILITIES.search(name))
-    return assets.columns.get("volatility") or next(names, None)
+    """Return the column Volatility of Assets, or else the first such one, a forecast first."""
+    found = [at for at, name in enumerate(assets.headers) if at and VOLATILITIES.search(name)]
+    best = min(found, key=lambda at: bool(PAST.search(assets.headers[at])), default=None)
+    return assets.columns.get("volatility") or best
 
 
 def read_volatilities(assets: AssetRows, column: int, log: Diagnostics) -> Floats:
