@@ -27,6 +27,7 @@ from lgp_addin.reading.ranges.covariance import (
 )
 from lgp_addin.spreadsheet.grid import Place
 from lgp_engine.labels import label_key
+from lgp_engine.outlook.forecast import EXPECTED_RETURN
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +111,10 @@ def joined(files: Sequence[Facts], log: Diagnostics) -> Facts | None:
     header = next(one for one in frame if label_key(one) == label_key(rows.headers[column]))
     frame = frame.rename(columns={header: "Volatility"})
     frame["Volatility"] = [volatilities.get(label_key(name), np.nan) for name in frame.index]
+    for name in (name for name in frame if label_key(name) == label_key(EXPECTED_RETURN)):
+        if frame[name].dtype.kind == "f" and frame[name].abs().median() >= 1:
+            log.note(f"{name} is read in per cent: 7 is 7%.", first)
+            frame[name] /= 100
     return Facts(frame, places, correlation, given)
 
 

@@ -110,9 +110,9 @@ def _warn_of_short_rows(grid: Grid, log: Diagnostics) -> None:
     ]
     # Under a line of text, another table may have begun. A triangle's rows end at its diagonal.
     short = [row for row in short if not _is_under_header(grid, row)]
-    if all(row + 1 < len(lengths) and lengths[row + 1] == lengths[row] + 1 for row in short) and all(
-        re.fullmatch(r"1([.,]0*)?", str(grid.rows[row][-1])) for row in short
-    ):
+    if all(
+        row + 1 < len(lengths) and lengths[row + 1] == lengths[row] + 1 for row in short
+    ) and all(re.fullmatch(r"1([.,]0*)?", str(grid.rows[row][-1])) for row in short):
         return
     if short:
         others = f" ({len(short):,} lines are short)" if len(short) > 1 else ""

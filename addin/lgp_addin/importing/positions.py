@@ -173,7 +173,8 @@ def _is_cash(row: Lot, bare: bool, counted: bool, texts: str) -> bool:
         return bare or at_par or bool(CASH.search(row.description))
     if at_par or (row.shares and row.shares == row.value and not row.price):
         return said or bool(re.fullmatch("[A-Z]{3}XX", row.symbol))  # as US money funds end
-    if bare or not counted or row.symbol.startswith("$"):
+    unvalued = row.value is None and len(row.symbol) > len("CASH")  # its amount is the quantity
+    if bare or unvalued or not counted:
         return bool(CASH.search(f"{row.symbol} {row.description}")) or (said and not row.symbol)
     return False
 

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from lgp_addin.spreadsheet.grid import Area, Place
+from lgp_addin.spreadsheet.grid import Area, Place, column_letters
 from lgp_addin.xlsx.markup import Markup
 from lgp_addin.xlsx.references import parse_area
 from lgp_addin.xlsx.rows import Row, rows_of
@@ -33,22 +33,27 @@ class Survey:
 
 
 def survey(book: Workbook, tab: Tab) -> Survey:
-    lowest = rightmost = Place(tab.name, 0, 0)
+    rightmost, lowest, usual_end = Place(tab.name, 0, 0), (0, 0), b"\0"
     errors: dict[tuple[int, int], str] = {}
     uncomputed: list[Area] = []
     with book.package.open(tab.part) as part:
         for row in rows_of(part):
-            column = row.last_filled_column()
-            if column and row.number > lowest.row:
-                lowest = Place(tab.name, row.number, column)
+            # Most rows of a table end in a filled cell of its last column.
+            usual = row.xml.endswith(b"</c></row>") and row.xml.startswith(
+                b'%s%d"' % (usual_end, row.number), row.xml.rfind(b"<c")
+            )
+            column = rightmost.column if usual else row.last_filled_column()
+            if column and row.number > lowest[0]:
+                lowest = row.number, column
             if column > rightmost.column:
                 rightmost = Place(tab.name, row.number, column)
+                usual_end = b'<c r="' + column_letters(column).encode()
             # Looking for one byte is many times faster, and a row of prices has no "e".
             if b"e" in row.xml:
                 errors.update(_errors(row))
             if row.has_formula():
                 uncomputed += _uncomputed(row, book.has_placeholders)
-    return Survey(lowest, rightmost, errors, uncomputed)
+    return Survey(Place(tab.name, *lowest), rightmost, errors, uncomputed)
 
 
 def _errors(row: Row) -> Iterator[tuple[tuple[int, int], str]]:

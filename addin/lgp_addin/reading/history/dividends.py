@@ -115,10 +115,10 @@ def with_gains(runs: list[Run], log: Diagnostics) -> list[Run]:
 def dividend_table(runs: Iterable[Run], log: Diagnostics) -> pd.DataFrame:
     """Return the payments, in the columns Asset, Date and Amount."""
     assets: list[str] = []
-    days, amounts, cells = [], [], []
+    days, amounts, sources, lines = [], [], [], []
     for own in by_asset(runs, "dividend").values():
-        seen: dict[tuple[int, float], tuple[Run, int]] = {}
-        for run in own:
+        seen: dict[tuple[int, float], tuple[int, int]] = {}
+        for at, run in enumerate(own):
             rows = np.flatnonzero(abs(run.values) > 0)
             payments = zip(
                 run.days[rows].astype(int).tolist(), run.values[rows].tolist(), strict=True
@@ -127,19 +127,20 @@ def dividend_table(runs: Iterable[Run], log: Diagnostics) -> pd.DataFrame:
                 if amount < 0:
                     text = f"The dividend of {run.asset} is {amount:g}. Type the amount received."
                     log.refuse(text, run.place(row), "negative dividend")
-                elif (first := seen.setdefault((day, amount), (run, row))) != (run, row):
-                    other = first[0].place(first[1])
+                elif (first := seen.setdefault((day, amount), (at, row))) != (at, row):
+                    other = own[first[0]].place(first[1])
                     text = f"This dividend of {run.asset} repeats {other}, and is counted once."
                     log.note(text, run.place(row))
                 else:
                     assets.append(own[0].asset)
                     days.append(day)
                     amounts.append(amount)
-                    cells.append((run.addresses, row, run.column))
+                    sources.append(run)
+                    lines.append(row)
 
     def locate(subject: Subject) -> Place | None:
         at = subject.row if isinstance(subject.row, int | np.integer) else 0
-        return cells[at][0].place(*cells[at][1:]) if cells else None
+        return sources[at].place(lines[at]) if sources else None
 
     log.locate("dividends", locate)
     dates = np.array(days, "datetime64[D]").astype("datetime64[us]")

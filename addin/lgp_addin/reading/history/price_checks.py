@@ -176,7 +176,10 @@ def adjusted_by_figures(payers: list[Payer], known: Collection[str], log: Diagno
         if changed and min(len(before), len(after)) >= 3:
             adjusted.append(payer.asset)
             continue
-        own = odds[payer.asset] = payer.odds_of_no_fall(payer.yields) + payer.odds_by_round_prices()
+        own = payer.odds_of_no_fall(payer.yields)
+        if abs(own) < 2 * _CLEAR:
+            own += payer.odds_by_round_prices()
+        odds[payer.asset] = own
         pooled += [own] if payer.step < 3 else []  # over longer, all move with the market
         odd = not quoted and (changed or _whole(before[-5:], 4 if before[-1] < 200 else 3) < 0.5)
         if odd and own > -_CLEAR:
