@@ -151,6 +151,13 @@ def test_other_counts_of_years_and_names_of_months_are_read(saved, spell):
     assert list(prices.index) == list(PRICES.index)
 
 
+@pytest.mark.parametrize("header", ["Cours ajusté", "Bereinigter Schlusskurs", "Adj. Slotkoers"])
+def test_an_adjusted_close_is_known_in_other_languages(saved, header):
+    imported = import_files(saved(PRICES["AAA"].rename(header).to_csv(), "FUND.csv"))
+    assert list(imported.assets.index) == ["FUND"]
+    assert imported.settings["Adjusted prices"] == "Yes"
+
+
 def test_a_funds_size_is_no_second_asset(saved):
     table = pd.DataFrame({"Hind": PRICES["AAA"], "Maht": PRICES["AAA"] * 3e6})
     assert import_files(saved(table.to_csv(), "FUND.csv")).prices.to_dict("list") == {

@@ -1,9 +1,10 @@
 """What a column of a history holds, as far as its header tells."""
 
 import re
+from functools import lru_cache
 
 from lgp_addin.reading.cells.headers import word
-from lgp_addin.reading.cells.vocabulary import DATE_ENDINGS, DATE_HEADERS, HISTORY_FIELDS
+from lgp_addin.reading.cells.vocabulary import ADJUSTED, DATE_ENDINGS, DATE_HEADERS, HISTORY_FIELDS
 
 # The number in "4. close", and the tooltip that comes with a header copied from a web page.
 _EXTRAS = re.compile(r"^\d\. |(?<=Close) (?:Adjusted )?[Cc]lose price .*")
@@ -26,8 +27,13 @@ def preference(label: str) -> int:
     return _known(label)[1]
 
 
+@lru_cache(maxsize=4096)
 def _known(label: str) -> tuple[str | None, int]:
-    return HISTORY_FIELDS.get(word(_EXTRAS.sub("", label)), (None, 0))
+    label = _EXTRAS.sub("", label)
+    if found := HISTORY_FIELDS.get(word(label)):
+        return found
+    field, rank = HISTORY_FIELDS.get(word(ADJUSTED.sub("", label)), (None, 0))
+    return ("adjusted", 100 + rank) if field == "close" else (None, 0)
 
 
 def is_date_header(label: str) -> bool:

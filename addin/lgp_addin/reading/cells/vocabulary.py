@@ -36,7 +36,7 @@ HISTORY_FIELDS = _ranked(
         settle settlement last dernier ultimo zuletzt letzter laatste ostatnio
         senaste şimdi price prices prc kurs koers cours precio prezzo preço цена nav
         navpershare netassetvalue valeurliquidative valorliquidativo 基準価額 单位净值 기준가
-        anteilswert valorequota bidprice value""",
+        stangning courscloture anteilswert valorequota bidprice value""",
     adjusted="""adjclose adjustedclose closeadj closeadjusted adjusted adjprice adjustedprice
         adjustednav adjustedclosingprice totalreturnindex totreturnindexgrossdvds 調整後終値
         修正後終値 复权收盘价 수정종가 cierreajustado fechamentoajustado""",
@@ -46,7 +46,8 @@ HISTORY_FIELDS = _ranked(
         dividenden dividendes dividendo dividendos dividendi dywidenda utdelning utbytte
         ausschuttung temettü дивиденд дивиденды 配当 配当金 分配金 股息 分红 배당금""",
     gain="capitalgains capitalgain",
-    split="stocksplits stocksplit splits split splitratio splitfactor splitcoefficient",
+    split="""stocksplits stocksplit splits split splitratio splitfactor splitcoefficient aktiensplit
+        fractionnement frazionamento desdoblamiento desdobramento 分割 株式分割 拆股 액면분할""",
     asset="""ticker symbol asset tickers symbols security instrument ric isin tic code fund stock
         wkn permno id тикер 銘柄コード 代码 股票代码 종목코드 simbolo symbole name""",
     currency="currency ccy crncy wahrung devise valuta moneda divisa moeda waluta валюта 通貨 币种",
@@ -57,8 +58,13 @@ HISTORY_FIELDS = _ranked(
         laag откр открытие мин минимум объём изм 始値 安値 出来高 前日比 开盘 开盘价 最低 最低价
         成交量 成交额 涨跌幅 開盤價 最低價 시가 저가 거래량 per time exchange series marketcap
         sharesoutstanding netassets totalnetassets offer offerprice askprice ausgabepreis
-        fondsvolumen fundsize aum 純資産総額""",
+        coursouverture fondsvolumen fundsize aum 純資産総額""",
     **{"return": "return returns ret totalreturn monthlyreturn dailyreturn rendite rendement"},
+)
+# Beside any word for a close.
+ADJUSTED = _pattern(
+    r"""\badj(usted)?\b \bajust[ée]e?\b \bajustad[oa]\b \b(aggiustat|rettificat)[oa]\b
+    \b(bereinigt|angepasst)\w* \bjuster(ad|t|et)\b \baangepaste?\b \bskorygowan\w+ [前后後]复权"""
 )
 DATE_HEADERS = frozenset(
     _words("""date dates datum data fecha dato tarih day time timestamp datetime period month week
@@ -123,7 +129,8 @@ RATE_CODES = _pattern(
 )
 RATE_NAMES = _pattern(
     r"""% yield \brates?\b interest rendite zins taux \brente\b \btasa\b \btaxa\b tasso ставка
-    доходность 利回り 金利 利率 收益率 금리 \d~(y|yrs?|years?|mo|months?|jahre?|ans)\b"""
+    доходность 利回り 金利 利率 收益率 금리 \d~(y|yrs?|years?|mo|months?|jahre?|ans)\b
+    ränta rentowno \d~(j|anni|años|anos|år|jaar|lat|年|년)\b"""
 )
 # Exchanges that quote in hundredths of the currency in which dividends are declared.
 SUBUNIT_LISTINGS = _pattern(r"\.(L|LON|UK|JO|TA)$ \s(LN|SJ)(\sEquity)?$ ^(LON|LSE|JSE|TLV):")

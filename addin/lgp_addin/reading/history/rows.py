@@ -17,7 +17,7 @@ from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.layout import Layout
 from lgp_addin.spreadsheet.grid import Cell
 
-_TIME = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[A-Za-z.]{1,4}){0,2}")
+_TIME = re.compile(r"([^\W\d]{2} )?\d\d?([:h]\d\d(:\d\d)?( ?[A-Za-z.]{1,4}){0,2}|\.\d\d Uhr)")
 _SPAN = re.compile(r".*(19|20)\d\d\D.*(19|20)\d\d\b.*")
 _STRAYS, _AMONG = 2, 10  # so many rows without a date are let pass, among at least so many with one
 
