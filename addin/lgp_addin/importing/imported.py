@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from math import ceil
 from os import PathLike
 from pathlib import Path
 
@@ -19,22 +18,14 @@ from lgp_addin.importing.held_assets import (
     statement_tables,
     without_cash,
 )
-from lgp_addin.importing.holdings import Holdings, match_holdings, with_current, with_prices
+from lgp_addin.importing.holdings import Holdings
 from lgp_addin.importing.household import (
     HouseholdRows,
     account_type,
-    has_several_accounts,
-    has_tax_lots,
-    household_rows,
-    tell_of_types,
-    with_account_names,
 )
-from lgp_addin.importing.positions import Positions, read_positions
+from lgp_addin.importing.money import money_of, with_currencies
+from lgp_addin.importing.positions import read_positions
 from lgp_addin.importing.rates import (
-    Conversion,
-    commonest_currency,
-    quoted_currencies,
-    rates_in,
     read_rate_files,
 )
 from lgp_addin.reading.cells.fields import PRICES
@@ -42,7 +33,6 @@ from lgp_addin.reading.cells.sizes import MAX_ASSETS
 from lgp_addin.reading.cells.spelling import currency_code
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.histories import Figures, history_of, price_figures, return_figures
-from lgp_addin.reading.history.panels import warn_of_currencies
 from lgp_addin.reading.history.runs import Run, by_asset, in_order
 from lgp_addin.reading.ranges.assets import RESERVED
 from lgp_addin.reading.ranges.household import HEADERS
@@ -187,34 +177,11 @@ def import_files(
     quotes = read_rate_files(_paths(rates), log)
     log.settle()
 
-    frame, written = (
-        _asset_table(facts, chosen, figures),
-        _settings(figures, priced, periodic, settings),
-    )
+    frame = _asset_table(facts, chosen, figures)
     if currency:
-        frame = _with_currencies(frame, dict.fromkeys(frame.index, currency_code(currency)))
-    if quotes is not None:
-        frame = _with_currencies(frame, quoted_currencies(held, frame, closes) if held else {})
-        if not base_currency and (base_currency := commonest_currency(held, frame)):
-            log.note(f"Base currency is {base_currency}. To count in another, change the setting.")
-    elif "Currency" in frame:
-        warn_of_currencies(frame["Currency"].dropna(), None, log)
-    written |= {"Base currency": currency_code(base_currency)} if base_currency else {}
-    dates = [table.index for table in (figures.prices, figures.returns) if table is not None]
-    end = max((index[-1] for index in dates), default=None)
-    money = Conversion(rates_in(quotes, base_currency, end, log), frame, log)
-    log.settle()
-    holdings = household = None
-    if held:
-        frame, holdings, household = _with_positions(frame, held, figures, closes, money, log)
-        if holdings.capital and not household:
-            written["Capital"] = ceil(round(100 * holdings.capital, 6)) / 100
-    if quotes is not None and dates:  # the years before any price or purchase are of no use
-        bought = [pd.Timestamp(lot.bought) for lot in (held.lots if held else ()) if lot.bought]
-        first = min(*bought, *(index[0] for index in dates), dates[0][0]) - pd.Timedelta(days=40)
-        quotes = quotes.iloc[max(int(quotes.index.searchsorted(first)) - 1, 0) :].dropna(
-            axis=1, how="all"
-        )
+        frame = with_currencies(frame, dict.fromkeys(frame.index, currency_code(currency)))
+    money = money_of(frame, held, quotes, base_currency, figures, closes, log)
+    frame, written = money.assets, _settings(figures, priced, periodic, settings) | money.settings
     correlation = None
     if facts and facts.correlation is not None:
         correlation = facts.correlation.rename(index=_spelt(chosen), columns=_spelt(chosen))
@@ -240,54 +207,10 @@ def import_files(
         _placed(log),
         goal_types,
         correlation,
-        holdings,
-        household,
-        quotes,
+        money.holdings,
+        money.household,
+        money.rates,
     )
-
-
-def _with_positions(
-    frame: pd.DataFrame,
-    held: Positions,
-    figures: Figures,
-    closes: Mapping[str, float],
-    money: Conversion,
-    log: Diagnostics,
-) -> tuple[pd.DataFrame, Holdings, HouseholdRows | None]:
-    """Several accounts, or dated lots, make a household. Other positions go into Current."""
-    held = money.positions(with_account_names(held), log)
-    holdings = match_holdings(held, frame.index, frame, money.prices(closes), log)
-    log.settle()
-    if not holdings.capital:
-        return frame, holdings, None
-    if "Current" in frame and frame["Current"].notna().any():
-        log.warn("The column Current of the file of assets is replaced by the positions.")
-    frame, rows = with_prices(frame, holdings, figures.prices, money.today, log), None
-    if has_several_accounts(holdings) or has_tax_lots(holdings):
-        given = frame["Price"].dropna().items() if "Price" in frame else ()
-        prices = money.prices({label_key(name): price for name, price in given})
-        rows = household_rows(holdings, prices, money, log)
-        if rows is None:
-            log.warn(
-                "The accounts are taken as one, since some holdings have a value but no price."
-            )
-    if rows is None:
-        return with_current(frame, holdings, log), holdings, None
-    tell_of_types(list(rows.cash), log)
-    log.note(
-        f"Holdings has {len(rows.lots):,} lots, worth {sum(holdings.values.values()):,.2f}. With "
-        f"the accounts' cash that is {sum((*holdings.values.values(), *rows.cash.values())):,.2f}."
-    )
-    return frame.drop(columns=["Current", "Shares held"], errors="ignore"), holdings, rows
-
-
-def _with_currencies(frame: pd.DataFrame, codes: Mapping[str, str | None]) -> pd.DataFrame:
-    """Fill the blanks of the column Currency."""
-    if not any(codes.values()):
-        return frame
-    found = pd.Series(codes, frame.index, dtype=object)
-    given = frame["Currency"].astype(object) if "Currency" in frame else found
-    return frame.assign(Currency=given.where(given.notna(), found))
 
 
 def _spelt(chosen: Mapping[str, str]) -> Callable[[object], str]:
@@ -374,7 +297,7 @@ def _chosen(
 def _asset_table(facts: Facts | None, chosen: dict[str, str], figures: Figures) -> pd.DataFrame:
     names = pd.Index(list(chosen.values()), name="Asset")
     frame = pd.DataFrame(index=names) if facts is None else facts.frame
-    return _with_currencies(frame, {n: figures.currencies.get(key) for key, n in chosen.items()})
+    return with_currencies(frame, {n: figures.currencies.get(key) for key, n in chosen.items()})
 
 
 def _objectives(
