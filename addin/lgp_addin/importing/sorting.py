@@ -15,9 +15,11 @@ from lgp_addin.importing.rates import holds_rates
 from lgp_addin.importing.statements import headed_sections
 from lgp_addin.reading.cells.dates import parse_date
 from lgp_addin.reading.cells.fields import PRICES, field_of, is_date_header
+from lgp_addin.reading.cells.headers import word
 from lgp_addin.reading.cells.numbers import read_numbers
 from lgp_addin.reading.cells.spelling import is_number
 from lgp_addin.reading.cells.table import CellTable
+from lgp_addin.reading.cells.vocabulary import DIVIDEND_AMOUNTS, POSITION_FIELDS
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.calendars import find_calendar
 from lgp_addin.reading.history.dividends import lists_dividends
@@ -47,9 +49,12 @@ def sort_files(paths: Sequence[Path]) -> dict[str, list[Path]]:
             titles = [
                 t.addresses.sheet.rpartition("]")[2] if several else stem_of(path) for t in tables
             ]
-            kinds = set(map(_kind, tables, titles))
+            named = set(map(str.casefold, titles))
+            # In a workbook of LGP's, goals and results are no data, though trades look like some.
+            ours = {"assets", "goals"} <= named
+            kinds = named & set(KINDS) if ours else set(map(_kind, tables, titles))
             # Beside a history or positions, a sheet of other words is the vendor's cover page.
-            if len(kinds) > 1 and "assets" not in map(str.casefold, titles):
+            if len(kinds) > 1 and "assets" not in named:
                 kinds.discard("assets")
             for kind in kinds:
                 found[kind].append(path)
@@ -58,6 +63,8 @@ def sort_files(paths: Sequence[Path]) -> dict[str, list[Path]]:
 
 
 def _kind(table: CellTable, title: str) -> str:
+    if _lists_payments(table.rows(slice(_SAMPLE))):
+        return "dividends"
     if _lists_positions(table):
         return "positions"
     sample = table.rows(slice(_SAMPLE))
@@ -81,6 +88,17 @@ def _kind(table: CellTable, title: str) -> str:
     if not named and fields & {"dividend", "split"} and known:
         return "dividends" if "dividend" in fields else "prices"
     return named or ("prices" if holds_prices(sample) or _is_all_high(sample) else "returns")
+
+
+def _lists_payments(table: CellTable) -> bool:
+    """Asset, Date, Amount: with no quantity or price beside it, the amount is no holding."""
+    labels, amounts = table.row_labels(header_row(table)), set(DIVIDEND_AMOUNTS) - {"value"}
+    others = [label for label in labels if word(label) not in amounts]
+    roles = {POSITION_FIELDS.get(word(label), ("",))[0] for label in others}
+    fields = set(map(field_of, others))
+    headed = len(others) < len(labels) and "asset" in fields and any(map(is_date_header, others))
+    valued = roles & {"shares", "price", "value"} or fields & set(PRICES)
+    return headed and not valued and not _has_many_figures(table)
 
 
 def _is_all_high(table: CellTable) -> bool:

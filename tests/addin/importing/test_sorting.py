@@ -6,7 +6,7 @@ import pytest
 
 from lgp_addin.importing.sorting import sort_files
 from tests.addin.books import write_book
-from tests.addin.updating.cases import DAYS, OAK, table, write_csv
+from tests.addin.updating.cases import DAYS, OAK, client, lgp, table, write_csv
 
 FUNDS = [
     ["Fund", "Launched", "Dividend", "Fee"],
@@ -32,6 +32,10 @@ def kinds(path):
         ("a", table(Oak=[0.01, -0.02] * 6), "returns"),
         ("Q4 returns", table(slice(2), Oak=[3.1, 4.2] * 6), "returns"),
         ("a", PAID, "dividends"),
+        ("a", [["Asset", "Date", "Amount"], *PAID[1:]], "dividends"),
+        ("a", [["Symbol", "Date", "Quantity", "Amount"], ["Oak", DAYS[0], 2, 240]], "positions"),
+        ("a", [["Asset", "Date", "Amount", "Remark"], *(["Oak", day, 1, "ok"] for day in DAYS)],
+         "dividends"),
         ("a", table(Dividends=[0.2] * 12), "dividends"),
         ("a", FUNDS, "assets"),
         ("a", [["Symbol", "Quantity"], ["Oak", 10], ["Elm", 5]], "positions"),
@@ -58,3 +62,11 @@ def test_real_exports_are_told_without_their_names(tmp_path, data):
     }
     found = {path: kinds(shutil.copy(path, tmp_path / f"a{path.suffix}")) for path in expected}
     assert found == {path: {kind} for path, kind in expected.items()}
+
+
+def test_neither_a_solved_workbook_nor_its_orders_pass_for_positions(tmp_path, capsys):
+    book = client(tmp_path, Goals=[["Objective", "Type", "Goal"], ["Fee", "at most", 0.002]])
+    assert lgp("solve", book, "--in-place") == lgp("trades", book) == 0
+    assert kinds(book) == {"assets", "prices"}
+    (kind,) = kinds(orders := tmp_path / "client-orders.csv")
+    assert lgp("update", book, f"--{kind}", orders) == 2
