@@ -47,7 +47,10 @@ def ends(problem: Problem, objective: str) -> tuple[End, End]:
 def extreme(problem: Problem, held: Sequence[Stage], measure: Measure, side: int) -> End:
     if isinstance(measure, MeanRisk):
         if side != measure.side:
-            return End(*worst(measure, lambda *way: _furthest(problem, held, *way)[0]))
+            mandate = problem.model.mandate
+            cut = held or mandate.counts_holdings or any(c.is_on_flows for c in mandate.constraints)
+            polytope = None if cut else limited(mandate).polytope
+            return End(*worst(measure, lambda *way: _furthest(problem, held, *way)[0], polytope))
     elif side == 1 and not isinstance(measure, Average | Flow):
         # Only a variance can be a stage that is maximised, as a region with caps on it needs.
         covariance = problem.model.data.covariance

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -17,6 +18,18 @@ _STARTS = 6
 MOST_TIES = 24  # equally good corners that later levels choose among
 
 
+class Convex(Protocol):
+    """A convex function of the weights, such as a risk."""
+
+    @property
+    def size(self) -> float: ...
+    @property
+    def of_assets(self) -> Floats: ...
+    def value(self, weights: Floats) -> float: ...
+    def values(self, portfolios: Floats) -> Floats: ...
+    def slope(self, weights: Floats) -> Floats: ...
+
+
 @dataclass(frozen=True)
 class Peak:
     """The best points found, their risk, and a risk that no point of the polytope exceeds."""
@@ -26,7 +39,7 @@ class Peak:
     bound: float
 
 
-def climb(polytope: Polytope, risk: Quadratic | Piecewise, slope: Floats) -> tuple[Floats, float]:
+def climb(polytope: Polytope, risk: Convex, slope: Floats) -> tuple[Floats, float]:
     """Go to the vertex that is furthest along the slope, until its own slope leads no higher."""
     best, height = polytope.lower, -math.inf
     while True:
@@ -37,9 +50,7 @@ def climb(polytope: Polytope, risk: Quadratic | Piecewise, slope: Floats) -> tup
         best, height, slope = point, value, risk.slope(point[: polytope.assets])
 
 
-def riskiest(
-    polytope: Polytope, risk: Quadratic | Piecewise, effort: int, enough: float = math.inf
-) -> Peak:
+def riskiest(polytope: Polytope, risk: Convex, effort: int, enough: float = math.inf) -> Peak:
     """Find the greatest risk, or stop at one above `enough`. `effort` is in edges to visit."""
     count, close = polytope.assets, TIE * risk.size
     if isinstance(risk, Quadratic) and risk.root:

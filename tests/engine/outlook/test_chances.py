@@ -245,3 +245,27 @@ def test_a_plan_that_makes_no_sense_is_refused(goal, changes, text, subject):
     with pytest.raises(InputError, match=text) as refusal:
         two_assets(Goal("Chance of Living", "at least", goal), **changes)
     assert refusal.value.subjects[0] == subject
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_worst_of_a_range_is_that_of_the_worst_vertex(seed):
+    rng, names = np.random.default_rng(seed), list("ABCDEFG")
+    risks, shared = rng.uniform(0.02, 0.25, 7), rng.uniform(0, 0.95, (7, 1))
+    correlation = shared @ shared.T + np.diag(1 - shared[:, 0] ** 2)
+    problem = Problem(
+        pd.DataFrame({"Expected return": 0.025 + risks * rng.uniform(0.2, 0.35, 7)}, names),
+        [
+            Goal("Chance of Living", "maximise"),
+            Goal("Value at risk", "minimise"),
+            Goal("Sharpe ratio", "maximise"),
+        ],
+        pd.DataFrame(correlation * np.outer(risks, risks), names, names),
+        max_weight=0.25,
+        capital=1e6,
+        plan=[LIVING],
+    )
+    vertices = [np.isin(names, four) / 4 for four in combinations(names, 4)]
+    values = pd.DataFrame(map(problem.evaluate, vertices)) * [1, -1, 1]
+    found = attainable_ranges(problem)
+    assert (found["Worst"] * [1, -1, 1]).tolist() == approx(values.min().tolist(), abs=2e-4)
+    assert (found["Bound"] * [1, -1, 1] <= values.min() + 2e-4).all()
