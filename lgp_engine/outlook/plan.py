@@ -112,6 +112,9 @@ def _doubts(payment: Payment, row: int, this_year: int) -> list[Note]:
     elif years.start >= 60 and payment.start < FIRST_CALENDAR_YEAR:
         text = f"{name} starts {payment.start} years from now. From is not an age."
         notes.append(Note(text, True, cell))
+    if 0 < payment.amount < 1:
+        text = f"The Amount of {name} is {payment.amount:g}. It is money, not a share of Capital."
+        notes.append(Note(text, True, replace(cell, column="amount")))
     if abs(payment.growth or 0.0) > 0.2:
         text = f"{name} grows by {payment.growth:.0%} a year. Did you mean {payment.growth:g}%?"
         notes.append(Note(text, True, replace(cell, column="growth")))

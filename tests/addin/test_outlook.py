@@ -143,6 +143,17 @@ def test_a_fault_names_its_cell(tmp_path, changes, fault):
     assert re.match(fault, str(found))
 
 
+@pytest.mark.parametrize(
+    ("header", "amount", "end", "warning"),
+    [("Until", 9, 30, ""), ("Last", 9, None, 'the column "Last"'), ("To", "4%", 30, "not a share")],
+)
+def test_a_plan_is_never_quietly_read_as_a_smaller_one(tmp_path, header, amount, end, warning):
+    plan = [[*PLAN[:4], header], ["Living", "spend", amount, 1, 30]]
+    inputs = read_inputs(FileHost(write_book(tmp_path / "book.xlsx", PLANNED | {"Plan": plan})))
+    assert inputs.problem.plan[0].end == end
+    assert [warning in note.text for note in inputs.notes if note.warning] == [True] * bool(warning)
+
+
 def test_an_analysts_own_ranges_of_those_names_are_passed_over(tmp_path):
     own = {name: [["Step", "Owner"], ["Call", "Ann"]] for name in ("Plan", "Views", "Stress")}
     inputs = read_inputs(FileHost(write_book(tmp_path / "book.xlsx", SMALL | own)))

@@ -15,10 +15,18 @@ from lgp_addin.reading.cells.table import DATE, TEXT, shown, table_of
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.spreadsheet.grid import Grid
 from lgp_engine import InputError, Payment, Shock, View
+from lgp_engine.labels import listed
 
 MOST_ROWS = 500
 _TYPES = dict.fromkeys(("spend", "spending", "withdraw", "withdrawal", "expense"), "spend")
 _TYPES |= dict.fromkeys(("save", "saving", "savings", "contribution", "deposit", "income"), "save")
+
+_SPELLINGS = {
+    "To": ("until", "till", "through", "end", "toyear", "endyear", "enddate"),
+    "Growth": ("inflation", "increase", "indexation"),
+    "Rank": ("priority",),
+    "Versus": ("vs", "against"),
+}
 
 
 class _Row:
@@ -142,11 +150,24 @@ def read_outlook(grids: Mapping[str, Grid], log: Diagnostics) -> dict[str, list[
     return {part: rows for part, rows in found.items() if rows}
 
 
+def _warn_of_unread(layout: _Layout, records: Records, log: Diagnostics) -> None:
+    """A column To under another name would quietly make a yearly payment a single one."""
+    absent = [header for header in layout.fields.values() if header not in records.columns]
+    for column, label in enumerate(records.header.row_labels(0)):
+        unread = column not in records.columns.values() and records.body.kinds[:, column].any()
+        if absent and unread and not word(label).startswith(("note", "comment", "descr", "remark")):
+            log.warn(
+                f'{layout.name} has no use for the column "{label}", and lacks {listed(absent)}. '
+                "If that is what it holds, rename it.",
+                records.header.place(0, column),
+            )
+
+
 def _read(layout: _Layout, grid: Grid | None, log: Diagnostics) -> list[Any]:
     table = table_of(grid, log)
     if table is None:
         return []
-    columns = dict.fromkeys(layout.fields.values(), ())
+    columns = {header: _SPELLINGS.get(header, ()) for header in layout.fields.values()}
     records = read_records(table, columns, layout.required, log)
     if records is None:
         return []
@@ -154,6 +175,7 @@ def _read(layout: _Layout, grid: Grid | None, log: Diagnostics) -> list[Any]:
         text = f"{layout.name} has {records.body.height:,} rows, and the most is {MOST_ROWS}."
         log.refuse(text, records.header.place())
         return []
+    _warn_of_unread(layout, records, log)
     log.locate(layout.name, lambda subject: records.locate(subject, layout.fields))
     rows = []
     for at in range(records.body.height):
