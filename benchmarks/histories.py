@@ -153,12 +153,12 @@ def least_rows() -> None:
 
 
 def periods_rows() -> None:
-    print("| Risk beside volatility | Assets | 756 periods | 7,560 periods | Ratio |")
+    print("| The least of | Assets | 750 periods | 7,500 periods | Ratio |")
     for risk in RISKS:
         for n in (50, 500):
             short, long = (
-                median(seconds(partial(lgp, five_levels(n, periods, risk, s))) for s in range(3))
-                for periods in (THREE_YEARS, 10 * THREE_YEARS)
+                median(seconds(partial(lgp, least_risk(n, t, "factor", risk, s))) for s in range(3))
+                for t in (750, 7500)
             )
             cells = f"{1000 * short:.0f} ms | {1000 * long:.0f} ms | {long / short:.1f}"
             print(f"| {risk} | {n} | {cells} |", flush=True)
