@@ -13,6 +13,7 @@ from lgp_engine.flows import Flow
 from lgp_engine.problem import Problem
 from lgp_engine.tolerances import FINAL, VISIBLE, leeway
 from lgp_engine.trades.lots import Account, whole_lots
+from lgp_engine.trades.shared_costs import within_household_limits
 from lgp_engine.trades.small_orders import without_small_orders
 from lgp_engine.trades.tax_lots import LotChoice
 
@@ -108,6 +109,13 @@ class _Rounder:
         sales = (-self.planned).clip(min=0)
         share = sales / np.maximum(sales.sum(axis=0), 1e-300)
         self.ideal = self.planned - share * self.capped * np.asarray(target) * costs
+        if costs:
+            shares = self.ideal / prices
+            paid = [
+                _affordable(self._account(at, shares), own) for at, own in enumerate(self.ideal)
+            ]
+            terms = np.array(paid), self.sellable * prices * sizes, self.closing, rates
+            self.ideal = within_household_limits(problem, np.asarray(target), *terms)
 
     def orders(self, cautious: bool) -> AccountOrders:
         """Round each account in turn. If `cautious`, sales are rounded to fewer shares first."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lgp_engine.arrays import Flags, Floats, Indices
+from lgp_engine.data.assets import AssetTable
 from lgp_engine.measures import Average
 from lgp_engine.problem import Problem
 from lgp_engine.risk.turnover import Turnover
@@ -115,6 +116,11 @@ class Rounding:
         return np.array(solution.col_value) if solution.value_valid else None
 
 
+def needs_no_order(assets: AssetTable) -> Flags:
+    """Tell which assets are cash without a price: it moves by itself, to the cent, at no cost."""
+    return assets.cash & np.isnan(assets.optional("Price"))
+
+
 def ideal_amounts(problem: Problem, account: Account, target: Floats) -> Floats:
     """Return the amounts to trade if shares could be split, with their own costs paid.
 
@@ -127,18 +133,30 @@ def ideal_amounts(problem: Problem, account: Account, target: Floats) -> Floats:
         return np.zeros(len(target))
     stays &= target <= problem.model.mandate.upper * (1 - 2 * account.rate.max()) + SAME_WEIGHT
 
-    def amounts(worth: float) -> Floats:
-        most = account.sellable * account.lot
-        wanted = np.where(account.closing, -most, np.maximum(target * worth - account.held, -most))
-        return np.where(stays, 0.0, wanted)
+    most = account.sellable * account.lot
+
+    def amounts(worth: float, least: "Floats | float" = 0.0) -> Floats:
+        wanted = np.maximum(np.maximum(target * worth, least) - account.held, -most)
+        return np.where(stays, 0.0, np.where(account.closing, -most, wanted))
+
+    def affordable(least: "Floats | float") -> Floats:
+        low, high = 0.0, account.capital
+        for _ in range(60):
+            middle = (low + high) / 2
+            paid = account.cash_after(amounts(middle, least)) >= 0
+            low, high = (middle, high) if paid else (low, middle)
+        return amounts(low, least)
 
     if account.cash_after(amounts(0.0)) < 0:  # the others cannot raise the withdrawal alone
         stays[:] = False
-    low, high = 0.0, account.capital
-    for _ in range(60):
-        middle = (low + high) / 2
-        low, high = (middle, high) if account.cash_after(amounts(middle)) >= 0 else (low, middle)
-    return amounts(low)
+    ideal, mandate = affordable(0.0), problem.model.mandate
+    # Those that are traded pay for those that stay too, which must not take one below its floor.
+    floor = np.minimum(np.maximum(mandate.lower, mandate.min_position), target)
+    least = floor * account.worth_after(ideal)
+    below = (account.held + ideal < least - SAME_WEIGHT * account.capital) & ~stays
+    return (
+        affordable(least) if below.any() and account.cash_after(amounts(0, least)) >= 0 else ideal
+    )
 
 
 def within_limits(problem: Problem, account: Account, ideal: Floats) -> Floats:

@@ -18,7 +18,8 @@ from lgp_engine.risk.turnover import Turnover
 from lgp_engine.solver.household.given import with_flows
 from lgp_engine.tolerances import VISIBLE
 from lgp_engine.trades.accounts import AccountOrders, account_orders, accounts_table
-from lgp_engine.trades.lots import Account, ideal_amounts, whole_lots, within_limits
+from lgp_engine.trades.lots import Account, ideal_amounts, needs_no_order, whole_lots, within_limits
+from lgp_engine.trades.plan_costs import plan_cost
 from lgp_engine.trades.small_orders import without_small_orders
 from lgp_engine.trades.tax_lots import lots_table, tax_notes, taxes_of
 
@@ -89,8 +90,7 @@ def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
     if capital is None or lacking(problem):
         return None
     prices, sizes = assets.prices(), assets.optional("Lot")
-    # Cash without a price is no order: it moves by itself, to the cent and at no cost.
-    money = assets.cash & np.isnan(assets.optional("Price"))
+    money = needs_no_order(assets)
     sizes = np.where(np.isnan(sizes), np.where(money, 0.01, 1.0), sizes)
     target = problem.model.in_order(weights)
     if not (target.min() >= 0 and abs(cash_left(target)) < VISIBLE):
@@ -134,12 +134,12 @@ def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
         *_dropped_orders(totals.index[dropped]),
         *_rounding_notes(totals[~dropped], cash / capital, cause),
         *_broken_limits(problem, reached, turnover, cause),
-        *_lost_goals(problem, objectives, cause),
+        *_lost_goals(problem, objectives, f"trading costs and {cause}" if costs.any() else cause),
     ]
     figures = capital, float(costs.sum()), cash, objectives.rename_axis("Objective")
     trades = Trades(totals[involved], *figures, tuple(notes), out and out + short)
     if household is None or placed.choice is None:
-        return trades
+        return _with_plan_cost(problem, weights, trades)
     targets = (household.held + placed.planned).clip(min=0) / invested
     tables = [
         _table(assets, shares, owned, own, *terms).assign(Account=name)[(owned > 0) | (own > 0)]
@@ -148,7 +148,7 @@ def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
         )
     ]
     lots = lots_table(household, placed.choice.sold(placed.shares))
-    return replace(
+    trades = replace(
         trades,
         table=pd.concat(tables),
         notes=(*notes, *tax_notes(household, lots)),
@@ -156,6 +156,12 @@ def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
         lots=lots,
         taxes=taxes_of(problem.model.data, lots, flows),
     )
+    return _with_plan_cost(problem, weights, trades)
+
+
+def _with_plan_cost(problem: Problem, weights: pd.Series, trades: Trades) -> Trades:
+    found = plan_cost(problem, weights, trades.cost, trades.taxes)
+    return replace(trades, notes=(*trades.notes, found.note)) if found else trades
 
 
 def _one_account(

@@ -4,7 +4,7 @@ import numpy as np
 
 from lgp_engine.arrays import Floats
 from lgp_engine.problem import Problem
-from lgp_engine.trades.lots import Account, Rounding
+from lgp_engine.trades.lots import Account, Rounding, needs_no_order
 
 # Dropping an order moves twice its size at most, so at this price a small one stays only to keep
 # a limit, or to move cash that no other order can.
@@ -20,6 +20,7 @@ def without_small_orders(problem: Problem, account: Account, ideal: Floats, leas
     """
     sizes, side = np.abs(ideal), np.sign(ideal)
     smallest = np.ceil(least / account.lot - 1e-9) * account.lot  # so that rounding stays above it
+    smallest[needs_no_order(problem.model.data.assets)] = 0.0
     open_ = account.by_name((sizes > 0) & ~account.closing)
     if not (sizes < smallest)[open_].any():
         return ideal
