@@ -162,6 +162,12 @@ def backtest(
     paths = {name: np.concatenate(account.growth) for name, account in accounts.items()}
     growth = pd.DataFrame(paths, table.loc[dates[0] :].index)
     when = pd.DatetimeIndex(dates, name="Date")
+    notes = [*_notes(past, when, growth, accounts, months, unproved, options), *left_out]
+    if problem.model.data.household is not None:
+        text = "The test takes the household as one account that pays no tax and may buy any asset."
+        notes.append(Note(text, True, Subject("holdings")))
+    if problem.plan or problem.withdrawal:
+        notes.append(Note("No withdrawal and no payment of a plan is made in the test."))
     return Backtest(
         growth,
         _summary(growth, accounts),
@@ -170,7 +176,7 @@ def backtest(
             name: pd.DataFrame(np.array(a.weights), when, table.columns)
             for name, a in accounts.items()
         },
-        (*_notes(past, when, growth, accounts, months, unproved, options), *left_out),
+        tuple(notes),
     )
 
 
@@ -327,7 +333,9 @@ def _notes(
         yield Note(text, warning=True)
     if history.prices is not None and history.dividends is None and not history.adjusted:
         yield Note("There are no dividends, so growth leaves them out.", True, Subject("prices"))
-    yield from (note for note in history.notes if note.warning)
+    priced = past.problem.assets.index[~past.problem.model.data.assets.cash]  # cash stands still
+    moving = history.select(priced) if 0 < len(priced) < len(history.assets) else history
+    yield from (note for note in moving.notes if note.warning)
     yield from _dividend_warnings(past, dates[0])
     yield from _gap_warnings(history, dates[0])
     for name, account in accounts.items():

@@ -1,7 +1,8 @@
-"""Spare room, and goals to maximise or minimise, against hand calculations and scipy's HiGHS."""
+"""Spare room, and goals to maximise or minimise, against hand calculations and other solvers."""
 
 from dataclasses import replace
 
+import cvxpy as cp
 import numpy as np
 import pandas as pd
 import pytest
@@ -109,6 +110,35 @@ def test_under_goals_the_figures_are_a_textbook_models_and_nothing_dominates_the
         book.hold(cost, least)
         rival.hold(cost, cost @ ours)
     assert rival.least(sum(rival.costs)) >= sum(rival.costs) @ ours - 1e-7
+
+
+@pytest.mark.parametrize("rule", ["Fewest trades", "Goals"])
+@pytest.mark.parametrize("seed", range(12))
+def test_with_a_goal_for_volatility_each_rule_agrees_with_cvxpy(seed, rule):
+    problem, rng = seeded(seed, rule), np.random.default_rng(seed)
+    assets, root = problem.assets, np.linalg.cholesky(problem.covariance.to_numpy())
+    w = cp.Variable(len(assets), nonneg=True)
+    held = assets["Current"].to_numpy() / (problem.capital - (problem.withdrawal or 0))
+    kept = [cp.sum(w) == 1, w <= 0.5]
+
+    def least(cost):
+        return cp.Problem(cp.Minimize(cost), kept).solve(cp.CLARABEL)
+
+    # Each goal is a cost and what is enough of it: a little above its best after the earlier.
+    costs = {"Volatility": cp.norm(root.T @ w), "Yield": -assets["Yield"].to_numpy() @ w}
+    costs["Fee"] = assets["Fee"].to_numpy() @ w
+    goals, order = [], rng.permutation(list(costs)).tolist()
+    for priority, name in enumerate(order, 1):
+        enough = least(costs[name]) + rng.uniform(0.003, 0.02)
+        kept.append(costs[name] <= enough)
+        goals.append(Goal(name, "at least" if enough < 0 else "at most", abs(enough), priority))
+    ours = solve(problem.with_goals(goals)).weights.to_numpy()
+    for cost in [costs[name] for name in order] if rule == "Goals" else [cp.sum(cp.pos(w - held))]:
+        best = least(cost)
+        w.value = ours.clip(min=0)
+        assert all(each.violation().max() < 1e-6 for each in kept)
+        assert cost.value == pytest.approx(best, abs=1e-6 if len(kept) == 5 else 2e-4)
+        kept.append(cost <= max(best, cost.value) + 1e-7)
 
 
 @pytest.mark.parametrize("rule", ["Fewest trades", "Goals"])

@@ -14,10 +14,14 @@ from lgp_engine import analysis
 from lgp_engine.outlook.forecast import EXPECTED_RETURN
 from lgp_engine.outlook.plan import plan_notes
 
+# These need a household's holdings, which a forecast neither takes nor depends on.
+_ABOUT_HOLDINGS = ("withdrawal", "withdrawal_from", "max_turnover")
+
 
 def forecast(given: Given) -> Answer:
     goals: list[list[Cell]] = [["Objective", "Type", "Goal"], [EXPECTED_RETURN, "maximise", None]]
-    inputs = read_grids({**given, "Goals": Grid("Goals", goals, "[risk]", 0, 1)}, ordered=False)
+    grids = {**given, "Goals": Grid("Goals", goals, "[risk]", 0, 1)}
+    inputs = read_grids(grids, ordered=False, unset=_ABOUT_HOLDINGS)
     with inputs.located():
         found = analysis.forecast(inputs.problem)
     rows = [[name, *figures] for name, *figures in found.table.itertuples()]

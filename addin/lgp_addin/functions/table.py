@@ -365,7 +365,7 @@ def _variants(given: Given) -> Answer:
 _function(
     "LGP_FORECAST",
     "Each asset's expected return for a year, by the setting Expected returns and any views.",
-    [MODEL[0], MODEL[2], VIEWS, SETTINGS, DIVIDENDS],
+    [MODEL[0], MODEL[2], VIEWS, SETTINGS, DIVIDENDS, RATES],
     "`Asset`, `Expected return`, and the `Prior` before the views.",
     "Assets, Covariance, Views, Settings",
 )(outlook.forecast)

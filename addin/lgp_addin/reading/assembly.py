@@ -14,6 +14,7 @@ from lgp_addin.reading.settings import Settings
 from lgp_engine import ExchangeRates, Goal, Limit, Problem
 from lgp_engine.errors import InfeasibleError, InputError, Subject
 from lgp_engine.judgments import require_consistent, weigh
+from lgp_engine.labels import label_key
 from lgp_engine.risk import built_in
 
 _PROBE = "\x00"  # a column that no workbook can have, for a goal that cannot be at fault
@@ -65,7 +66,8 @@ def find_more_faults(
     probe = [Goal(_PROBE, "at least", 0.0)]
     assets, trial = parts.assets.assign(**{_PROBE: 0.0}), Diagnostics(locators=log.locators)
     with trial.catching():
-        ProblemData(assets[[_PROBE]], (), parts.risk_data, Settings()).problem(probe)
+        kept = [name for name in assets if name == _PROBE or label_key(name) == "assettype"]
+        ProblemData(assets[kept], (), parts.risk_data, Settings()).problem(probe)
     if sound and goals and not trial.faults:
         with trial.catching():
             bare = replace(parts, assets=assets, limits=(), settings=Settings(), outlook={})

@@ -22,6 +22,8 @@ from lgp_engine.errors import Subject
 from lgp_engine.labels import label_key, listed
 from lgp_engine.market import ExchangeRates, History
 
+_SHARED_SIGNS = {"$": ("AUD", "CAD", "HKD", "MXN", "NZD", "SGD"), "¥": ("CNY",)}
+
 
 def exchange_rates_in(
     grid: Grid | None, settings: Settings, log: Diagnostics
@@ -144,6 +146,24 @@ def rates_for_today(
             place,
         )
     return rates
+
+
+def require_rates(frame: pd.DataFrame, settings: Settings, log: Diagnostics) -> None:
+    """Without rates, do not let the one currency of the assets pass for another Base currency."""
+    typed = str(settings.base_currency or "")
+    base, codes = currency_of(currency_code(typed)), {*map(currency_of, frame["Currency"])} - {""}
+    if len(codes) != 1 or not all(len(code) == 3 for code in (base, *codes)) or base in codes:
+        return
+    code = codes.pop()
+    if code in _SHARED_SIGNS.get(typed, ()):
+        return
+    text = f"The assets are in {code} and the Base currency is {base}, but there are no rates."
+    remedy = f"Add Exchange_Rates, or set Base currency to {code}."
+    place = log.place(Subject("settings", "base_currency"))
+    if "Price" in frame:
+        log.refuse(f"{text} Their prices would be counted as {base}. {remedy}", place)
+    else:
+        log.warn(f"{text} Returns and risk are those in {code}. {remedy}", place)
 
 
 def _warn_of_blanks(

@@ -1,6 +1,6 @@
 """From grids to the engine's objects: the way that formulas, buttons and commands all take."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +17,12 @@ from lgp_addin.reading.cross_checks import (
     required_data,
     with_objectives,
 )
-from lgp_addin.reading.currencies import exchange_rates_in, in_base_currency, rates_for_today
+from lgp_addin.reading.currencies import (
+    exchange_rates_in,
+    in_base_currency,
+    rates_for_today,
+    require_rates,
+)
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.histories import history_of, history_table, read_prices
 from lgp_addin.reading.history.panels import warn_of_currencies
@@ -52,14 +57,18 @@ def read_inputs(host: Host) -> Inputs:
     return read_grids(input_grids(host))
 
 
-def read_grids(grids: Mapping[str, Grid | None], *, ordered: bool = True) -> Inputs:
+def read_grids(
+    grids: Mapping[str, Grid | None], *, ordered: bool = True, unset: Sequence[str] = ()
+) -> Inputs:
     """Read a problem from grids, by the names of their ranges.
 
-    Unless `ordered`, the goals need neither comparisons nor priorities.
+    Unless `ordered`, the goals need neither comparisons nor priorities. The fields of the settings
+    in `unset` are left blank, whatever the grid says.
     """
     log = Diagnostics()
     given = given_grids(grids, log)
     settings = settings_in(given.get("Settings"), log)
+    settings = replace(settings, **dict.fromkeys(unset))
     inputs = _read(given, settings, ordered, log)
 
     def reread(changes: Mapping[str, Any]) -> Inputs:
@@ -106,6 +115,8 @@ def _read(given: Mapping[str, Grid], settings: Settings, ordered: bool, log: Dia
     elif "Currency" in frame:
         place = assets.locate(Subject("assets", None, "Currency"))
         warn_of_currencies(frame["Currency"].dropna(), place, log)
+        if len(log.faults) == faults:  # rates that were refused are not absent
+            require_rates(frame, settings, log)
     stated = limits.limits if limits else []
     parts = ProblemData(frame, stated, risk_data, settings, rates, outlook, household)
     sound = len(log.faults) == faults

@@ -88,6 +88,13 @@ def _change(records: Records, row: int, inputs: Inputs, log: Diagnostics) -> _Ch
             records.place(row, "Change"),
         )
         return None
+    if setting and setting.field == "base_currency":
+        log.refuse(
+            "A variant cannot change Base currency, since Capital, Withdrawal and the goals in "
+            "money are typed in it. Try another currency in a copy of the workbook.",
+            records.place(row, "Change"),
+        )
+        return None
     if not records.filled(row, "Value"):
         log.refuse(f'The value for {name} is blank. Type one, or "none" to do without it.', place)
         return None

@@ -49,10 +49,16 @@ def publish(
 
     # The formula would say so too, but only once a spreadsheet recalculates it.
     if names.get(DIGEST) and _first_cell(host, DIGEST) != kept.digest:
-        for place in ours.values():
-            if place.sheet not in {*redrawn, hidden.name} and place.row == STAMP.top:
-                host.write(Place(place.sheet, place.row + 1, place.column), CHANGED)
+        drawn = {*redrawn, hidden.name}
+        mark_out_of_date(host, [place for place in ours.values() if place.sheet not in drawn])
     host.draw([*sheets, hidden])
+
+
+def mark_out_of_date(host: Host, marks: Iterable[Place]) -> None:
+    """Say so on those of `own_sheets` that hold results, in the place of their formula."""
+    for place in marks:
+        if place.row == STAMP.top:
+            host.write(Place(place.sheet, place.row + 1, place.column), CHANGED)
 
 
 def _linked(document: Document, documents: Sequence[Document]) -> Document:

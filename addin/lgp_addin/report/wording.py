@@ -7,6 +7,7 @@ from lgp_addin.reading import Inputs
 from lgp_addin.report.document import Entry, Paragraph
 from lgp_addin.report.formats import apart, chance_format, objective_format, prefixed
 from lgp_engine import Goal, History, Note, Objective, Problem
+from lgp_engine.analysis.composition import held_today
 from lgp_engine.labels import label_key, listed
 from lgp_engine.market.performance import PRICE_RETURNS
 from lgp_engine.outlook.plan import Chance
@@ -15,11 +16,24 @@ GOAL_SETS = {"mine": "your goals", "revised": "revised goals"}
 YEARS = re.compile(r"(?<![\d.])(\d{1,2})[ _-]?(?:years?|yrs?|y)(?![a-z])", re.IGNORECASE)
 
 
+def after_withdrawal(problem: Problem) -> list[str]:
+    """Return the objectives whose figure Now is not today's, since a withdrawal comes first."""
+    if not problem.withdrawal or held_today(problem) is None:
+        return []
+    needs = {name: problem.describe(name).needs for name in problem.objectives}
+    return [name for name, own in needs.items() if "money" in own or "plan" in own]
+
+
 def meanings(inputs: Inputs) -> Paragraph:
     """Say what the objectives that came from the history measure."""
     history, with_goals = inputs.history, set(map(label_key, inputs.problem.objectives))
     used = [name for name in inputs.computed if label_key(name) in with_goals]
     said = [_meaning(inputs.problem.describe(name), history) for name in used] if history else []
+    if lessened := after_withdrawal(inputs.problem):
+        said.append(
+            f"For {listed(lessened)}, Now is today's mix with the {inputs.problem.invested:,.0f} "
+            "that the withdrawal leaves."
+        )
     if averaged := [
         name for name in inputs.problem.objectives if is_averaged(inputs.problem, name)
     ]:

@@ -11,6 +11,7 @@ from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.ranges.assets import header_row
 from lgp_addin.reading.ranges.goals import read_goals
 from lgp_addin.report.formats import counted
+from lgp_addin.report.publish import mark_out_of_date, own_sheets
 from lgp_addin.spreadsheet.grid import Area, Grid, Place
 from lgp_addin.spreadsheet.host import Host
 from lgp_addin.spreadsheet.sheets import Formula, Value
@@ -58,6 +59,8 @@ def add_table(host: Host, name: str) -> AddedTable:
                 added, message=f"{added.message} Its settings are at the end of Settings."
             )
     drafts.apply()
+    if not own:  # the results' own formulas watch only the ranges that there were
+        mark_out_of_date(host, own_sheets(host, drafts.grids.values()).values())
     return added
 
 

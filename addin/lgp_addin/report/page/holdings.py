@@ -46,7 +46,8 @@ def side_by_side(case: Case) -> Document:
     if not large.all():
         lines.append((f"{(~large).sum():,} smaller holdings", None, shares[~large].sum()))
     if (cash := 1 - shares.sum()).max() > VISIBLE:
-        lines.append(("Cash", None, cash.where(cash > VISIBLE, 0.0)))
+        idle = "Not invested" if case.problem.model.data.assets.cash.any() else "Cash"
+        lines.append((idle, None, cash.where(cash > VISIBLE, 0.0)))
     in_money = case.problem.worth is not None
     columns = [Column("Holding"), Column("What it is", prose=True)]
     for name in shares:

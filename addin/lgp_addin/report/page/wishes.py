@@ -17,7 +17,7 @@ from lgp_addin.report.page.words import (
     name_of,
     wish,
 )
-from lgp_addin.report.wording import marked, ticked
+from lgp_addin.report.wording import after_withdrawal, marked, ticked
 from lgp_engine import Goal, Problem
 from lgp_engine.analysis import Concession, Miss
 from lgp_engine.problem.cautions import together
@@ -49,6 +49,9 @@ def asked_for(case: Case) -> Document:
         first = listed(f"“{name_of(problem, name)}”" for name in together(problem))
         text += f"Among balanced goals, though, we put {first} first. "
     text += "A tick (✓) marks what is as you asked."
+    if lessened := listed(f"“{name_of(problem, name)}”" for name in after_withdrawal(problem)):
+        left = case.money(case.sums["Proposed"])
+        text += f" For {lessened}, Now is today's mix with the {left} left after your withdrawal."
     parts: list[Part] = [Paragraph(text), Table(columns, rows), *history_is_history(case)]
     limits = sorted(_limits(case), key=lambda row: row[1].tone == "good")
     parts.append(Table([Column("Limit", prose=True), *sides], limits[:_MOST_LIMITS]))

@@ -17,6 +17,7 @@ from lgp_addin.report.document import (
 )
 from lgp_addin.report.formats import PERCENT, SHARE, dashed, show
 from lgp_engine import Problem, analysis
+from lgp_engine.analysis.composition import NOT_STATED
 
 _CHARTED = 12
 _RISK = (
@@ -31,8 +32,10 @@ def composition(problem: Problem, weights: pd.Series) -> Document | None:
     lead: list[str] = []
     parts: list[Part] = []
     if len(groups):
-        column, group, weight, _ = groups.iloc[0]
-        lead.append(f"The largest {column} is {group}, with {show(weight, SHARE)} of the money.")
+        largest = groups.drop_duplicates("Column")
+        for _, column, group, weight, _ in largest[largest["Group"] != NOT_STATED][:1].itertuples():
+            share = show(weight, SHARE)
+            lead.append(f"The largest {column} is {group}, with {share} of the money.")
         parts += [Heading("By group"), *group_plots(groups), _groups(groups)]
     if problem.covariance is not None:
         shares = analysis.risk_shares(problem, weights)
