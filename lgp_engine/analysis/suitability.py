@@ -49,7 +49,10 @@ def share_sold(problem: Problem, weights: "pd.Series | Floats") -> float:
     if today is None:
         return 0.0
     kept = 1 - (problem.withdrawal or 0.0) / (problem.worth or 1.0)
-    sold = float((today - kept * problem.model.in_order(weights)).clip(min=0).sum())
+    weights, household = problem.model.in_order(weights), problem.model.data.household
+    sold = float((today - kept * weights).clip(min=0).sum())
+    if household and (amounts := household.flows.behind(weights)) is not None:
+        sold = kept * float(amounts[: household.flows.sales].sum())  # in all accounts
     return max(sold - (1 - kept), 0.0)
 
 
