@@ -16,7 +16,7 @@ from lgp_engine.problem import Problem
 from lgp_engine.problem.limits import MaxTurnover
 from lgp_engine.risk.turnover import Turnover
 from lgp_engine.solver.household.given import with_flows
-from lgp_engine.tolerances import VISIBLE
+from lgp_engine.tolerances import FINAL, VISIBLE
 from lgp_engine.trades.accounts import AccountOrders, account_orders, accounts_table
 from lgp_engine.trades.lots import Account, ideal_amounts, needs_no_order, whole_lots, within_limits
 from lgp_engine.trades.plan_costs import plan_cost
@@ -140,7 +140,8 @@ def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
     trades = Trades(totals[involved], *figures, tuple(notes), out and out + short)
     if household is None or placed.choice is None:
         return _with_plan_cost(problem, weights, trades)
-    targets = (household.held + placed.planned).clip(min=0) / invested
+    targets = (household.held + placed.planned) / invested
+    targets *= targets > FINAL
     tables = [
         _table(assets, shares, owned, own, *terms).assign(Account=name)[(owned > 0) | (own > 0)]
         for name, shares, owned, own in zip(
@@ -151,7 +152,7 @@ def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
     trades = replace(
         trades,
         table=pd.concat(tables),
-        notes=(*notes, *tax_notes(household, lots)),
+        notes=(*notes, *tax_notes(household, lots, placed.shares)),
         accounts=accounts_table(household, amounts, costs),
         lots=lots,
         taxes=taxes_of(problem.model.data, lots, flows),

@@ -116,8 +116,8 @@ def taxes_of(data: Dataset, lots: pd.DataFrame, amounts: Floats) -> pd.Series:
     return pd.Series(found)
 
 
-def tax_notes(household: Household, lots: pd.DataFrame) -> list[Note]:
-    """Say what the estimates rest on, and what the analyst must see to after these sales."""
+def tax_notes(household: Household, lots: pd.DataFrame, shares: Floats) -> list[Note]:
+    """Say what the estimates rest on, and what the analyst must see to after these orders."""
     rules, notes = household.rules, []
     if not household.accounts.taxable.any():
         return []
@@ -134,6 +134,15 @@ def tax_notes(household: Household, lots: pd.DataFrame) -> list[Note]:
             "is sold is not judged."
         )
         notes.append(Note(text, subject=Subject("settings", "harvest_losses")))
+    bought = household.assets.frame.index[shares.max(axis=0) > 0]
+    if len(back := lots[(lots["Loss not counted"] > 0) & lots["Asset"].isin(bought)]):
+        names = back["Asset"].unique()
+        text = (
+            f"{listed(names)} {'is' if len(names) == 1 else 'are'} sold at a loss in one account "
+            f"and bought in another, which can forfeit a loss of "
+            f"{back['Loss not counted'].sum():,.2f}. Set Harvest losses to Yes to rule that out."
+        )
+        notes.append(Note(text, True, Subject("settings", "harvest_losses")))
     if rules.long is None and lots["Gain"].any():
         text = "There is no estimate of the tax on gains without Long-term tax and Short-term tax."
         notes.append(Note(text, True, Subject("settings", "long_term_tax")))

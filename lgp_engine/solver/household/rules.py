@@ -67,7 +67,7 @@ def breaches(flows: Flows, amounts: Floats) -> list[Breach]:
     for asset in np.flatnonzero(np.minimum(losses, bought) > TIE):
         own = flows.asset == asset
         kept, sold_off = (Fixing(np.flatnonzero(own & which)) for which in (flows.harvests, buys))
-        likely = kept if change[asset] > -TIE else sold_off
+        likely = kept if change[asset] > TIE else sold_off
         size = float(min(losses[asset], bought[asset]))
         found.append(Breach(size, (kept, sold_off), likely, flows.most))
     return sorted(found, key=lambda breach: -breach.size)
