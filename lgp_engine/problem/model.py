@@ -118,11 +118,13 @@ class Model:
                 notes += goal_doubts(goal, entry.measure, subject)
                 continue
             known = entry.measure.of_assets
-            notes += mistaken_percentage(what, goal.value, known, subject)
-            if entry.own and entry.own.unit.money and 0 < abs(goal.value) < 1:
+            if not (in_money := bool(entry.own and entry.own.unit.money)):
+                notes += mistaken_percentage(what, goal.value, known, subject)
+            elif 0 < abs(goal.value) < 1:
                 text = f"{what} is {goal.value:g}, but it is counted in money, not as a share."
                 notes.append(Note(text, True, subject))
-            if goal.tolerance > (abs(goal.value) if goal.has_figure else abs(known).max()):
+            size = abs(goal.value) if goal.has_figure else abs(known).max()
+            if goal.tolerance > size and not in_money:
                 name, cell = (
                     f"The Tolerance for {goal.objective}",
                     replace(subject, column="tolerance"),

@@ -177,3 +177,28 @@ def test_adding_a_table_marks_the_results_out_of_date(tmp_path):
     assert "Out of date" not in Results(solved).text("LGP Portfolio")
     assert main(["add", str(solved), "Limits"]) == 0
     assert "Out of date" in Results(solved).text("LGP Portfolio")
+
+
+def test_an_income_out_of_reach_is_not_taken_for_a_percentage():
+    assets = pd.DataFrame({"Yield": [0.02, 0.05]}, ["A", "B"])
+    problem = Problem(assets, [Goal("Income", "at least", 20_000)], capital=100_000)
+    assert not any("Did you mean" in note.text for note in problem.notes)
+
+
+@pytest.mark.parametrize(
+    ("objective", "column"), [("Income", "Yield"), ("Sharpe ratio", "Expected return")]
+)
+def test_an_update_says_that_the_column_behind_a_goal_stays_old(
+    tmp_path, capsys, objective, column
+):
+    header, *prices = history(["A", "B"], 4)
+    ranges = {
+        "Assets": [["Asset", column], ["A", 0.03], ["B", 0.05]],
+        "Goals": [GOALS, [objective, "maximise", None, 1]],
+        "Settings": settings(Capital=1_000),
+        "Prices": [header, *prices[:-5]],
+    }
+    pd.DataFrame(prices, columns=header).to_csv(tmp_path / "new.csv", index=False)
+    book = write_book(tmp_path / "book.xlsx", ranges)
+    assert main(["update", str(book), "--prices", str(tmp_path / "new.csv")]) == 0
+    assert f"Warning: Assets has its own figures for {column}," in "".join(capsys.readouterr())

@@ -12,7 +12,11 @@ from lgp_addin.spreadsheet.grid import Grid
 from lgp_addin.updating.assets import StoredAssets
 from lgp_addin.updating.new_data import NewData
 from lgp_engine.data.assets import is_cash
+from lgp_engine.data.columns import YIELDS
 from lgp_engine.labels import label_key, listed
+from lgp_engine.outlook.forecast import EXPECTED_RETURN
+from lgp_engine.outlook.objectives import ahead, uses_forecast
+from lgp_engine.risk import built_in
 
 _REMEDY = "To add one, type its name in Assets, and update again."
 
@@ -65,6 +69,10 @@ def typed_columns(assets: StoredAssets, grids: Mapping[str, Grid]) -> list[str]:
     goals = read_goals(grids.get("Goals"), Diagnostics())
     limits = read_limits(grids.get("Limits"), Diagnostics())
     used = [*(goals.distinct_objectives if goals else ())]
+    built = [own for name in used if (own := built_in(name) or ahead(name))]
+    if any("yields" in own.needs for own in built):
+        used += [*filter(assets.is_filled, YIELDS)][:1]
+    used += [EXPECTED_RETURN] * any(map(uses_forecast, built))
     used += [limit.column for limit in limits.limits] if limits else []
     return list(dict.fromkeys(filter(assets.is_filled, used)))
 
