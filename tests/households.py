@@ -144,7 +144,10 @@ class LotByLot:
         """Return the least miss of the last goal while the others keep theirs, in their sizes."""
         rows, most = self._inequalities(goals, misses)
         lower = np.r_[0 * self.upper if lower is None else lower, 0]
-        upper = np.r_[self.upper if upper is None else upper, 1e3]
+        upper = np.r_[
+            self.upper if upper is None else upper,
+            1e3 if self.problem.covariance is not None else 1e9,
+        ]
         spend = np.column_stack([self.spend, 0 * self.cash])
         risks = [
             (g, m)
