@@ -17,6 +17,7 @@ from lgp_engine.trades.shared_costs import within_household_limits
 from lgp_engine.trades.small_orders import without_small_orders
 from lgp_engine.trades.tax_lots import LotChoice
 
+_MOST_CUTS = 20
 _NO_ORDER = 10 * FINAL  # of the money: a smaller flow is the solver's rounding
 
 
@@ -118,14 +119,14 @@ class _Rounder:
             self.ideal = within_household_limits(problem, np.asarray(target), *terms)
 
     def orders(self, cautious: bool) -> AccountOrders:
-        """Round each account in turn. If `cautious`, sales are rounded to fewer shares first."""
-        lot, amounts = self.prices * self.sizes, self.ideal.copy()
+        """Round each account in turn. If `cautious`, sales are cut to fit the ceilings first."""
+        amounts = self.ideal
         dropped, cash = np.zeros(amounts.shape, bool), np.zeros(len(amounts))
         shares, heeded = amounts / self.prices, False
         for at in range(len(amounts)):
             account, ideal = self._account(at, shares), amounts[at]
             if cautious and self.household.accounts.taxable[at]:
-                ideal = np.where((ideal < 0) & ~self.capped, np.ceil(ideal / lot) * lot, ideal)
+                ideal = _under_ceilings(account, ideal, self.capped | account.closing)
             wanted = ideal = _affordable(account, ideal)
             if least := self.problem.min_trade:
                 wanted = without_small_orders(self.problem, account, ideal, least)
@@ -168,6 +169,22 @@ class _Rounder:
         shares = np.zeros(self.owned.shape)
         shares[at] = amounts / self.prices
         return measure.flows.by_asset(measure.rates * self.choice.flows(shares))
+
+
+def _under_ceilings(account: Account, ideal: Floats, needed: Flags) -> Floats:
+    """Round the `needed` sales up, and cut the others until no ceiling is passed."""
+    lots, selling = ideal / account.lot, (ideal < 0) & ~account.closing
+    whole = np.where(needed, np.floor(lots + 1e-9), np.ceil(lots - 1e-9))
+    ideal = np.where(selling, whole * account.lot, ideal)
+    for parts, most in account.ceilings:
+        for _ in range(_MOST_CUTS):
+            saving = (parts(ideal) - parts(ideal + account.lot)) * ((ideal < 0) & ~needed)
+            over, dearest = parts(ideal).sum() - most, int((saving / account.lot).argmax())
+            if over <= 0 or saving[dearest] <= 0:
+                break
+            cut = np.ceil(over / saving[dearest]) * account.lot[dearest]
+            ideal[dearest] = min(ideal[dearest] + cut, 0.0)
+    return ideal
 
 
 def _affordable(account: Account, ideal: Floats) -> Floats:

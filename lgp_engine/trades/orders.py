@@ -323,4 +323,5 @@ def _lost_goals(problem: Problem, objectives: pd.DataFrame, cause: str) -> list[
             lost.append(goal.objective)
     names = listed(dict.fromkeys(lost))
     text = f"The weights meet the goal for {names}, but {cause} miss it."
-    return [Note(text)] if lost else []
+    taxed = any("household" in problem.describe(name).needs for name in lost)
+    return [Note(text, warning=taxed)] if lost else []

@@ -135,6 +135,16 @@ def test_no_account_overspends_and_the_orders_keep_the_rules(rules):
             assert not lots.join(oldest, on=["Account", "Asset"]).eval("Bought > Oldest").any()
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_rounded_orders_stay_within_a_goal_for_gains(seed):
+    problem = household(seed, assets=8, lots=25, risk=False, withdrawal=None, trading_cost=0.001)
+    most = Goal("Realised gain", "at most", 0.02 * problem.invested, 1)
+    problem = problem.with_goals([most, Goal("Return", "maximise", priority=2)])
+    solution = solve(problem)
+    gain = trade_list(problem, solution.weights).lots["Gain"].sum()
+    assert gain <= most.value or not solution.deviations["Met"][0]
+
+
 def test_the_order_of_the_rows_changes_nothing():
     problem = household(5, lots=30)
     turned = replace(problem, assets=problem.assets[::-1], holdings=problem.holdings[::-1])
