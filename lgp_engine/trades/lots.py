@@ -174,7 +174,9 @@ def within_limits(problem: Problem, account: Account, ideal: Floats) -> Floats:
     sums = [
         each for each in mandate.constraints if isinstance(getattr(each, "measure", 0), Average)
     ]
-    if (value >= floor)[open_].all() and all(each.holds(value / worth) for each in sums):
+    sold = (-ideal.clip(max=0).sum() - account.withdrawal) / (worth + cost)
+    calm = all(sold <= high for each, (_, high) in mandate.bands.items() if type(each) is Turnover)
+    if calm and (value >= floor)[open_].all() and all(each.holds(value / worth) for each in sums):
         return ideal
     # Each order's variable runs from 0 to 2, and at 1 the order is as it was.
     step = np.zeros(len(ideal))

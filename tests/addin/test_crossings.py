@@ -202,3 +202,11 @@ def test_an_update_says_that_the_column_behind_a_goal_stays_old(
     book = write_book(tmp_path / "book.xlsx", ranges)
     assert main(["update", str(book), "--prices", str(tmp_path / "new.csv")]) == 0
     assert f"Warning: Assets has its own figures for {column}," in "".join(capsys.readouterr())
+
+
+def test_the_sales_that_pay_for_trading_stay_within_max_turnover():
+    columns = {"Score": [0.0, 0.5, 1.0], "Current": [70_000, 30_000, 0], "Price": 1, "Lot": 0.01}
+    assets = pd.DataFrame(columns, [*"ABC"])
+    problem = Problem(assets, [Goal("Score", "maximise")], max_turnover=0.4, trading_cost=0.01)
+    amounts = trade_list(problem, solve(problem).weights).table["Amount"]
+    assert amounts.tolist() == approx([-40_000, 0, 40_000 * 0.99 / 1.01], abs=0.02)
