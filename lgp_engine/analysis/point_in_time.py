@@ -206,7 +206,10 @@ def _as_one_account(problem: Problem) -> Problem:
                 Subject("goals", row, "objective"),
             )
     held = [name for name in problem.assets if label_key(name) in ("current", "sharesheld")]
-    assets = problem.assets.drop(columns=held).assign(Current=problem.current)
+    today = problem.model.data.current
+    assert today is not None
+    # With a debit, the holdings are more than the household is worth.
+    assets = problem.assets.drop(columns=held).assign(Current=today / max(today.sum(), 1.0))
     return replace(problem, assets=assets, capital=problem.worth, accounts=None, holdings=None)
 
 

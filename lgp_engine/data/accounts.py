@@ -24,7 +24,7 @@ _MOST_NAMED = 12  # cells, in one message
 
 @dataclass(frozen=True, eq=False)
 class Accounts:
-    """Each account's name, type and cash, in the order of their table."""
+    """Each account's name, type and cash, in the order of their table. Cash below 0 is a debit."""
 
     names: list[str]
     types: list[str]
@@ -81,15 +81,6 @@ def accounts_of(table: pd.DataFrame, notes: list[Note]) -> Accounts:
     ):
         _refuse("accounts", wrong, "Account", lambda row: text.format(names[row]))  # noqa: B023
     cash = np.nan_to_num(_numbers(table, "accounts", "Cash"))
-    _refuse(
-        "accounts",
-        cash < 0,
-        "Cash",
-        lambda row: (
-            f"The Cash of {names[row]} is {cash[row]:,.2f}. Borrowing is not modelled: "
-            "use 0 or more, and a Withdrawal to raise money."
-        ),
-    )
     types, typed = [], _column(table, "Type")
     for row, name in enumerate(names):
         cell, subject = None if typed is None else typed.iloc[row], Subject("accounts", row, "Type")

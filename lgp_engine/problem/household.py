@@ -39,9 +39,19 @@ def household_of(problem: Any, assets: AssetTable, notes: list[Note]) -> Househo
     accounts = accounts_of(problem.accounts, notes) if listing else only_account(problem.holdings)
     lots, prices = lots_of(problem.holdings, accounts, assets), assets.prices()
     _refuse_unpriced(assets, np.isin(np.arange(len(prices)), lots.asset) & ~(prices > 0))
-    _tell_of_other_holdings(assets, bool(len(lots.row)), notes)
+    totals = np.bincount(lots.asset, lots.shares * prices[lots.asset], len(prices))
+    _tell_of_other_holdings(assets, totals, notes)
     held = np.bincount(lots.account, lots.shares * prices[lots.asset], len(accounts.names))
     accounts = _with_capital(accounts, float(held.sum()), problem.capital, listing, notes)
+    for row in np.flatnonzero(held + accounts.cash < 0).tolist():
+        raise InputError(
+            f"{accounts.names[row]} has a debit of {-accounts.cash[row]:,.2f}, and its holdings of "
+            f"{held[row]:,.2f} cannot repay it. Money never moves between accounts: correct it.",
+            Subject("accounts", row, "Cash"),
+        )
+    for row in np.flatnonzero(accounts.cash < 0).tolist():
+        text = f"The sales in {accounts.names[row]} repay its debit of {-accounts.cash[row]:,.2f}."
+        notes.append(Note(text, subject=Subject("accounts", row, "Cash")))
     if not (held + accounts.cash).any():
         text = "The accounts hold nothing. Give them Cash, or list their Holdings."
         raise InputError(text, Subject("accounts" if listing else "holdings"))
@@ -92,11 +102,12 @@ def _refuse_unpriced(assets: AssetTable, unpriced: Flags) -> None:
         )
 
 
-def _tell_of_other_holdings(assets: AssetTable, has_lots: bool, notes: list[Note]) -> None:
+def _tell_of_other_holdings(assets: AssetTable, totals: np.ndarray, notes: list[Note]) -> None:
     for column in ("Current", SHARES):
-        if np.nansum(assets.optional(column)):
+        given = np.nan_to_num(assets.optional(column))
+        if given.any() and (column == SHARES or np.abs(given - totals).max() >= 0.01):
             subject = Subject("assets", None, assets.header(column))
-            if not has_lots:
+            if not totals.any():
                 text = f"{column} does not say which account holds what. Move it to Holdings."
                 raise InputError(text, subject)
             text = f"{column} is not used, since Holdings says what is held. Clear it."

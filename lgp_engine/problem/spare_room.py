@@ -64,5 +64,7 @@ def rule_in_words(problem: Problem, proved: bool) -> str:
 
 def could_stay(problem: Problem) -> bool:
     """Tell whether nothing calls for a trade, unless it is a goal to maximise or minimise."""
-    current = problem.model.data.current
+    current, household = problem.model.data.current, problem.model.data.household
+    if household and household.flows.spare.any():  # one account's debit can hide another's cash
+        return False
     return current is not None and not problem.withdrawal and problem.stands(current)

@@ -63,7 +63,7 @@ def accounts_table(household: Household, amounts: Floats, costs: Floats) -> pd.D
         "Bought": amounts.clip(min=0).sum(axis=1),
         "Trading cost": costs.sum(axis=1),
         "Withdrawal": paid,
-        "Cash left": (accounts.cash - spent - paid).clip(min=0),
+        "Cash left": (accounts.cash - spent - paid).round(8) + 0.0,
     }
     return pd.DataFrame(columns, pd.Index(accounts.names, name="Account"))
 
@@ -159,9 +159,10 @@ class _Rounder:
             used = measure.constant + float(measure.rates @ self.choice.flows(others))
             own = replace(measure, rates=measure.rates * scale)
             ceilings.append((partial(self._parts, own, at), (most - used) * scale))
-        capital = float(held.sum() + household.accounts.cash[at])
+        cash = household.accounts.cash[at]
+        capital, owed = float(held.sum() + max(cash, 0.0)), household.withdrawn[at] - min(cash, 0.0)
         lot, keys = self.prices * self.sizes, household.assets.keys
-        terms = self.sellable[at], self.rates, self.closing[at], keys, household.withdrawn[at]
+        terms = self.sellable[at], self.rates, self.closing[at], keys, owed
         return Account(capital, held, lot, *terms, ceilings)
 
     def _parts(self, measure: Flow, at: int, amounts: Floats) -> Floats:
@@ -188,7 +189,7 @@ def _under_ceilings(account: Account, ideal: Floats, needed: Flags) -> Floats:
 
 
 def _affordable(account: Account, ideal: Floats) -> Floats:
-    """Pay the costs by buying less. Only a withdrawal can take more sales, which realise gains."""
+    """Pay the costs by buying less. Only money that is owed takes more sales, and so gains."""
     most = account.sellable * account.lot
     sales = np.where(account.closing, most, np.clip(-ideal, 0, most))
     purchases = ideal.clip(min=0)

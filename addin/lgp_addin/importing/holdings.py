@@ -120,12 +120,6 @@ def match_holdings(
             foreign[0].place,
         )
     balance = fsum(one.amount for one in cash if one.currency in ("", currency))
-    if balance < 0:
-        log.warn(
-            f"The cash is {balance:,.2f}. Borrowing is not modelled, so Capital is the holdings "
-            "alone, and no trade repays it.",
-            min(cash, key=lambda one: one.amount).place,
-        )
     return Holdings(
         positions,
         {asset: tuple(own) for asset, own in lots.items()},
@@ -134,6 +128,16 @@ def match_holdings(
         currency,
         (*unmatched, *short),
     )
+
+
+def warn_of_debit(holdings: Holdings, log: Diagnostics) -> None:
+    """Only a household's accounts can repay a debit."""
+    if holdings.cash < 0:
+        log.warn(
+            f"The cash is {holdings.cash:,.2f}. Borrowing is not modelled, so Capital is the "
+            "holdings alone, and no trade repays it.",
+            min(holdings.positions.cash, key=lambda one: one.amount).place,
+        )
 
 
 def with_prices(
@@ -167,6 +171,7 @@ def with_prices(
 
 def with_current(frame: pd.DataFrame, holdings: Holdings, log: Diagnostics) -> pd.DataFrame:
     """Add the value of each holding."""
+    warn_of_debit(holdings, log)
     values = pd.Series(holdings.values, dtype=float).reindex(frame.index, fill_value=0.0)
     log.note(
         f"Current is today's holdings, {values.sum():,.2f} in all. With cash of "

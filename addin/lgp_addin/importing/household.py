@@ -19,6 +19,7 @@ _TYPES = {
     EXEMPT: r"roth|isa|tfsa|hsa|529|nisa|exempt|tax.?free",
     DEFERRED: r"ira|40[13] ?\(?[kb]|457|sep|sipp|rrsp|rrif|pension|rollover|retirement|deferred",
 }
+_CLUES = "|".join([*_TYPES.values(), "joint|individual|taxable|brokerage|trust"])
 _NO_PART_OF_A_NAME = re.compile(r"(?i)positions?|holdings?|portfolio|export|\d[\d\W_]{5,}")
 
 
@@ -95,11 +96,14 @@ def household_rows(
     cash = {}
     for account in holdings.positions.accounts:
         balances = [one for one in _balances(holdings) if one.account == account]
-        if (total := round(fsum(one.amount for one in balances), 2)) < 0:
-            text = f"The cash of {account} is {total:,.2f}. Borrowing is not modelled"
-            log.warn(f"{text}, so it is taken as 0, and no trade repays it.", balances[0].place)
-        if total > 0 or any(row.account == account for row in rows):
-            cash[account] = max(total, 0.0)
+        total = round(fsum(one.amount for one in balances), 2)
+        held = [row for row in rows if row.account == account]
+        if total + fsum(row.shares * prices.get(label_key(row.asset), 0.0) for row in held) < 0:
+            text = f"The cash of {account} is {total:,.2f}, which its holdings here cannot repay."
+            log.warn(f"{text} It is taken as 0.", balances[0].place)
+            total = 0.0
+        if total or held:
+            cash[account] = total
     order = list(cash)
     rows.sort(key=lambda row: (order.index(row.account), row.asset, row.bought or date.min))
     return HouseholdRows(cash, tuple(rows))
@@ -109,7 +113,12 @@ def tell_of_types(accounts: list[str], log: Diagnostics) -> None:
     """Ask for a look at the types that were guessed."""
     if accounts:
         guesses = listed((f"{name} ({account_type(name)})" for name in accounts), 12)
-        log.warn(f"Each account's Type is guessed from its name: {guesses}. Check it in Accounts.")
+        unclear = len(accounts) > 1 and not all(
+            re.search(_CLUES, name.lower()) for name in accounts
+        )
+        (log.warn if unclear else log.note)(
+            f"Each account's Type is guessed from its name: {guesses}. Check it in Accounts."
+        )
 
 
 def _balances(holdings: Holdings) -> list[CashBalance]:

@@ -129,6 +129,9 @@ def _read(given: Mapping[str, Grid], settings: Settings, ordered: bool, log: Dia
         find_more_faults(parts, sound, goals, compared if ordered else None, log)
         raise log.refusal()
     log.notes += problem.notes
+    if accounts := problem.model.data.household:  # whose totals are Current and Capital
+        problem = replace(problem, assets=frame.assign(Current=accounts.held.sum(axis=0).round(8)))
+        settings = replace(settings, capital=round(accounts.worth, 8))
     return Inputs(
         log,
         settings,

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from lgp_addin.errors import Fault, Refusal
-from lgp_addin.importing.holdings import match_holdings
+from lgp_addin.importing.holdings import match_holdings, warn_of_debit
 from lgp_addin.importing.household import has_several_accounts, with_account_names
 from lgp_addin.importing.rates import Conversion, quoted_currencies, rates_in
 from lgp_addin.reading import input_grids, read_grids
@@ -121,6 +121,7 @@ def update(host: Host, new: NewData, positions: Sequence[Path] = ()) -> Update:
             quiet = lacking_settings(drafts, BY_NAME["Holdings"])
             quiet, capital = quiet | ({"Capital": None} if capital else {}), None
         else:
+            warn_of_debit(holdings, log)
             after, cash = replace_holdings(assets, holdings, closes, money)
             capital = in_cents(after.total + cash) if cash or capital else None
         changes["Holdings"] = _held(after, before, cash)

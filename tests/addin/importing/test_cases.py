@@ -100,19 +100,11 @@ def test_correlations_in_a_range_give_the_right_weights(cases, name):
 def test_a_brokers_positions_become_current_and_capital(new, option, broker, more, cash):
     inputs, printed = new(f"--prices 09-positions/prices.csv {option} 09-positions/{broker}.csv")
     held = HELD | {"QRLA": HELD["QRLA"] + more}
-    problem, capital = inputs.problem, inputs.settings.capital
-    if broker in ("fidelity", "ibkr"):  # two accounts, or dated lots, make a household
-        shares = problem.holdings.groupby("Asset")["Shares"].sum()
-        current, capital = (shares * problem.assets["Price"]).dropna(), problem.worth
-    else:
-        current = problem.assets["Current"]
-    assert current.to_dict() == pytest.approx(held)
-    debit = 20 if broker == "fidelity" else 0  # which another account's cash cannot repay
-    assert capital == pytest.approx(sum(held.values()) + cash + debit)
+    assert inputs.problem.assets["Current"].to_dict() == pytest.approx(held)
+    assert inputs.settings.capital == pytest.approx(sum(held.values()) + cash)
     assert set(inputs.problem.objectives) == {"Return 1Y", "Volatility"}
     assert "0000001" not in inputs.problem.assets.to_csv() + printed
-    assert ("is -20.00" in printed) == bool(debit)
-    assert printed.count("Warning") == printed.count("Type is guessed") + bool(debit)
+    assert "Warning" not in printed
 
 
 def test_a_funds_holdings_are_assets_without_its_cash(new):

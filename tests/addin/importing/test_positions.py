@@ -93,13 +93,10 @@ TTE,,15,,900
      ("Ticker,Shares\nTTE,2\ncash,3\n", [0, 0, 150, 120], 0),
      ("Symbol,Value\nTTE,10\nBRK.B,10\nSAP,20\nTotal,40\n", [20, 10, 0, 10], 0)],
 )  # fmt: skip
-def test_positions_become_the_holdings_and_the_cash_and_narrow_nothing(
-    held, content, current, cash
-):
-    problem = inputs_of(held(content)).problem
-    expected = dict(zip(NAMES, current, strict=True))
-    assert (problem.current * problem.worth).to_dict() == pytest.approx(expected)
-    assert problem.worth == pytest.approx(sum(current) + cash)
+def test_positions_become_current_and_capital_and_narrow_nothing(held, content, current, cash):
+    inputs = inputs_of(held(content))
+    assert inputs.problem.assets["Current"].to_dict() == dict(zip(NAMES, current, strict=True))
+    assert inputs.settings.capital == sum(current) + cash
 
 
 def test_lots_have_their_account_cost_and_date(held):
@@ -131,7 +128,7 @@ def test_a_position_is_read_lot_by_lot_and_counted_once(held, content, asset, lo
 def test_what_is_left_out_is_listed_with_its_value(held):
     assert "left out of Current and Capital: XAU1 (3,000.00)" in notes(held(GERMAN), warnings=True)
     assert "left out: TTE (-240.00)" in notes(held(STATEMENT), warnings=True)
-    assert "left out" not in notes(held(ACCOUNTS), warnings=True)
+    assert not notes(held(ACCOUNTS), warnings=True)
 
 
 @pytest.mark.parametrize("option", ["positions", "assets"])

@@ -13,6 +13,7 @@ from lgp_engine import (
     InfeasibleError,
     InputError,
     Problem,
+    Subject,
     export_stages,
     solve,
     trade_list,
@@ -97,6 +98,18 @@ def test_a_loss_that_is_bought_back_without_harvesting_is_warned_of():
     assert found.taxes[["Tax on income now", "Tax on income"]].tolist() == pytest.approx([150, 30])
     assert any("Elm is sold at a loss" in note.text for note in found.notes if note.warning)
     assert [posed.value("Turnover", weights), share_sold(posed, weights)] == pytest.approx([1, 1])
+
+
+def test_an_account_repays_its_debit_from_its_own_sales():
+    posed = problem([OLD], [Goal("Yield", "at most", 0.02)], [("IRA", "Oak", 10, None, None)])
+    posed = replace(posed, accounts=ACCOUNTS.assign(Cash=[-250, 500]), trading_cost=0.01)
+    found = trades(posed)
+    assert posed.worth == 11_250 and verify(posed).passed
+    assert orders(found)["Joint", "Oak"] == -3 and found.withdrawal == 0
+    assert found.accounts["Cash left"]["Joint"] == pytest.approx(300 - 3 - 250)
+    with pytest.raises(InputError, match="IRA has a debit of 1,001") as refused:
+        replace(posed, accounts=ACCOUNTS.assign(Cash=[0, -1001]))
+    assert refused.value.subjects == (Subject("accounts", 1, "Cash"),)
 
 
 def test_new_income_goes_to_the_sheltered_account():
