@@ -297,7 +297,7 @@ def _uncoupled(region: Region, stage: Stage) -> Region:
     """Once the largest deviation is known, it is a plain bound on each risk."""
     if region.settled:
         return region
-    largest = stage.cost(region.weights)
+    largest = stage.cost(region.weights) + stage.allowance
 
     def allowed(bound: Bound, column: int) -> float:
         weights = [

@@ -1,5 +1,7 @@
 """Features that meet in one workbook: costs, limits, accounts, plans, currencies and variants."""
 
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -210,3 +212,21 @@ def test_the_sales_that_pay_for_trading_stay_within_max_turnover():
     problem = Problem(assets, [Goal("Score", "maximise")], max_turnover=0.4, trading_cost=0.01)
     amounts = trade_list(problem, solve(problem).weights).table["Amount"]
     assert amounts.tolist() == approx([-40_000, 0, 40_000 * 0.99 / 1.01], abs=0.02)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_minmax_on_a_historical_risk_under_max_holdings_is_the_best_of_all_pairs(seed):
+    rng = np.random.default_rng(seed)
+    returns = pd.DataFrame(rng.normal(0, 0.04, (40, 6)), columns=NAMES)
+    assets = pd.DataFrame({"Yield": rng.uniform(0.02, 0.04, 6)}, NAMES)
+    goals = [Goal("Yield", "at least", 0.04), Goal("CVaR", "at most", 0.02)]
+    given = {"returns": returns, "periods_per_year": 12, "max_holdings": 2}
+    ours = solve(Problem(assets, goals, 12 * returns.cov(), **given), "minmax").weights.to_numpy()
+
+    def worst_miss(weights):
+        cvar = -np.sort(weights @ returns.to_numpy().T)[..., :2].mean(axis=-1)
+        return np.maximum(1 - weights @ assets["Yield"].to_numpy() / 0.04, cvar / 0.02 - 1)
+
+    share = np.linspace(0, 1, 2001)[:, None]
+    best = min(worst_miss(share * a + (1 - share) * b).min() for a, b in combinations(np.eye(6), 2))
+    assert best - 2e-3 < worst_miss(ours) <= best + 1e-7
