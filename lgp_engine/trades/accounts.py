@@ -123,7 +123,9 @@ class _Rounder:
         amounts = self.ideal
         dropped, cash = np.zeros(amounts.shape, bool), np.zeros(len(amounts))
         shares, heeded = amounts / self.prices, False
-        for at in range(len(amounts)):
+        # In a second round, each account makes up for what the later ones' rounding did to a limit.
+        again = len(amounts) > 1 and bool(self.problem.model.mandate.constraints)
+        for at in [*range(len(amounts))] * (1 + again):
             account, ideal = self._account(at, shares), amounts[at]
             if cautious and self.household.accounts.taxable[at]:
                 ideal = _under_ceilings(account, ideal, self.capped | account.closing)
@@ -163,7 +165,9 @@ class _Rounder:
         capital, owed = float(held.sum() + max(cash, 0.0)), household.withdrawn[at] - min(cash, 0.0)
         lot, keys = self.prices * self.sizes, household.assets.keys
         terms = self.sellable[at], self.rates, self.closing[at], keys, owed
-        return Account(capital, held, lot, *terms, ceilings)
+        spent = (others * self.prices + self.rates * np.abs(others) * self.prices).sum(axis=1)
+        left = np.delete(household.accounts.cash - household.withdrawn - spent, at)
+        return Account(capital, held, lot, *terms, ceilings, float(left.clip(min=0).sum()))
 
     def _parts(self, measure: Flow, at: int, amounts: Floats) -> Floats:
         """Return what each of one account's orders adds to a measure."""

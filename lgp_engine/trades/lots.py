@@ -33,6 +33,7 @@ class Account:
     keys: Sequence[str]
     withdrawal: float = 0.0
     ceilings: Sequence[tuple[Callable[[Floats], Floats], float]] = ()
+    elsewhere: float = 0.0  # the cash that a household's other accounts are left with
 
     def outlay(self, amounts: Floats) -> Floats:
         """Return what each purchase takes from the cash, or each sale (negative) adds to it."""
@@ -43,7 +44,8 @@ class Account:
         return cash - self.withdrawal - float(self.outlay(amounts).sum())
 
     def worth_after(self, amounts: Floats) -> float:
-        return self.capital - self.withdrawal - float((self.rate * np.abs(amounts)).sum())
+        costs = float((self.rate * np.abs(amounts)).sum())
+        return self.capital + self.elsewhere - self.withdrawal - costs
 
     def by_name(self, chosen: Flags) -> Indices:
         """Return these assets in an order that does not depend on that of their rows."""
