@@ -47,8 +47,8 @@ class Server(VBAObject):
 
 
 class System(VBAObject):
-    """`python` is "working", "denied" (by an antivirus), "broken", "unreachable" (by COM), or
-    "idle": it accepts a button's script and returns without a call to Excel.
+    """`python` is "working", "denied" (by an antivirus), "broken", "unreachable" (by COM),
+    "dying" or "idle": it accepts a button's script and returns without a call to Excel.
     """
 
     def __init__(self):
@@ -109,11 +109,14 @@ class System(VBAObject):
             self.launches.append(command)
             if self.python == "denied":
                 return "Could not create Python process.\nError message: Access is denied."
-            if self.python == "unreachable" or (self.python == "broken" and " /K " in command):
-                self.waited += 120
-                return NOT_ACTIVATED
-            if self.python == "broken":
-                return ENDED
+            if self.python == "dying":  # COM has not yet forgotten the last server
+                self.python = "working"
+                return "Could not activate Python COM server, hr = -2147023174"
+            if self.python in ("broken", "unreachable"):
+                # `tests/windows` shows that LGP's own server ends when nobody reaches it.
+                ends = " /K " not in command and (self.python == "broken" or ".server" in command)
+                self.waited += 8 * (self.python == "unreachable") if ends else 120
+                return ENDED if ends else NOT_ACTIVATED
             with patch("xlwings.com_server.serve", self._listen):
                 xlwings.serve = self._listen
                 exec(_script(command.removesuffix('"') if "cmd.exe" in command else command), {})

@@ -289,6 +289,7 @@ class Session(session.Session):
 
     def end_python(self):
         self._system.Activate(self._system.command, -1)
+        time.sleep(3)  # until COM has forgotten it
 
     def timed(self, name, *arguments):
         """Return a method's result and its seconds, less those spent in the simulated workbook."""

@@ -161,7 +161,8 @@ class TestInExcel:
         finally:
             numpy.with_name("away").rename(numpy)
         assert message.startswith("LGP could not run Python") and "numpy" in message
-        assert [answer[:21] for answer in excel.complaints()] == ["Python process exited"]
+        [complaint] = excel.complaints()
+        assert "-2147221164" not in complaint  # which is how its wait of two minutes ends
         assert excel.press("weigh") == []
 
     def test_office_from_the_store_solves_through_a_plain_runpython(self, excel, folder):

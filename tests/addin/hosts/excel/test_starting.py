@@ -45,6 +45,11 @@ def test_many_formulas_wait_for_one_failed_start_and_try_again_later(solvable):
     assert dict(solvable.function("LGP_WEIGHTS", "Comparisons")) == pytest.approx(example.WEIGHTS)
 
 
+def test_a_python_that_has_just_died_is_replaced(solvable):
+    solvable.python_is("dying")
+    assert dict(solvable.function("LGP_WEIGHTS", "Comparisons")) == pytest.approx(example.WEIGHTS)
+
+
 def test_office_from_the_store_has_working_buttons_without_a_wait(solvable):
     solvable.come_from_the_store()
     assert solvable.press("solve") == []

@@ -8,6 +8,7 @@ Option Private Module
 Private launch As String
 Private trouble As String
 Private retryAt As Date
+Private gaveUp As Boolean ' the server ended before Excel reached it
 Private unreachable As Boolean ' Python runs, but Excel cannot reach it through COM
 
 ' Runs a button's script, and returns what to tell the user if Python could not.
@@ -39,6 +40,9 @@ Public Function PythonServer() As Object
     unreachable = False
     If Not PythonServer Is Nothing Then Exit Function
     trouble = TrialStart()
+    ' COM may still have been pointing at a Python that had just died.
+    If trouble = "" And Not gaveUp Then Set PythonServer = Activated()
+    If Not PythonServer Is Nothing Then Exit Function
     unreachable = (trouble = "")
     retryAt = DateAdd("n", IIf(unreachable, 30, 1), Now)
 End Function
@@ -59,7 +63,11 @@ Private Function Activated() As Object
         launch = """" & GetConfig("INTERPRETER_WIN") & """ -B -P -c " & _
             """from lgp_addin.hosts.excel.server import serve; serve('$(CLSID)')"""
     End If
-    If XLPyDLLActivateAuto(result, launch, 1) = 0 Then Set Activated = result
+    If XLPyDLLActivateAuto(result, launch, 1) = 0 Then
+        Set Activated = result
+    Else
+        gaveUp = InStr(result, "exited before") > 0
+    End If
 failed:
 End Function
 
