@@ -176,6 +176,10 @@ def test_an_edit_grows_a_name_and_a_table_and_fills_formulas_down(host, opened, 
             Edit("Hidden", show=True),
         ]
     )
+    simulated = "excel" in vars(host)
+    if simulated:  # it saves neither which sheets are hidden nor a table's new columns
+        assert host.excel.ask('Sheets("Other").ListObjects("Funds").ListColumns(3).Name') == "Fee"
+        assert host.excel.ask('Sheets("Hidden").Visible') == -1
     host.save(tmp_path / "saved.xlsx")
     again = opened(tmp_path / "saved.xlsx")
     first, _, last = plain(again.grid("Mixed").rows)
@@ -186,6 +190,6 @@ def test_an_edit_grows_a_name_and_a_table_and_fills_formulas_down(host, opened, 
     ]  # fmt: skip
     book = openpyxl.load_workbook(tmp_path / "saved.xlsx")
     assert (book["My data"]["E4"].value, book["My data"]["C2"].number_format) == ("=C3*2", "0.0%")
-    if not hasattr(host, "excel"):  # the simulated Excel does not save which sheets are hidden
+    if not simulated:
         assert book["Hidden"].sheet_state == "visible"
-    assert book["Other"].tables["Funds"].column_names == ["Column1", "Column2", "Fee"]
+        assert book["Other"].tables["Funds"].column_names == ["Column1", "Column2", "Fee"]

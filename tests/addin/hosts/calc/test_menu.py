@@ -110,7 +110,10 @@ def test_every_action_runs_on_the_template(office, empty, tmp_path):
     (document,) = [d for d in office.documents() if d.URL.endswith("Portfolio%201.xlsx")]
     book = type(empty)(office, document)
     for key in [action.key for action in ACTIONS if action.key not in ("new", "firmness")]:
-        assert [message for message, problem in book.run(key) if problem] == [], key
+        problems = [message for message, problem in book.run(key) if problem]
+        if key == "orders":  # the template has no money to invest
+            assert "One needs a Capital" in problems.pop()
+        assert problems == [], key
     assert (tmp_path / "Portfolio 1-report.html").exists()
     for name in ("Result_Allocations", "Result_Weights", "Result_Goals", "Result_Comparison"):
         assert len(book.values(name)) > 1
