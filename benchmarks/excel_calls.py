@@ -6,7 +6,6 @@ python -m benchmarks.excel_calls lgp-setup.exe    under Wine, through real COM, 
 
 import sys
 import tempfile
-from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 
@@ -16,17 +15,8 @@ from lgp_addin.template import five_criteria, write_new
 from tests.simulated_excel import SimulatedExcel
 from tests.windows.wine import FOLDER, ExcelUnderWine, Wine
 
-FORMULA = "function", "LGP_ALLOCATE", "Assets", "Goals", "Covariance", "Comparisons"
+FORMULA = "function", "LGP_ALLOCATE", "Assets", "Goals", "Returns", "Comparisons"
 STEPS = {"Solve": ("press", "solve"), "Formula": FORMULA}
-
-
-@contextmanager
-def under_wine(folder, setup):
-    with Wine(folder / "prefix") as wine:
-        if wine.run_nsis(setup, f"/D={FOLDER}"):
-            sys.exit("The installer failed.")
-        with ExcelUnderWine(wine) as excel:
-            yield excel
 
 
 def count(excel, book, label, method, *arguments):
@@ -36,18 +26,31 @@ def count(excel, book, label, method, *arguments):
     print(f"{label}: {excel.calls().total()} calls{said}", flush=True)
 
 
-def times(excel, template):
-    """Cold includes the start of Python. The simulated workbook's own time is left out."""
+def counts(excel, template):
+    for action in (action for action in ACTIONS if not action.choices):
+        count(excel, template, action.label, "press", action.key)
+    count(excel, template, "Formula", *FORMULA)
+    for assets in (10, 100):
+        book = template.with_name(f"{assets}.xlsx")
+        bare_write(book, tables(assets, years=2))()
+        count(excel, book, f"Solve of {assets} assets", "press", "solve")
+
+
+def times(wine, template):
+    """Cold is the first call of a new Excel. The simulated workbook's own time is left out."""
     for label, step in STEPS.items():
-        cold, warm = [], []
-        for run in range(5):
-            excel.end_python()
-            for turn, seconds in enumerate((cold, warm)):
+        seconds = []
+        with ExcelUnderWine(wine) as excel:
+            for run in range(4):
                 excel.open(template)
                 # Another goal each time, so that no formula's answer is remembered.
-                excel.do(f'Range("Goals").Cells(2, 3).Value = {0.06 + (2 * run + turn) / 1000}')
-                seconds.append(excel.timed(*step)[1])
-        print(f"{label} under Wine: {median(cold):.1f} s cold, {median(warm):.2f} s warm")
+                excel.do(f'Range("Goals").Cells(2, 3).Value = {0.06 + run / 1000}')
+                answer, took = excel.timed(*step)
+                if excel.complaints() or (answer and answer[0][0] != "Asset"):
+                    sys.exit(f"{label} failed: {answer} {excel.complaints()}")
+                seconds.append(took)
+        cold, *warm = seconds
+        print(f"{label} under Wine: {cold:.1f} s cold, {median(warm):.2f} s warm", flush=True)
 
 
 def main(setup=None):
@@ -55,18 +58,15 @@ def main(setup=None):
         folder = Path(scratch)
         template = folder / "template.xlsx"
         write_new(template, five_criteria())
-        with (
-            under_wine(folder, Path(setup).resolve()) if setup else SimulatedExcel(folder) as excel
-        ):
-            for action in (action for action in ACTIONS if not action.choices):
-                count(excel, template, action.label, "press", action.key)
-            count(excel, template, "Formula", *FORMULA)
-            for assets in (10, 100):
-                book = folder / f"{assets}.xlsx"
-                bare_write(book, tables(assets, years=2))()
-                count(excel, book, f"Solve of {assets} assets", "press", "solve")
-            if setup:
-                times(excel, template)
+        if setup is None:
+            with SimulatedExcel(folder) as excel:
+                return counts(excel, template)
+        with Wine(folder / "prefix") as wine:
+            if wine.run_nsis(Path(setup).resolve(), f"/D={FOLDER}"):
+                sys.exit("The installer failed.")
+            times(wine, template)
+            with ExcelUnderWine(wine) as excel:
+                return counts(excel, template)
 
 
 if __name__ == "__main__":
