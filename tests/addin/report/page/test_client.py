@@ -1,4 +1,5 @@
 import html
+import os
 import re
 import shutil
 import subprocess
@@ -36,7 +37,8 @@ def printed(tmp_path):
     """Return the text of the last page that was written, as Chromium prints it."""
     if not (shutil.which("chromium") and shutil.which("pdftotext")):
         pytest.skip("needs Chromium and Poppler")
-    command = ["chromium", "--headless", "--no-sandbox", "--disable-background-networking"]
+    command = ["chromium", "--headless", "--disable-background-networking"]
+    command += ["--no-sandbox"] * (os.geteuid() == 0)  # or it does not start as root
     command += [f"--user-data-dir={tmp_path / 'browser'}", f"--print-to-pdf={tmp_path / 'p.pdf'}"]
     subprocess.run([*command, (tmp_path / "page.html").as_uri()], capture_output=True, timeout=120)
     return subprocess.check_output(["pdftotext", tmp_path / "p.pdf", "-"], text=True)
