@@ -18,6 +18,7 @@ import cvxpy as cp
 import numpy as np
 import pandas as pd
 
+from benchmarks.markets import seconds
 from lgp_engine import Goal, Problem, attainable_ranges, solve
 from tests.engine.histories import RISKS, history
 
@@ -110,16 +111,6 @@ def skfolio(given: Case, patience: float = 0.0) -> bool:
     name = given.goals[0].objective.upper().replace(" ", "_")
     MeanRisk(risk_measure=RiskMeasure[name]).fit(given.returns)
     return False
-
-
-def seconds(run: Callable[[], object]) -> float:
-    """The best of three runs, or of fewer if they are long."""
-    times: list[float] = []
-    while len(times) < 3 and sum(times) < 1:
-        start = time.process_time()
-        run()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def compared(cases: list[Case], peer: Callable[[Case, float], bool]) -> str:

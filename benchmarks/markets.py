@@ -1,5 +1,7 @@
-"""The problems that the solver is timed on: five goals, on real and made-up markets."""
+"""The problems that the solver is timed on (five goals, on real and made-up markets), and how."""
 
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -62,3 +64,13 @@ def case(assets: pd.DataFrame, covariance: pd.DataFrame, seed: int) -> Case:
         for name, priority in zip(NAMES, rng.permutation(5) + 1, strict=True)
     ]
     return Case(assets, goals, covariance, limits, cap)
+
+
+def seconds(run: Callable[[], object]) -> float:
+    """The best of three runs, or of fewer if they are long."""
+    times: list[float] = []
+    while len(times) < 3 and sum(times) < 1:
+        start = time.process_time()
+        run()
+        times.append(time.process_time() - start)
+    return min(times)

@@ -23,7 +23,7 @@ import cvxpy as cp
 from pypfopt import EfficientFrontier
 from pypfopt.exceptions import OptimizationError
 
-from benchmarks.markets import DATA, Case, case, made_up, real
+from benchmarks.markets import DATA, Case, case, made_up, real, seconds
 from lgp_engine import Problem, solve
 
 # Each row: the number of cases, and a real market or the size and kind of a made-up one.
@@ -74,16 +74,6 @@ def markowitz(given: Case) -> None:
     with suppress(OptimizationError):
         model = EfficientFrontier(returns, given.covariance, (0, given.max_weight))
         model.efficient_return(float(returns.quantile(0.65)))
-
-
-def seconds(run: Callable[[], object]) -> float:
-    """The best of three runs, or of fewer if they are long."""
-    times: list[float] = []
-    while len(times) < 3 and sum(times) < 1:
-        start = time.process_time()
-        run()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def row(name: str) -> str:

@@ -126,13 +126,17 @@ def _spill(formula: Formula, row: int, column: str) -> str:
     return f' t="array" ref="{column}{row}:{last}"'
 
 
+def date_format(day: date) -> str:
+    """Return the format of a date that has no other, with the time of day if it has one."""
+    timed = isinstance(day, datetime) and (day.hour or day.minute)
+    return "yyyy-mm-dd hh:mm" if timed else "yyyy-mm-dd"
+
+
 def _style_number(value: Value, look: Style, number: int, styles: StyleSheet) -> int:
     if isinstance(value, str) and value.startswith(STARTS_A_FORMULA):
         return styles.number(look, quoted=True)
     if isinstance(value, date) and look.number_format in (None, "General"):
-        has_time = isinstance(value, datetime) and (value.hour or value.minute)
-        shown = "yyyy-mm-dd hh:mm" if has_time else "yyyy-mm-dd"
-        return styles.number(replace(look, number_format=shown))
+        return styles.number(replace(look, number_format=date_format(value)))
     return number
 
 

@@ -6,17 +6,19 @@ both hand over in a single call. Each order's name is followed by its arguments.
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date, datetime
+from datetime import date
 from itertools import groupby
+from typing import TypeVar
 
 from lgp_addin.hosts.excel.contents import Contents
 from lgp_addin.spreadsheet.edits import Edit
 from lgp_addin.spreadsheet.grid import Area, Place
 from lgp_addin.spreadsheet.sheets import Block, Chart, Formula, Series, Sheet, Style, Value
-from lgp_addin.xlsx.cells import serial
+from lgp_addin.xlsx.cells import date_format, serial
 
 Item = str | float | bool
 Order = tuple[Item, ...]
+Size = TypeVar("Size", float, str)  # a width, a height or a format
 
 # The values of Excel's own enumerations.
 ALIGNMENTS = {"left": -4131, "center": -4108, "right": -4152, "top": -4160, "bottom": -4107}
@@ -135,14 +137,12 @@ def _block(block: Block, date1904: bool) -> Iterator[Order]:
         days = []
         for row, value in enumerate(values, block.top):
             if isinstance(value, date):
-                timed = isinstance(value, datetime) and bool(value.hour or value.minute)
-                days.append((row, timed))
+                days.append((row, date_format(value)))
             elif isinstance(value, Formula):
                 down, across = value.spill or (1, 1)
                 area = Area(row, column, row + down - 1, column + across - 1)
                 yield *_at(area), "Spill" if value.spill else "Formula", value.text
-        for first, last, has_time in _runs(days):
-            number_format = "yyyy-mm-dd hh:mm" if has_time else "yyyy-mm-dd"
+        for first, last, number_format in _runs(days):
             yield *_at(Area(first, column, last, column)), "NumberFormat", number_format
 
 
@@ -163,7 +163,7 @@ def _constant(value: Value, date1904: bool) -> Item:
     return float(value) if math.isfinite(value) else ""  # Excel would show NaN as 65535
 
 
-def _runs(sizes: Iterable[tuple[int, float]]) -> Iterator[tuple[int, int, float]]:
+def _runs(sizes: Iterable[tuple[int, Size]]) -> Iterator[tuple[int, int, Size]]:
     """Yield the first and the last of each run of neighbours of one size, and the size."""
     numbered = enumerate(sorted(sizes))
     for (_, size), run in groupby(numbered, lambda item: (item[1][0] - item[0], item[1][1])):

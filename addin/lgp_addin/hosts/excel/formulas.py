@@ -10,8 +10,8 @@ from xlwings.conversion import Accessor, Pipeline
 
 from lgp_addin.errors import Refusal
 from lgp_addin.functions import call
+from lgp_addin.hosts.excel.com_values import cells
 from lgp_addin.hosts.excel.contents import MOST_CELLS, cut, require_readable, size
-from lgp_addin.hosts.excel.variants import cells
 from lgp_addin.spreadsheet.grid import Area, CellError, Grid, Place
 
 LEFT_OUT = -2147352572  # DISP_E_PARAMNOTFOUND

@@ -11,7 +11,7 @@ from typing import Any
 import xlwings
 
 from lgp_addin.errors import Fault, Refusal
-from lgp_addin.hosts.excel.variants import cells
+from lgp_addin.hosts.excel.com_values import cells
 from lgp_addin.spreadsheet.grid import Cell
 
 # RPC_E_CALL_REJECTED, RPC_E_SERVERCALL_RETRYLATER and VBA_E_IGNORE: the call was not carried out.
