@@ -183,11 +183,13 @@ def test_a_lot_without_a_cost_has_no_gain_of_its_own_making(tmp_path):
     assert "The gain on the sales is unknown" in Results(book).text("LGP Taxes")
 
 
-def test_ranges_of_these_names_with_other_headers_are_the_analysts_own():
-    own = {
-        "Accounts": [["Ledger", "Balance"], ["Bank", 5]],
-        "Holdings": [["Firm", "Stake"], ["A", 1]],
-    }
+@pytest.mark.parametrize(
+    "headers",
+    [(["Ledger", "Balance"], ["Firm", "Stake"]),
+     (["Account", "Type", "Balance"], ["Asset", "Shares", "Cost", "Value"])],
+)  # fmt: skip
+def test_ranges_of_these_names_with_other_headers_are_the_analysts_own(headers):
+    own = {"Accounts": [headers[0], ["Bank", 5]], "Holdings": [headers[1], ["A", 1]]}
     problem = read_grids(grids(Goals=[RANGES["Goals"][0], RANGES["Goals"][2]], **own)).problem
     assert problem.accounts is None and problem.current is None
 

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from lgp_addin.errors import Fault, Refusal
 from lgp_addin.functions import FUNCTIONS, call
 from lgp_addin.reading import Inputs
+from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.reading.ranges.names import given_grids
 from lgp_addin.report import measure
 from lgp_addin.report.canvas import BODY, HEADER, LEFT, TONES, Canvas
 from lgp_addin.report.formats import PERCENT, RATIO, objective_format
@@ -73,7 +75,8 @@ def _arguments(grids: Mapping[str, Grid], inputs: Inputs) -> dict[str, Grid]:
     looks_back = inputs.problem.stress or inputs.problem.expected_returns != EQUILIBRIUM
     needed = inputs.computed or looks_back or inputs.problem.model.data.household
     unneeded = () if needed else ("Prices", "Highs", "Dividends")
-    given = {name: grid for name, grid in grids.items() if name not in unneeded}
+    ours = given_grids(grids, Diagnostics())
+    given = {name: grid for name, grid in ours.items() if name not in unneeded}
     if inputs.risk_source:
         given["Risk"] = grids[inputs.risk_source]
     if inputs.risk_source == "Prices":

@@ -122,7 +122,7 @@ def import_files(
     counted in `base_currency`, or else in the commonest. `currency` is that of the assets whose
     files name none.
     """
-    log, settings = Diagnostics(), Settings(returns_in=returns_in)
+    log, settings = Diagnostics(), Settings(returns_in=returns_in or "auto")
     opened = {path: Diagnostics() for path in files_in(_paths(assets), log)}
     sheets = {path: facts_tables(path, own) for path, own in opened.items()}
     known = [name for own in sheets.values() for table in own for name in possible_names(table)]
@@ -342,7 +342,7 @@ def _settings(
     if figures.returns is not None:
         largest = max(np.fmax.reduce(abs(run.values), initial=0) for run in periodic)
         divided = np.nanmax(abs(figures.returns.to_numpy())) < largest / 50
-        if given.returns_in or divided or any(run.percent == "cells" for run in periodic):
+        if given.returns_in != "auto" or divided or any(run.percent == "cells" for run in periodic):
             settings["Returns in"] = "Fractions"
     if figures.prices is not None and figures.adjusted:
         names = "; ".join(figures.adjusted)

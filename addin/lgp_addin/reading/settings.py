@@ -45,7 +45,7 @@ class SettingRow:
     @property
     def unset(self) -> Any:
         """The value that a blank cell stands for."""
-        return self.meaning(str(self.default)) if self.choices else self.default
+        return self.meaning(str(self.default)) if self.choices and self.default else self.default
 
     def meaning(self, choice: str) -> Any:
         """Return the value that one of the `choices` stands for."""
@@ -111,10 +111,12 @@ _OWNERS = {Options: "Method", History: "Risk", Problem: "Portfolio"}
 
 # fmt: off
 _OWN = (
-    SettingRow("Risk", "Returns in", "choice", "Auto",
+    SettingRow("Risk", "Returns in", "choice", None,
                "Whether Returns has 1.5% as 1.5 (Percent) or as 0.015 (Fractions).",
-               ("Auto", "Percent", "Fractions"), words={"auto": None},
-               manual="Auto goes by the [figures](importing.md#returns-in-percent)."),
+               ("Auto", "Percent", "Fractions"), fresh="Auto",
+               manual="New workbooks have Auto, which goes by the "
+               "[figures](importing.md#returns-in-percent). So does a blank, but in doubt it "
+               "reads fractions and warns."),
     SettingRow("Analyses", "Trade-off from", "objective", None,
                "The first objective of the trade-off curve. Blank: those that conflict."),
     SettingRow("Analyses", "Trade-off to", "objective", None,

@@ -10,6 +10,7 @@ from lgp_addin.reading.cells.table import as_label, table_of
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.ranges.assets import header_row
 from lgp_addin.reading.ranges.goals import read_goals
+from lgp_addin.reading.ranges.names import HEADERS, given_grids
 from lgp_addin.report.formats import counted
 from lgp_addin.report.publish import mark_out_of_date, own_sheets
 from lgp_addin.spreadsheet.grid import Area, Grid, Place
@@ -72,7 +73,8 @@ def lacking_settings(drafts: Drafts, table: OptionalTable) -> dict[str, Value]:
 
 def _show(drafts: Drafts, table: OptionalTable, grid: Grid) -> AddedTable:
     words = {word(as_label(cell)) for row in grid.rows[:10] for cell in row}
-    if table.fields and len(words.intersection(map(word, table.headers))) < 2:
+    foreign = table.name in HEADERS and table.name not in given_grids(drafts.grids, Diagnostics())
+    if foreign or (table.fields and len(words.intersection(map(word, table.headers))) < 2):
         text = (
             f"The name {table.name} is in use for this range, which lacks LGP's header "
             f"({', '.join(table.headers)}). Rename it in Formulas > Name Manager, and try again."

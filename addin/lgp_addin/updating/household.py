@@ -37,8 +37,8 @@ class StoredHousehold:
 
     def __init__(self, drafts: Drafts, log: Diagnostics) -> None:
         self._drafts = drafts
-        own = {name: grid for name, grid in drafts.grids.items() if name in HEADERS}
-        self._grids = given_grids(own, Diagnostics())
+        own, given = HEADERS.keys() & drafts.grids, given_grids(drafts.grids, Diagnostics())
+        self._grids = {name: grid for name, grid in given.items() if name in own}
         self.is_possible = len(self._grids) == len(own)  # unless the analyst has these names
         self.is_wanted = bool(self._grids) and self.is_possible
         tables = read_household(self._grids, log)

@@ -35,7 +35,7 @@ class NewData:
         returns_in: str | None = None,
     ) -> None:
         log = self.log = Diagnostics()
-        self._settings = Settings(returns_in=returns_in)
+        self._settings = Settings(returns_in=returns_in or "auto")
         opened = {path: Diagnostics() for path in files_in(files.get("assets", ()), log)}
         sheets = {path: facts_tables(path, own) for path, own in opened.items()}
         names = [*known, *(n for own in sheets.values() for t in own for n in possible_names(t))]

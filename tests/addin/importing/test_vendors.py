@@ -35,7 +35,7 @@ def returns_in(request, saved):
         if request.param == "imported":
             imported = import_files(returns=saved(text, "Fund.csv"), returns_in=unit)
             return inputs_of(imported).history.returns, imported
-        assets, chosen = [["Asset"], *zip(names)], settings(Returns_in=unit)
+        assets, chosen = [["Asset"], *zip(names)], settings(Returns_in=unit or "Auto")
         inputs = read(
             Assets=assets, Covariance=None, Returns=cells(text, separator), Settings=chosen
         )
@@ -412,6 +412,25 @@ def test_a_unit_that_cannot_be_told_is_refused_until_the_setting_says(returns_in
     returns, said = returns_in(table.to_csv(), "PQ", unit)
     same(returns, table / divisor)
     assert not notes(said, warnings=True)
+
+
+@pytest.mark.parametrize(
+    ("count", "mean", "spread", "corner"),
+    [(30, 0.03, 0.005, "Date"), (40, 0.1, 0.3, "Date"), (8, 0.33, 0.05, "Date"),
+     (30, 0.01, 0.04, "Return %")],
+)  # fmt: skip
+def test_without_the_setting_what_can_be_fractions_is_read_so(count, mean, spread, corner):
+    table = percentages(count, "ME", mean, spread).rename_axis(corner)
+    table.iloc[0] = -0.2 if count < 10 else table.iloc[0]
+    inputs = read(Assets=[["Asset"], ["P"], ["Q"]], Covariance=None, Returns=cells(table.to_csv()))
+    same(inputs.history.returns, table)
+    assert "Set Returns in" in notes(inputs, warnings=True)
+
+
+def test_without_the_setting_a_bond_funds_percentages_are_no_fractions():
+    table = percentages(40, "ME", 0.15, 0.25).round(2)
+    given = {"Assets": [["Asset"], ["P"], ["Q"]], "Returns": cells(table.to_csv())}
+    assert "Set Returns in" in "".join(faults(read, Covariance=None, **given).values())
 
 
 def test_figures_with_a_percent_sign_are_never_divided_again(returns_in):

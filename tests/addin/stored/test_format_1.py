@@ -6,6 +6,9 @@ from pathlib import Path
 import pytest
 
 from lgp_addin.cli import main
+from lgp_addin.hosts.file import FileHost
+from lgp_addin.reading import input_grids, read_grids
+from lgp_addin.spreadsheet.grid import Grid
 from tests.addin.books import Results
 
 STORED = Path(__file__).with_name("format_1.xlsx")
@@ -31,3 +34,18 @@ def test_a_workbook_of_the_first_release_solves_to_the_same_results(tmp_path):
         ("Result_Goals", "Revised"),
     ]:
         assert new.column(name, header) == pytest.approx(old.column(name, header), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "rows"),
+    [("Holdings", [["Asset", "Shares"], ["Gold", 3]]),
+     ("Accounts", [["Account", "Type"], ["Ann", "Savings"]]),
+     ("Views", [["Asset", "Return"], ["Gold", "high"]]),
+     ("Stress", [["Scenario", "From", "To", "Loss"], ["Crisis", 2007, 2009, -0.4]]),
+     ("Plan", [["Name", "Type", "Amount", "From"], ["Ann", "Pension", 900, "State"]])],
+)  # fmt: skip
+def test_its_own_ranges_under_the_newer_names_stay_its_own(name, rows):
+    grids = input_grids(FileHost(STORED))
+    inputs = read_grids(grids | {name: Grid(name, rows, "Mine")})
+    assert inputs.problem.assets.equals(read_grids(grids).problem.assets)
+    assert any(f"The range {name} is not used" in note.text for note in inputs.notes)

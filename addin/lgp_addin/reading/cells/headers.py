@@ -90,7 +90,7 @@ def read_records(
         place = table.place(top, column)
         if any(word(label) == word(labels[known]) for known in columns.values()):
             log.refuse(f'{table.name} has two columns "{label}". Remove one.', place)
-        elif meant := _misspelt(label, absent):
+        elif meant := misspelt(label, absent):
             log.refuse(f'{table.name} has no use for "{label}". Did you mean "{meant}"?', place)
             absent.remove(meant)
     if lacking := [name for name in required if name in absent]:
@@ -113,7 +113,8 @@ def nearest(label: str, known: Sequence[str], what: str) -> str:
     return did_you_mean(label, known) or (f" {what} {listed(known, 12)}." if known else "")
 
 
-def _misspelt(label: str, absent: Sequence[str]) -> str | None:
+def misspelt(label: str, absent: Sequence[str]) -> str | None:
+    """Return the `absent` header that a label is a slip for, if any."""
     if not absent:
         return None
     from difflib import get_close_matches

@@ -12,6 +12,7 @@ MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999)
 _DIVIDED_CODES = (-0.999, -0.9999, -9.99, -9.9999)
 _SETTING = "Returns in (--returns-in)"
 _FEWEST = 3  # returns that can tell a unit
+_LONG = 24  # returns, which outlast a mania
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class _Signs:
     typical: float
     impossible: bool
     doubtful: bool  # as wild as only the smallest coins are, or never a bad period
+    decisive: bool  # it is one of those, and is cut to whole percents, or is so for long
     fine: bool  # small and with many decimals, as fractions are
     rounded: bool  # to three decimals at most, as percentages are
     losses: bool
@@ -31,7 +33,8 @@ class _Signs:
 def as_fractions(runs: list[Run], unit: str | None, log: Diagnostics) -> list[Run]:
     """Return returns as fractions, with gaps for missing ones. Each sheet has one unit.
 
-    `unit` is "percent", "fractions", or None to go by the figures. "1.5%" is always 0.015.
+    `unit` is "percent" or "fractions", or "auto" to go by the figures. So does None, but it keeps
+    to fractions while they are possible, as the first release did. "1.5%" is always 0.015.
     """
     sheets: dict[str, list[Run]] = {}
     for run in runs:
@@ -44,10 +47,10 @@ def as_fractions(runs: list[Run], unit: str | None, log: Diagnostics) -> list[Ru
         signs = [one for one in map(_signs, bare.values()) if one]
         if unit == "fractions":
             _check_fractions(signs, log)
-        elif unit == "percent" or _are_percent(signs, log):
+        elif unit == "percent" or _are_percent(signs, unit is None, log):
             own = [r if r.percent == "cells" else replace(r, values=r.values / 100) for r in own]
             if bare:
-                why = f", as {_SETTING} says" if unit else ", by their size"
+                why = f", as {_SETTING} says" if unit == "percent" else ", by their size"
                 text = f"Returns are read as percentages{why}: 1.5 is 1.5%."
                 log.note(text, next(iter(bare.values()))[0].place())
         own = [_without(run, _among(run.values, (-0.9999,)), coded) for run in own]
@@ -114,15 +117,21 @@ def _signs(runs: list[Run]) -> _Signs | None:
     largest = 0.5 if step > 80 else min(0.3, 0.08 * step**0.5)
     rounded = bool(np.allclose(values, values.round(3), rtol=0, atol=1e-9))
     # Few assets gain 40% a year for years, and fractions are seldom cut to two decimals.
-    soaring = mean * rate > 0.4 and len(values) >= 2 * rate and np.allclose(values, values.round(2))
+    coarse = np.allclose(values, values.round(2))
+    soaring = mean * rate > 0.4 and len(values) >= 2 * rate and coarse
     wild = typical * rate**0.5 > (0.35 if ruins or spread * rate**0.5 > 1 else 0.6)
+    impossible = typical > largest or ruins > 1 + len(values) // 50 or (steady and mean * rate > 1)
+    doubtful = len(values) >= 6 and (wild or soaring or (steady and mean * rate > 0.15))
+    long = len(values) >= _LONG
     return _Signs(
         runs[0],
         typical,
-        impossible=typical > largest
-        or ruins > 1 + len(values) // 50
-        or (steady and mean * rate > 1),
-        doubtful=len(values) >= 6 and (wild or soaring or (steady and mean * rate > 0.15)),
+        impossible,
+        doubtful,
+        decisive=typical > 0.5
+        or ruins > 0
+        or (impossible and (long or steady or coarse))
+        or (doubtful and long and coarse and step < 80),
         fine=not rounded and typical * rate**0.5 < 0.3 and not ruins,
         rounded=rounded,
         losses=bool((values < 0).any()),
@@ -130,8 +139,12 @@ def _signs(runs: list[Run]) -> _Signs | None:
     )
 
 
-def _are_percent(signs: list[_Signs], log: Diagnostics) -> bool:
-    """Tell whether a sheet's returns are percentages, and refuse them if that cannot be told."""
+def _are_percent(signs: list[_Signs], lenient: bool, log: Diagnostics) -> bool:
+    """Tell whether a sheet's returns are percentages, and refuse them if that cannot be told.
+
+    A `lenient` reading takes them for fractions in that case, and warns.
+    """
+    lenient = lenient and not any(one.decisive for one in signs)
     impossible = [one for one in signs if one.impossible]
     odd = [one for one in signs if one.impossible or one.doubtful]
     marked = [one for one in signs if one.run.percent == "header"]
@@ -148,7 +161,7 @@ def _are_percent(signs: list[_Signs], log: Diagnostics) -> bool:
         )
         return True  # so that they are not refused again, figure by figure
     fine = [one for one in signs if one.fine and one not in marked]
-    if impossible and fine:
+    if impossible and fine and not lenient:
         log.refuse(
             f"The returns of {_names(impossible)} look like percentages, and those of "
             f"{_names(fine)} like fractions. Give all in one unit; if they are, set {_SETTING} to "
@@ -156,16 +169,17 @@ def _are_percent(signs: list[_Signs], log: Diagnostics) -> bool:
             impossible[0].run.place(),
         )
         return True
-    if (impossible and 2 * len(odd) >= len(signs)) or any(one in marked for one in odd):
+    likely = (impossible and 2 * len(odd) >= len(signs)) or any(one in marked for one in odd)
+    if likely and not lenient:
         return True
-    unsure = impossible or (odd if 2 * len(odd) >= len(signs) else [])
+    unsure = impossible or (odd if likely or 2 * len(odd) >= len(signs) else [])
     if unsure := unsure or [one for one in marked if one.rounded]:
         typical = unsure[0].typical
         text = (
             f"A typical return of {_names(unsure)} is {typical:.3g}, which can be "
             f"{100 * typical:.3g}% or {typical:.3g}%."
         )
-        if impossible or all(one.rounded for one in unsure):
+        if not lenient and (impossible or all(one.rounded for one in unsure)):
             log.refuse(f"{text} {remedy}", unsure[0].run.place())
             return True
         log.warn(f"{text} It is read as {100 * typical:.3g}%. {remedy}", unsure[0].run.place())

@@ -1,6 +1,6 @@
 """The ranges Accounts and Holdings: a row for each account, and a row for each tax lot."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -11,23 +11,15 @@ from lgp_addin.reading.cells.numbers import read_numbers
 from lgp_addin.reading.cells.spelling import is_missing
 from lgp_addin.reading.cells.table import OTHER, shown, table_of
 from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.reading.ranges import names
 from lgp_addin.spreadsheet.grid import Grid
 
-# Each column, and the other words that it may go by. The first two of each are required.
-COLUMNS: dict[str, dict[str, Sequence[str]]] = {
-    "Accounts": {"Account": (), "Type": (), "Cash": ("cashbalance",)},
-    "Holdings": {
-        "Asset": (),
-        "Shares": (),
-        "Account": ("accountname",),
-        "Cost": ("costpershare", "costashare", "unitcost"),
-        "Bought": ("dateacquired", "acquired", "purchasedate", "datebought", "date"),
-    },
-}
-HEADERS = {
+# The first two of each are required.
+COLUMNS = {
     "Accounts": ("Account", "Type", "Cash"),
-    "Holdings": ("Account", "Asset", "Shares", "Cost", "Bought"),
+    "Holdings": ("Asset", "Shares", "Account", "Cost", "Bought"),
 }
+HEADERS = {name: names.HEADERS[name] for name in COLUMNS}
 _NUMBERS = ("Cash", "Shares", "Cost")
 
 
@@ -43,7 +35,8 @@ def read_household(grids: Mapping[str, Grid], log: Diagnostics) -> dict[str, pd.
 
 def records_of(name: str, grid: Grid | None, log: Diagnostics) -> Records | None:
     """Return the rows of Accounts or of Holdings."""
-    table, spellings = table_of(grid, log), COLUMNS[name]
+    table = table_of(grid, log)
+    spellings = {column: names.SPELLINGS.get(column, ()) for column in COLUMNS[name]}
     return read_records(table, spellings, list(spellings)[:2], log) if table else None
 
 

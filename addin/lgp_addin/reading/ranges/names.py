@@ -5,9 +5,10 @@ from dataclasses import replace
 from itertools import islice
 
 from lgp_addin.errors import Fault, Refusal
-from lgp_addin.reading.cells.headers import word
+from lgp_addin.reading.cells.headers import misspelt, word
 from lgp_addin.reading.cells.table import as_label, shown
 from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.reading.ranges.settings import setting_place
 from lgp_addin.spreadsheet.grid import Grid, Place
 from lgp_addin.spreadsheet.host import Host
 from lgp_engine.labels import label_key
@@ -37,11 +38,34 @@ RANGES = (
     "LGP_Format",
 )
 # An older workbook may use these names for something else. They are ours only under these headers.
-HEADERS: dict[str, tuple[str, ...]] = {"Variants": ("Variant", "Change", "Value")}
-HEADERS |= {"Views": ("Asset", "Return"), "Plan": ("Name", "Type", "Amount", "From")}
-HEADERS |= {"Stress": ("Scenario", "Asset", "Return")}
-HEADERS |= {"Accounts": ("Account", "Type"), "Holdings": ("Asset", "Shares")}
-_SECOND_HEADERS = {"Stress": {"scenario", "from", "to"}}
+HEADERS = {
+    "Variants": ("Variant", "Change", "Value"),
+    "Views": ("Asset", "Versus", "Return", "Confidence"),
+    "Plan": ("Name", "Type", "Amount", "From", "To", "Growth", "Rank"),
+    "Stress": ("Scenario", "Asset", "Return", "From", "To"),
+    "Accounts": ("Account", "Type", "Cash"),
+    "Holdings": ("Account", "Asset", "Shares", "Cost", "Bought"),
+}
+_LEAST_HEADERS: dict[str, list[tuple[str, ...]]] = {
+    "Variants": [HEADERS["Variants"]],
+    "Views": [("Asset", "Return")],
+    "Plan": [("Name", "Type", "Amount", "From")],
+    "Stress": [("Scenario", "Asset", "Return"), ("Scenario", "From", "To")],
+    "Accounts": [("Account", "Type")],
+    "Holdings": [("Asset", "Shares")],
+}
+SPELLINGS = {
+    "To": ("until", "till", "through", "end", "toyear", "endyear", "enddate"),
+    "Growth": ("inflation", "increase", "indexation"),
+    "Rank": ("priority",),
+    "Versus": ("vs", "against"),
+    "Cash": ("cashbalance",),
+    "Account": ("accountname",),
+    "Cost": ("costpershare", "costashare", "unitcost"),
+    "Bought": ("dateacquired", "acquired", "purchasedate", "datebought", "date"),
+}
+REMARKS = ("note", "comment", "descr", "remark")  # how the header of a column of remarks begins
+_TELLING = 3  # of our headers in one row, which are no chance
 _HEADER_ROWS = 10  # a title may stand above
 
 _PROPER = {label_key(name): name for name in RANGES}
@@ -91,11 +115,11 @@ def given_grids(grids: Mapping[str, Grid | None], log: Diagnostics) -> dict[str,
         for name, grid in grids.items()
         if grid is not None
     }
+    older = _is_from_first_release(given)
     _check_format(given.pop("LGP_Format", None))
-    for name in [
-        name for name in given if name in HEADERS and not _is_ours(name, given[name], log)
-    ]:
-        del given[name]
+    for name in [name for name in given if name in HEADERS]:
+        if not _is_ours(name, given[name], older, log):
+            del given[name]
     for name, place in _rows_below(given):
         log.warn(
             f"This row lies just below the range {name}, and is not read. To include it, extend "
@@ -105,18 +129,44 @@ def given_grids(grids: Mapping[str, Grid | None], log: Diagnostics) -> dict[str,
     return given
 
 
-def _is_ours(name: str, grid: Grid, log: Diagnostics) -> bool:
-    """Tell whether a range has our header. One that only nearly has it gets a warning."""
-    wanted = set(map(word, HEADERS[name]))
+def _is_from_first_release(grids: Mapping[str, Grid]) -> bool:
+    """Its workbooks list every setting of that time, and none that came with these ranges."""
+    settings = grids.get("Settings")
+    if "LGP_Format" not in grids or grids.keys().isdisjoint(HEADERS):
+        return False
+    return bool(setting_place(settings, "Time limit")) and not setting_place(settings, "Disclosure")
+
+
+def _is_ours(name: str, grid: Grid, older: bool, log: Diagnostics) -> bool:
+    """Tell whether a range has our header. One that only nearly has it gets a warning.
+
+    Columns may be left out, unless the workbook is `older` than the range, or the few that are left
+    stand among others, as in anybody's list of holdings.
+    """
     filled = (words for row in grid.rows if (words := {word(as_label(c)) for c in row} - {""}))
-    rows = list(islice(filled, _HEADER_ROWS))
-    if name in _SECOND_HEADERS and any(_SECOND_HEADERS[name] <= words for words in rows):
-        return True
-    matches = [len(wanted & words) for words in rows]
-    if matches and max(matches) < len(wanted):
-        text = f"The range {name} is not used, since its header is not {', '.join(HEADERS[name])}."
-        (log.warn if 2 * max(matches) >= len(wanted) else log.note)(text, grid.place())
-    return len(wanted) in matches
+    rows, columns = list(islice(filled, _HEADER_ROWS)), HEADERS[name]
+    if not rows:
+        return False
+    share, words, least = max(
+        (
+            (sum(word(column) in words for column in least) / len(least), words, least)
+            for words in rows
+            for least in _LEAST_HEADERS[name]
+        ),
+        key=lambda match: match[0],
+    )
+    if share == 1:
+        spelt = {column: {word(column), *SPELLINGS.get(column, ())} for column in columns}
+        absent = [column for column in columns if words.isdisjoint(spelt[column])]
+        foreign = any(
+            not one.startswith(REMARKS) and not misspelt(one, absent)
+            for one in words.difference(*spelt.values())
+        )
+        if not absent or not (older or (foreign and len(least) < _TELLING)):
+            return True
+    text = f"The range {name} is not used, since its header is not {', '.join(columns)}."
+    (log.warn if share >= 0.5 else log.note)(text, grid.place())
+    return False
 
 
 def _rows_below(grids: Mapping[str, Grid]) -> Iterator[tuple[str, Place]]:

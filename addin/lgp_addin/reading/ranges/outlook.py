@@ -13,6 +13,7 @@ from lgp_addin.reading.cells.numbers import read_number
 from lgp_addin.reading.cells.spelling import is_number, parse_number
 from lgp_addin.reading.cells.table import DATE, TEXT, shown, table_of
 from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.reading.ranges.names import REMARKS, SPELLINGS
 from lgp_addin.spreadsheet.grid import Grid
 from lgp_engine import InputError, Payment, Shock, View
 from lgp_engine.labels import listed
@@ -20,13 +21,6 @@ from lgp_engine.labels import listed
 MOST_ROWS = 500
 _TYPES = dict.fromkeys(("spend", "spending", "withdraw", "withdrawal", "expense"), "spend")
 _TYPES |= dict.fromkeys(("save", "saving", "savings", "contribution", "deposit", "income"), "save")
-
-_SPELLINGS = {
-    "To": ("until", "till", "through", "end", "toyear", "endyear", "enddate"),
-    "Growth": ("inflation", "increase", "indexation"),
-    "Rank": ("priority",),
-    "Versus": ("vs", "against"),
-}
 
 
 class _Row:
@@ -155,7 +149,7 @@ def _warn_of_unread(layout: _Layout, records: Records, log: Diagnostics) -> None
     absent = [header for header in layout.fields.values() if header not in records.columns]
     for column, label in enumerate(records.header.row_labels(0)):
         unread = column not in records.columns.values() and records.body.kinds[:, column].any()
-        if absent and unread and not word(label).startswith(("note", "comment", "descr", "remark")):
+        if absent and unread and not word(label).startswith(REMARKS):
             log.warn(
                 f'{layout.name} has no use for the column "{label}", and lacks {listed(absent)}. '
                 "If that is what it holds, rename it.",
@@ -167,7 +161,7 @@ def _read(layout: _Layout, grid: Grid | None, log: Diagnostics) -> list[Any]:
     table = table_of(grid, log)
     if table is None:
         return []
-    columns = {header: _SPELLINGS.get(header, ()) for header in layout.fields.values()}
+    columns = {header: SPELLINGS.get(header, ()) for header in layout.fields.values()}
     records = read_records(table, columns, layout.required, log)
     if records is None:
         return []

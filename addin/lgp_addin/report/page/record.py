@@ -104,7 +104,7 @@ def _settings(inputs: Inputs, advice: Advice) -> dict[str, Content]:
     shown: dict[str, Content] = {}
     for setting in (setting for setting in SETTINGS if setting.group != "Report"):
         given = getattr(inputs.settings, setting.field)
-        changed = None if given == setting.unset else given
+        changed = None if given in (setting.unset, "auto") else given
         value = in_effect.get(setting.field, changed)
         if value is not None:
             unit = " (years)" * (setting.kind == "years" and value < math.inf)
