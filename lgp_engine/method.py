@@ -33,7 +33,7 @@ def advise(
     ranking = rank(problem, comparisons, options)  # equations 12 to 21
     mine = ranking.problem
     own = solve_first(mine, options.method) if options.use_goals == "mine" else None  # equation 25
-    ranges = _ranges(mine)
+    ranges = ranges_of(mine)
     revision = revise(mine.goals, ranges, ranking.weights)  # equations 26 and 31
     problems = {"mine": mine, "revised": mine.with_goals(revision.goals)}
     solution = own or solve_first(problems["revised"], options.method)
@@ -52,7 +52,7 @@ def allocate(
     ranking = rank(problem, comparisons, options)
     chosen = ranking.problem
     if options.use_goals == "revised":
-        revision = revise(chosen.goals, _ranges(chosen), ranking.weights)
+        revision = revise(chosen.goals, ranges_of(chosen), ranking.weights)
         chosen = chosen.with_goals(revision.goals)
     return solve_first(chosen, options.method)
 
@@ -133,8 +133,12 @@ def _side_by_side(
     return portfolios
 
 
-def _ranges(problem: Problem) -> pd.DataFrame:
-    with clock().shared(_SHARE_OF_RANGES):
+def ranges_of(problem: Problem, share: float = _SHARE_OF_RANGES) -> pd.DataFrame:
+    """Return the attainable ranges as a checkpoint has them, or found in a `share` of the time."""
+    model, goals, ranges = clock().found.get("ranges", (None, None, None))
+    if model is problem.model and goals == problem.goals:
+        return ranges
+    with clock().shared(share):
         return attainable_ranges(problem)
 
 

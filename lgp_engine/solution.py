@@ -49,6 +49,11 @@ class Solution:
         return all(level.proved for level in self.levels)
 
     @property
+    def finished(self) -> bool:
+        """Whether the choice among equally good portfolios is proved too, and so repeatable."""
+        return self.proved and self._ties_proved
+
+    @property
     def rule(self) -> str:
         """A sentence that says how it was chosen among portfolios that do as well."""
         return rule_in_words(self.problem, self._rule_proved)

@@ -38,7 +38,7 @@ LAYERS = {
         diagnostics
     """,
     "lgp_engine": """
-        analysis trades
+        analysis trades checkpoint
         method
         goals audit
         solver

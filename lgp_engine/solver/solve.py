@@ -40,7 +40,8 @@ def solve_first(problem: Problem, method: str) -> Solution:
         asked = problem.model, problem.goals, option("method", method)
         known = running.found.get("solution")
         if known is None or (known.problem.model, known.problem.goals, known.method) != asked:
-            known = running.found["solution"] = solve(problem, method)
+            known = solve(problem, method)
+            running.found.setdefault("solution", known)  # the first is the investor's own
         return known
 
 

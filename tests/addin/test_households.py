@@ -6,7 +6,7 @@ from datetime import date, datetime
 import openpyxl
 import pytest
 
-from lgp_addin.actions import workflows
+from lgp_addin.actions import analysing, workflows
 from lgp_addin.errors import Refusal
 from lgp_addin.functions import FUNCTIONS, call
 from lgp_addin.hosts.file import FileHost
@@ -135,7 +135,7 @@ def test_a_us48_household_from_its_brokers_files_to_orders(data, tmp_path):
 def test_a_goal_for_gains_is_explained_and_the_formulas_agree(tmp_path):
     # The IRA and the newer lot give 50% in Elm for a gain of 500. Each further 10% costs 1,000.
     host = FileHost(write_book(tmp_path / "book.xlsx", RANGES))
-    (miss,) = workflows.explain(host).found.misses
+    (miss,) = analysing.explain(host).found.misses
     assert miss.achieved == pytest.approx(0.01 + 0.04 * 0.55)
     assert "allow Realized gain of 3,000 instead of 1,000" in miss.reason
     given = grids()

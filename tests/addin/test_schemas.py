@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from lgp_addin.actions import workflows
+from lgp_addin.actions import analysing, workflows
 from lgp_addin.cli import main
 from lgp_addin.hosts.excel import xlam
 from lgp_addin.hosts.file import FileHost
@@ -67,7 +67,7 @@ def test_every_analysis_and_the_sheet_of_formulas(findings, tmp_path):
     )
     host = FileHost(book)
     for action in (*ANALYSES, "verify", "insert_formulas"):
-        getattr(workflows, action)(host)
+        (getattr(workflows, action, None) or getattr(analysing, action))(host)
     host.save(tmp_path / "all.xlsx")
     assert findings(tmp_path / "all.xlsx") == set()
 

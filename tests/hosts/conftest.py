@@ -4,7 +4,7 @@ from functools import partial
 
 import pytest
 
-from lgp_addin.actions import workflows
+from lgp_addin.actions import analysing, workflows
 from lgp_addin.errors import Refusal
 from lgp_addin.hosts.file import FileHost
 from tests.real_calc.fixtures import in_calc, office  # noqa: F401
@@ -21,7 +21,7 @@ class InFile:
     def run(self, action):
         """Do what the action's button does, and return the messages shown."""
         try:
-            getattr(workflows, action)(self.host)
+            (getattr(workflows, action, None) or getattr(analysing, action))(self.host)
         except Refusal as refusal:
             return [str(refusal)]
         return []

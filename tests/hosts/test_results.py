@@ -4,10 +4,12 @@ import pytest
 from pytest import approx
 
 from lgp_addin.actions import workflows
+from lgp_addin.actions.book import reading
 from lgp_addin.hosts.file import FileHost
 from lgp_addin.spreadsheet.grid import Place
 from lgp_addin.template import five_criteria
 from lgp_addin.xlsx import create
+from tests.addin import books
 from tests.hosts.cells import plain
 from tests.worked_example import BOUNDS, PORTFOLIO, WEIGHTS, write_book
 
@@ -69,3 +71,11 @@ def test_the_template_gives_every_result_cell_that_the_command_gives(opened, tmp
     assert len(expected) > 200
     assert tables(host) == approx(expected, abs=1e-9)
     assert host.sheet_names() == command.sheet_names()
+
+
+def test_what_a_search_found_comes_back_from_the_workbook(opened, tmp_path):
+    ranges = books.SMALL | {"Settings": [["Setting", "Value"], ["Max holdings", 1]]}
+    host = opened(books.write_book(tmp_path / "one.xlsx", ranges))
+    assert host.run("solve") == []
+    with reading(host) as book:
+        assert book.restored

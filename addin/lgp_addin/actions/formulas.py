@@ -102,7 +102,7 @@ def _reference(grid: Grid | None, ours: bool) -> str:
 def _require_agreement(rows: Sequence[Sequence[object]], solved: Solution) -> None:
     if isinstance(rows[0][0], CellError):
         raise _refusal(f"they would be refused. {rows[0][1]}")
-    if solved.proved and not all(
+    if solved.finished and not all(
         isinstance(row[1], float) and abs(row[1] - weight) < _AGREEMENT
         for row, weight in zip(rows[1:], solved.weights, strict=True)
     ):

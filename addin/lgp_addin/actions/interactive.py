@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from lgp_addin.actions import workflows
+from lgp_addin.actions import sharing, workflows
 from lgp_addin.errors import Fault, Refusal, fitted
 from lgp_addin.reading import setting_place
 from lgp_addin.report.formats import counted
@@ -152,7 +152,7 @@ def switch_goals(app: App) -> None:
 def open_report(app: App, full: bool = False) -> None:
     """Write the client's page beside the workbook, and show it."""
     path = _beside(app, "record.html" if full else "report.html")
-    written = workflows.write_report(app, None, path, full)
+    written = sharing.write_report(app, None, path, full)
     _browse(app, path)
     lines = [kept_message(path, written.copy)] if written.copy else []
     if written.warnings and not full:
@@ -164,7 +164,7 @@ def open_report(app: App, full: bool = False) -> None:
 def save_orders(app: App) -> None:
     """Write the orders as a CSV file beside the workbook, and say where it is."""
     path = _beside(app, "orders.csv")
-    written = workflows.write_orders(app, path, own=app.path() is not None)
+    written = sharing.write_orders(app, path, own=app.path() is not None)
     kept = [kept_message(path, written.copy)] if written.copy else []
     app.tell(fitted([f"Wrote {path}", *kept, written.summary, *map(str, written.warnings)]))
 

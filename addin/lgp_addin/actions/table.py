@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
-from lgp_addin.actions import interactive, workflows
+from lgp_addin.actions import analysing, interactive, workflows
 from lgp_addin.errors import Refusal, describe, fitted
 from lgp_addin.spreadsheet.host import App
 from lgp_addin.template.tables import TABLES, OptionalTable
@@ -76,19 +76,19 @@ ACTIONS = (
            "FunctionWizard", workflows.insert_formulas),
     Action("verify", "Verify", "Analyses",
            "Solve again with an independent model, and compare each level's cost.",
-           "AcceptInvitation", workflows.verify),
+           "AcceptInvitation", analysing.verify),
     Action("explain", "Explain", "Analyses",
            "Say why each missed goal is missed, and what would have to give.",
-           "TracePrecedents", workflows.explain),
+           "TracePrecedents", analysing.explain),
     Action("tradeoffs", "Trade-offs", "Analyses",
            "Draw what one objective costs in another.",
-           "ChartTypeXYScatterInsertGallery", workflows.tradeoffs),
+           "ChartTypeXYScatterInsertGallery", analysing.tradeoffs),
     Action("firmness", "How firm", "Analyses",
            "Show how far the portfolio moves with a changed judgment or a resampled history.",
-           "ChartErrorBars", workflows.firmness),
+           "ChartErrorBars", analysing.firmness),
     Action("backtest", "Backtest", "Analyses",
            "Walk forward through the prices, beside three simpler strategies.",
-           "ChartTypeLineInsertGallery", workflows.backtest),
+           "ChartTypeLineInsertGallery", analysing.backtest),
     Action("report", "Report", "Share",
            "Write a page for the client beside the workbook, and open it.",
            "FilePrintPreview", interactive.open_report, large=True),

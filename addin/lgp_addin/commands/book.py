@@ -3,21 +3,42 @@
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial, wraps
 from pathlib import Path
 
-from lgp_addin.actions import workflows
-from lgp_addin.actions.workflows import ActionResult, Found
+from lgp_addin.actions import analysing, sharing, workflows
+from lgp_addin.actions.book import ActionResult, Found
 from lgp_addin.commands import targets
 from lgp_addin.commands.console import print_parts, printable, status_line
-from lgp_addin.errors import DONE, FAILED, Fault, describe, exit_status, refusal, worst_status
+from lgp_addin.errors import (
+    DONE,
+    FAILED,
+    Fault,
+    Refusal,
+    describe,
+    exit_status,
+    refusal,
+    worst_status,
+)
 from lgp_addin.hosts.file import FileHost
 from lgp_addin.report.document import Table
+from lgp_addin.report.search import SEARCH, copy_search
 from lgp_addin.spreadsheet.host import Host
 from lgp_addin.spreadsheet.saving import keeping_copy, kept_message
 
 Job = Callable[[Host], ActionResult[Found]]
+
+
+def opened(book: Path, progress: Callable[[str], None] | None = None) -> FileHost:
+    """Open a workbook. It gets the last search from BOOK-results.xlsx, where Solve has put it."""
+    host, results = FileHost(book, progress), targets.default_results(book)
+    if not targets.holds_name(results, SEARCH):
+        return host
+    if SEARCH not in host.names() or results.stat().st_mtime >= book.stat().st_mtime:
+        with suppress(Refusal):  # damaged results are no reason to stop
+            copy_search(FileHost(results), host)
+    return host
 
 
 def save(host: FileHost, path: Path) -> Path | None:
@@ -37,7 +58,7 @@ def run(
     """Run a job with progress, and print the start of its result and where the rest is."""
     path = targets.results_path(book, arguments.out, arguments.in_place) if saved else None
     with status_line() as progress:
-        host = FileHost(book, progress)
+        host = (FileHost if job is workflows.solve else opened)(book, progress)
         result = job(host)
         copy = save(host, path) if path else None
     parts = result.documents[0].parts
@@ -54,7 +75,7 @@ def _say_written(path: Path, copy: Path | None) -> None:
         print(kept_message(path, copy))
 
 
-def _say_shared(path: Path, written: workflows.Written) -> None:
+def _say_shared(path: Path, written: sharing.Written) -> None:
     for line in filter(None, [written.summary, *(f"Warning: {w}" for w in written.warnings)]):
         print(printable(line))
     _say_written(path, written.copy)
@@ -99,7 +120,7 @@ def _each_book(command: Callable[[Namespace, Path], int | None]) -> Callable[[Na
 @_each_book
 def check(arguments: Namespace, book: Path) -> None:
     """Print every warning and note of inputs that can be solved."""
-    inputs = workflows.check(FileHost(book)).inputs
+    inputs = workflows.check(opened(book)).inputs
     print(workflows.verdict(inputs))
     for note in sorted(inputs.notes, key=lambda note: not note.warning):
         placed = Fault(note.text, inputs.place(note.subject))
@@ -109,32 +130,32 @@ def check(arguments: Namespace, book: Path) -> None:
 @_each_book
 def explain(arguments: Namespace, book: Path) -> None:
     """Say why each missed goal is missed."""
-    run(arguments, book, partial(workflows.explain, solved=True))
+    run(arguments, book, partial(analysing.explain, solved=True))
 
 
 @_each_book
 def tradeoffs(arguments: Namespace, book: Path) -> None:
     """Draw what one objective costs in another."""
-    run(arguments, book, partial(workflows.tradeoffs, pair=arguments.between, solved=True))
+    run(arguments, book, partial(analysing.tradeoffs, pair=arguments.between, solved=True))
 
 
 @_each_book
 def firmness(arguments: Namespace, book: Path) -> None:
     """Show how far judgments and history move the portfolio."""
-    run(arguments, book, partial(workflows.firmness, samples=arguments.samples, solved=True))
+    run(arguments, book, partial(analysing.firmness, samples=arguments.samples, solved=True))
 
 
 @_each_book
 def backtest(arguments: Namespace, book: Path) -> None:
     """Walk forward through the prices."""
-    run(arguments, book, partial(workflows.backtest, months=arguments.months, solved=True))
+    run(arguments, book, partial(analysing.backtest, months=arguments.months, solved=True))
 
 
 @_each_book
 def verify(arguments: Namespace, book: Path) -> int:
     """Fail if the portfolio breaks a limit, or an independent model finds a better one."""
     saved = bool(arguments.out or arguments.in_place)
-    found = run(arguments, book, partial(workflows.verify, solved=saved), saved=saved)
+    found = run(arguments, book, partial(analysing.verify, solved=saved), saved=saved)
     return DONE if found.keeps_limits and found.passed else FAILED
 
 
@@ -149,7 +170,7 @@ def export(arguments: Namespace, book: Path) -> None:
     with ExitStack() as stack:
         foreign = targets.foreign_stages(folder)
         copies = {path: stack.enter_context(keeping_copy(path)) for path in foreign}
-        written = workflows.export(FileHost(book), folder, arguments.format)
+        written = workflows.export(opened(book), folder, arguments.format)
     for path in written:
         _say_written(path, copies.get(path))
 
@@ -165,7 +186,7 @@ def trades(arguments: Namespace, book: Path) -> None:
         raise refusal(f"The orders are a CSV file, so {path} must end in .csv.")
     targets.require_folder(path)
     with status_line() as progress:
-        written = workflows.write_orders(FileHost(book, progress), path, path == own)
+        written = sharing.write_orders(opened(book, progress), path, path == own)
     _say_shared(path, written)
 
 
@@ -179,6 +200,6 @@ def report(arguments: Namespace, book: Path) -> None:
         raise refusal(f"The report is a web page, so {path} must end in .html.")
     targets.require_folder(path)
     with status_line() as progress:
-        host = FileHost(book, progress)
-        written = workflows.write_report(host, arguments.title, path, arguments.full)
+        host = opened(book, progress)
+        written = sharing.write_report(host, arguments.title, path, arguments.full)
     _say_shared(path, written)

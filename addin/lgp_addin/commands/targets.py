@@ -68,7 +68,7 @@ def results_path(book: Path, out: Path | None, in_place: bool) -> Path:
         raise refusal(f"{path} is the input. Use --in-place to change it, or choose another --out.")
     if chosen:
         require_folder(path)
-    if not chosen and book.exists() and path.exists() and not _holds_results(path):
+    if not chosen and book.exists() and path.exists() and not holds_name(path, MARK):
         raise refusal(
             f"{path} exists, and holds no results of LGP. Move it, or choose another --out."
         )
@@ -91,7 +91,7 @@ def is_replaceable(path: Path, book: Path) -> bool:
 
     That it has result sheets is not enough: so has another client's workbook, once it is solved.
     """
-    if path == default_results(book) and _holds_results(path):
+    if path == default_results(book) and holds_name(path, MARK):
         return True
     return has_origin(read_existing(path), origin(book))
 
@@ -106,5 +106,6 @@ def foreign_stages(folder: Path) -> list[Path]:
     return [path for path in stages if f": {path.name} has the optimum" not in listing]
 
 
-def _holds_results(path: Path) -> bool:
-    return MARK.encode() in workbook_part(read_existing(path))
+def holds_name(path: Path, start: str) -> bool:
+    """Tell whether a file is a workbook with such a defined name, without reading its sheets."""
+    return start.encode() in workbook_part(read_existing(path))

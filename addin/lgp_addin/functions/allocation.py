@@ -33,10 +33,11 @@ def allocation(given: Given) -> Allocation:
             solution = allocate(inputs.problem, inputs.comparisons, inputs.options)
     notes = [*solution.notes, *inputs.notes, *inputs.problem.notes]
     notes += suitability(solution.problem, solution.weights)
-    if not solution.proved:
+    if not solution.finished:
         _unproved[_digest(given)] = solution
         if len(_unproved) > REMEMBERED:
             del _unproved[next(iter(_unproved))]
+    if not solution.proved:
         notes.insert(0, UNPROVED)
     return Allocation(inputs, solution, list({note.text: note for note in notes}.values()))
 

@@ -23,11 +23,12 @@ def publish(
     grids: Mapping[str, Grid],
     documents: Sequence[Document],
     withdrawn: Sequence[Document] = (),
+    unseen: Sequence[Sheet] = (),
 ) -> None:
     """Draw documents that were computed from these input ranges.
 
     A `withdrawn` document is drawn only in the place of an earlier one, whose figures would
-    otherwise pass for part of these results.
+    otherwise pass for part of these results. `unseen` sheets bring their own mark.
     """
     kept = record(grids)
     stamp = Stamp(f"Computed {datetime.now():%Y-%m-%d %H:%M} by LGP {__version__}", kept.status())
@@ -51,7 +52,8 @@ def publish(
     if names.get(DIGEST) and _first_cell(host, DIGEST) != kept.digest:
         drawn = {*redrawn, hidden.name}
         mark_out_of_date(host, [place for place in ours.values() if place.sheet not in drawn])
-    host.draw([*sheets, hidden])
+    others = [claim(host, ours, sheet, *sheet.names.values()) for sheet in unseen]
+    host.draw([*sheets, hidden, *others])
 
 
 def mark_out_of_date(host: Host, marks: Iterable[Place]) -> None:

@@ -71,6 +71,7 @@ class _Checks:
             figures *= 11 + (7 * np.arange(down)[:, None] + np.arange(across)) % 31
             total = f"SUMPRODUCT({live},11+MOD({places},31))"
         self.facts.append(hashlib.sha256((figures + 0.0).tobytes()).hexdigest())
+        self.facts += _texts(rows)
         slack = np.abs(figures).sum() * _SUM_TOLERANCE
         return f"IF(ABS({total}-({figures.sum():.16E}))>{slack:.1E},1,0)"
 
@@ -98,6 +99,13 @@ class _Checks:
         if len(grid.below) == across:
             yield self.compare(grid, [grid.below], grid.top + len(rows), grid.left)
             self.facts.pop()  # hosts differ in what they say of the row below
+
+
+def _texts(rows: Sequence[Sequence[Cell]]) -> Iterator[tuple[int, int, str]]:
+    """Text adds nothing to a checksum, but may be read as a figure, so the digest must have it."""
+    for down, row in enumerate(rows):
+        if str in map(type, row[1:]):
+            yield from ((down, at, c) for at, c in enumerate(row) if type(c) is str and c)
 
 
 def _trimmed(grid: Grid) -> Grid:

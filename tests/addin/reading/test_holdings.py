@@ -2,7 +2,7 @@
 
 import pytest
 
-from lgp_addin.actions import workflows
+from lgp_addin.actions import analysing, sharing, workflows
 from lgp_addin.hosts.file import FileHost
 from lgp_engine import solve, trade_list
 from lgp_engine.analysis import backtest, firmness
@@ -171,11 +171,11 @@ def test_a_workbook_with_cash_goes_through_every_action(tmp_path, method):
     }
     host = FileHost(write_book(tmp_path / "client.xlsx", ranges))
     assert workflows.solve(host).found.solution.weights["USD"] > 0.4
-    assert "changes the covariance" in notes(workflows.firmness(host, 2).found)
-    assert workflows.verify(host).found.passed
-    workflows.backtest(host, 12)
+    assert "changes the covariance" in notes(analysing.firmness(host, 2).found)
+    assert analysing.verify(host).found.passed
+    analysing.backtest(host, 12)
     workflows.insert_formulas(host)
-    workflows.write_report(host, "Client", tmp_path / "client.html")
+    sharing.write_report(host, "Client", tmp_path / "client.html")
 
 
 def test_only_cash_may_lack_a_history():

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lgp_addin.actions import workflows
+from lgp_addin.actions import analysing
 from lgp_addin.errors import Refusal
 from lgp_addin.hosts.file import FileHost
 from tests.addin.books import SMALL, Results, write_book
@@ -46,7 +46,7 @@ def with_history():
 
 
 def test_a_missed_goal_has_a_row_with_its_blocker_and_what_was_open(run):
-    answer, results = run(workflows.explain, SMALL)
+    answer, results = run(analysing.explain, SMALL)
     assert answer == "The portfolio misses 1 of 2 goals: Volatility."
     header, row = results.rows("Result_Explanation")
     assert (header, row[:2]) == (["Objective", "Blocked by", "Reason"], ["Volatility", "Return"])
@@ -56,13 +56,13 @@ def test_a_missed_goal_has_a_row_with_its_blocker_and_what_was_open(run):
 
 
 def test_the_explanation_keeps_its_name_when_every_goal_is_met(run):
-    answer, results = run(workflows.explain, EASY)
+    answer, results = run(analysing.explain, EASY)
     assert answer.startswith("Every goal is met")
     assert results.rows("Result_Explanation") == [["Objective", "Blocked by", "Reason"]]
 
 
 def test_a_trade_off_is_a_table_and_a_native_chart_of_that_table(run):
-    answer, results = run(workflows.tradeoffs, SMALL)
+    answer, results = run(analysing.tradeoffs, SMALL)
     assert answer == "Volatility goes from 8.94% to 20.00% as Return goes from 3.60% to 10.00%."
     header, *points = results.rows("Result_Trade_Off")
     assert (header, len(points)) == (["Return", "Volatility"], 21)
@@ -75,25 +75,25 @@ def test_a_trade_off_is_a_table_and_a_native_chart_of_that_table(run):
 @pytest.mark.parametrize("settings", [{"to": "Return"}, {"from": "Volatility", "to": "Return"}])
 def test_the_settings_choose_the_objectives(run, settings):
     rows = [[f"Trade-off {end}", name] for end, name in settings.items()]
-    _, results = run(workflows.tradeoffs, {**SMALL, "Settings": [["Setting", "Value"], *rows]})
+    _, results = run(analysing.tradeoffs, {**SMALL, "Settings": [["Setting", "Value"], *rows]})
     assert results.rows("Result_Trade_Off")[0] == [*settings.values(), "Volatility"][:2]
 
 
 def test_your_portfolio_on_a_curve_is_that_of_the_chosen_method(run):
     settings = [["Setting", "Value"], ["Method", "Weighted"]]
-    _, results = run(workflows.tradeoffs, {**SMALL, "Settings": settings})
+    _, results = run(analysing.tradeoffs, {**SMALL, "Settings": settings})
     # Beyond 40% in Bold, the relative miss of volatility grows faster than the return's shrinks.
     assert results.rows("Result_Trade_Offs")[1][2:4] == pytest.approx([0.052, 0.10])
 
 
 def test_one_objective_has_no_trade_off(run):
-    assert run(workflows.tradeoffs, EASY)[0].startswith("No two objectives conflict")
+    assert run(analysing.tradeoffs, EASY)[0].startswith("No two objectives conflict")
 
 
 def test_firmness_names_the_judgment_that_would_reorder_and_what_would_move(run):
     matrix = [[None, "Return", "Volatility"], ["Return", 1, 1], ["Volatility", 1, 1]]
     goals = [row[:3] for row in SMALL["Goals"]]
-    answer, results = run(workflows.firmness, {**SMALL, "Goals": goals, "Comparisons": matrix})
+    answer, results = run(analysing.firmness, {**SMALL, "Goals": goals, "Comparisons": matrix})
     assert answer.startswith("2 one-step changes of a judgment would reorder the priorities")
     assert answer.endswith("The history was not resampled.")
     moved = [row[1] for row in results.rows("Result_Firmness_Judgments")[1:]]
@@ -102,7 +102,7 @@ def test_firmness_names_the_judgment_that_would_reorder_and_what_would_move(run)
 
 
 def test_firmness_shows_the_spread_over_resampled_histories(run):
-    answer, results = run(workflows.firmness, with_history(), samples=5)
+    answer, results = run(analysing.firmness, with_history(), samples=5)
     assert "Over 5 resamplings of the history, 0.0% of the portfolio moves" in answer
     # The return is a fixed column and comes first, so no history moves the weights.
     rows = results.rows("Result_Firmness_Weights")[1:]
@@ -112,7 +112,7 @@ def test_firmness_shows_the_spread_over_resampled_histories(run):
 
 def test_a_backtest_shows_growth_and_falls_that_follow_from_the_prices(run):
     ranges = with_history()
-    answer, results = run(workflows.backtest, ranges, months=1)
+    answer, results = run(analysing.backtest, ranges, months=1)
     header, *growth = results.rows("Result_Backtest_Growth")
     assert answer.startswith(f"From {growth[0][0]:%Y-%m-%d} to 2022-01-31, your priorities")
     prices = np.array([row[1:] for row in ranges["Prices"][-len(growth) :]])
@@ -130,4 +130,4 @@ def test_a_backtest_shows_growth_and_falls_that_follow_from_the_prices(run):
 
 def test_a_backtest_without_a_history_says_what_to_add(run):
     with pytest.raises(Refusal, match="Add a range named Prices"):
-        run(workflows.backtest, SMALL)
+        run(analysing.backtest, SMALL)

@@ -7,7 +7,7 @@ from datetime import date
 
 import pytest
 
-from lgp_addin.actions import workflows
+from lgp_addin.actions import sharing
 from lgp_addin.cli import main
 from lgp_addin.hosts.file import FileHost
 from lgp_engine.version import __version__
@@ -29,7 +29,7 @@ def settings(**given):
 
 def page_of(tmp_path, ranges, title=None, full=False):
     host = FileHost(write_book(tmp_path / "book.xlsx", ranges))
-    workflows.write_report(host, title, tmp_path / "page.html", full)
+    sharing.write_report(host, title, tmp_path / "page.html", full)
     return (tmp_path / "page.html").read_text(encoding="utf-8")
 
 
@@ -129,7 +129,7 @@ def test_warnings_for_the_adviser_are_printed_and_stay_off_the_page(tmp_path, ca
 def test_an_unfinished_search_warns_that_the_files_may_disagree(tmp_path, data, capsys, command):
     given = {"Spare room": "Fewest trades", "Max holdings": 7, "Time limit": 1e-6}
     assert main([command, str(retiree.book(tmp_path / "r.xlsx", data, 60, settings=given))]) == 0
-    assert "can each have another portfolio" in capsys.readouterr().out
+    assert "the next one may find another portfolio. Solve first" in capsys.readouterr().out
 
 
 def test_the_retirees_report_prints_on_four_pages_in_a_clients_words(tmp_path, data):
