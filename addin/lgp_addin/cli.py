@@ -2,13 +2,12 @@
 
 import argparse
 import os
-import signal
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
-from threading import current_thread, main_thread
+
+from lgp_addin.commands import interrupts
 
 __all__ = ["main"]
 
@@ -39,7 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(argv: Sequence[str] | None) -> int:
     # These take most of a second, and Ctrl-C within a library's start can come out as any error.
-    with _interrupt_deferred():
+    with interrupts.deferred():
         from lgp_addin.commands import console
         from lgp_addin.errors import FAILED, describe, exit_status
 
@@ -61,22 +60,6 @@ def _run(argv: Sequence[str] | None) -> int:
         print(console.printable(describe(error)), file=sys.stderr)
         return exit_status(error)
     return status
-
-
-@contextmanager
-def _interrupt_deferred() -> Iterator[None]:
-    pressed = []
-    usual = signal.getsignal(signal.SIGINT)
-    if usual is not signal.default_int_handler or current_thread() is not main_thread():
-        yield
-        return
-    signal.signal(signal.SIGINT, lambda *_: pressed.append(True))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, usual)
-    if pressed:
-        raise KeyboardInterrupt
 
 
 def _whole(text: str) -> int:

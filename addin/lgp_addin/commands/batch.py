@@ -1,14 +1,13 @@
 """`lgp solve`: one workbook, or many on all cores."""
 
 import os
-import signal
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from lgp_addin.actions import workflows
-from lgp_addin.commands import targets
+from lgp_addin.commands import interrupts, targets
 from lgp_addin.commands.book import print_fault, run, save
 from lgp_addin.commands.console import print_parts
 from lgp_addin.errors import DONE, FAILED, REFUSED, describe, exit_status, worst_status
@@ -96,17 +95,18 @@ def _in_parallel(tasks: Sequence[Task], jobs: int) -> Iterator[tuple[Task, BookS
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     lost = []
     # Ctrl-C reaches the workers too, which should end without a traceback.
-    quietly = signal.SIGINT, signal.SIG_DFL
-    pool = ProcessPoolExecutor(min(jobs, len(tasks)), get_context("spawn"), signal.signal, quietly)
+    pool = ProcessPoolExecutor(min(jobs, len(tasks)), get_context("spawn"), interrupts.resume)
     try:
-        futures = {pool.submit(solve_one, task): task for task in tasks}
+        with interrupts.deferred():
+            futures = {pool.submit(solve_one, task): task for task in tasks}
         for future in as_completed(futures):
             if isinstance(future.exception(), BrokenProcessPool):
                 lost.append(futures[future])
             else:
                 yield futures[future], future.result()
     finally:
-        pool.shutdown(cancel_futures=True)
+        with interrupts.deferred():  # a worker that is still starting needs the pool's queues
+            pool.shutdown(cancel_futures=True)
     # A worker that dies takes the pool with it. Halving finds the book that is to blame.
     if lost and len(tasks) == 1:
         yield (

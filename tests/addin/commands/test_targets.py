@@ -139,3 +139,21 @@ sys.exit(main())
 """
     ran = subprocess.run([sys.executable, "-c", script, "solve", small], capture_output=True)
     assert (ran.returncode, ran.stderr.strip()) == (1, b"Stopped.")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot hold a signal back")
+def test_ctrl_c_while_the_workers_start_prints_no_traceback(small, tmp_path):
+    script = tmp_path / "press.py"
+    script.write_text("""
+import os, signal, sys
+if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    from lgp_addin.cli import main
+    sys.exit(main())
+os.killpg(0, signal.SIGINT)  # a worker imports this file as it starts
+""")
+    other = tmp_path / "other.xlsx"
+    other.write_bytes(Path(small).read_bytes())
+    command = [sys.executable, script, "solve", small, other, "--jobs", "2"]
+    ran = subprocess.run(command, capture_output=True, start_new_session=True, timeout=120)
+    assert (ran.returncode, ran.stderr.strip()) == (1, b"Stopped.")
