@@ -1,5 +1,7 @@
 """The first sheet of a new workbook: what to do, and which objectives there are."""
 
+from dataclasses import replace
+
 from lgp_addin.reading import FORMAT_VERSION
 from lgp_addin.reading.ranges.assets import RESERVED
 from lgp_addin.report import palette
@@ -21,8 +23,7 @@ STEPS = {
     "3. Comparisons": "Say how much more each objective matters than each other one. "
     "This sets the order in which goals are pursued.",
     "4. Limits, Settings": "Add what must hold whatever the goals: group shares, the largest "
-    "weight, the number of holdings, turnover. Add a table has Limits, and every other optional "
-    "sheet.",
+    "weight, the number of holdings, turnover. Add a table has the optional sheets.",
     "5. Solve": "Press Solve on the LGP tab or menu, or run lgp solve on this file. The results "
     "are new sheets whose names start with LGP. At the next review, press Update first.",
 }
@@ -39,9 +40,10 @@ def start(contents: Contents) -> tuple[Sheet, Formula]:
     }
     own |= {name: kind.meaning for name in contents.objectives if (kind := ahead(name))}
     taken = set(map(label_key, own))
-    objectives = own | {
-        name: text for name, text in BUILT_IN.items() if label_key(name) not in taken
-    }
+    have, others = _data(contents), [o for o in OBJECTIVES if label_key(o.name) not in taken]
+    shown = own | {o.name: o.meaning for o in others if have >= set(o.needs)}
+    # The rest stay in hidden rows, since the drop-down lists offer them too.
+    objectives = shown | {o.name: BUILT_IN[o.name] for o in others if o.name not in shown}
     steps, choices = (
         FormattedTable.of(
             Table(
@@ -62,6 +64,7 @@ def start(contents: Contents) -> tuple[Sheet, Formula]:
     draw_table(canvas, steps)
     canvas.heading("Objectives to choose from")
     listed = draw_table(canvas, choices)
+    canvas.paragraph("Help lists the objectives that need further data.", "quiet")
     if contents.notes:
         canvas.heading("How the files were read")
         for note in contents.notes:
@@ -72,4 +75,23 @@ def start(contents: Contents) -> tuple[Sheet, Formula]:
     canvas.styles.append((version, Style(color=palette.GREY, size=9, align="left")))
     canvas.names["LGP_Format"] = Area(canvas.row, LEFT + 1, canvas.row, LEFT + 1)
     names = Area(listed.top + 1, LEFT, listed.bottom, LEFT)
-    return canvas.sheet("Start"), Formula(f"={names.address('Start')}")
+    hidden = [(names.top + len(shown), names.bottom)] * (len(shown) < len(objectives))
+    return replace(canvas.sheet("Start"), hidden_rows=hidden), Formula(f"={names.address('Start')}")
+
+
+def _data(contents: Contents) -> set[str]:
+    """Return those of the objectives' needs that a new workbook meets."""
+    filled = {name for name, rows in contents.data.items() if len(rows) > 1}
+    columns, household = set(map(label_key, contents.figures())), "Holdings" in contents.tables
+    held = household or bool(columns & {"current", "sharesheld"})
+    dividends = filled >= {"Prices", "Dividends"}
+    meets = {
+        "history": filled & {"Prices", "Returns"},
+        "covariance": filled & {"Prices", "Returns", "Covariance", "Correlation"},
+        "dividends": dividends,
+        "yields": dividends or columns & {"yield", "dividend", "dividendyield"},
+        "current": held,
+        "money": held or contents.settings.get("Capital"),
+        "model": "modelweight" in columns,
+    } | dict.fromkeys(("household", "gains_tax", "income_tax"), household)
+    return {need for need, met in meets.items() if met}
