@@ -57,6 +57,10 @@ class Plan:
             schedule[row] = paid * (1 + growth) ** time * (1 if payment.type == "spend" else -1)
         return cls(given.capital, given.plan, schedule, plan_notes(given.plan, given.this_year))
 
+    def less(self, money: float) -> "Plan":
+        """Return the plan once this `money` is paid out of its capital."""
+        return replace(self, capital=max(self.capital - money, 1e-9 * self.capital))
+
     def row_of(self, name: str, subject: Subject) -> int:
         """Return the row of spending that has this name."""
         for row, payment in enumerate(self.rows):

@@ -9,17 +9,19 @@ from lgp_engine.arrays import Flags, Floats, cash_left, is_held
 from lgp_engine.data.assets import AssetTable
 from lgp_engine.data.descriptions import descriptions
 from lgp_engine.errors import InputError, Subject
-from lgp_engine.flows import Flow
+from lgp_engine.goal import Goal
 from lgp_engine.labels import label_key, listed
 from lgp_engine.notes import Note
 from lgp_engine.problem import Problem
 from lgp_engine.problem.limits import MaxTurnover
-from lgp_engine.risk.turnover import Turnover
+from lgp_engine.problem.problem import SAFETY
 from lgp_engine.solver.household.given import with_flows
 from lgp_engine.tolerances import FINAL, VISIBLE
 from lgp_engine.trades.accounts import AccountOrders, account_orders, accounts_table
+from lgp_engine.trades.execution import Execution
+from lgp_engine.trades.goal_keeping import keeping_goals
 from lgp_engine.trades.lots import Account, ideal_amounts, needs_no_order, whole_lots, within_limits
-from lgp_engine.trades.plan_costs import plan_cost
+from lgp_engine.trades.plan_costs import PlanCost, plan_cost
 from lgp_engine.trades.small_orders import without_small_orders
 from lgp_engine.trades.tax_lots import lots_table, tax_notes, taxes_of
 
@@ -27,6 +29,7 @@ COLUMNS = ["Shares", "Price", "Amount", "Cost", "Held before", "Held after", "Ta
 COLUMNS += ["Order", "Description"]
 HALF_CENT = 0.005001  # a holding's value, typed in cents, can miss its whole shares by this
 FAR = 0.05  # of the capital: with more than this astray, the orders are another portfolio
+TELLING_MISS = 0.005  # of a goal's figure: orders that miss it by more are warned of
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +43,7 @@ class Trades:
 
     For a household `table` has a row for each Account that holds or trades an asset. `accounts`
     has the cash of each, `lots` the lots sold in taxable ones, and `taxes` the estimates.
+    `plan_cost` is what costs and tax take from the chances of a plan.
     """
 
     table: pd.DataFrame
@@ -52,6 +56,7 @@ class Trades:
     accounts: pd.DataFrame | None = None
     lots: pd.DataFrame | None = None
     taxes: pd.Series | None = None
+    plan_cost: PlanCost | None = None
 
     @property
     def orders(self) -> pd.DataFrame:
@@ -84,7 +89,8 @@ def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
 
     The list never overspends and never sells more than is held. A weight of 0 sells every unit.
     Each other order is its ideal size rounded up or down: so as to keep the limits if that is
-    possible, and then to come closest.
+    possible, and then to come closest. Unless Spare room is Safety, orders that would lose a goal
+    are then resized a little to keep it.
     """
     assets, capital = problem.model.data.assets, problem.worth
     if capital is None or lacking(problem):
@@ -100,8 +106,8 @@ def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
     involved = (target > 0) | (held > 0)
     if obstacle := _obstacle(assets, involved & np.isnan(prices)):
         nothing = pd.DataFrame(columns=COLUMNS, index=pd.Index([], name="Asset"), dtype=float)
-        before = pd.DataFrame(columns=["Before rounding", "After rounding"], dtype=float)
-        return Trades(nothing, capital, 0.0, capital - float(held.sum()), before, (obstacle,))
+        none = pd.DataFrame(columns=["Before rounding", "After rounding"], dtype=float)
+        return Trades(nothing, capital, 0.0, capital - float(held.sum()), none, (obstacle,))
     for name, values in (("Price", prices), ("Lot", sizes)):
         _require_positive(assets, name, np.where(involved, values, 1.0))
     prices, sizes = np.where(involved, prices, 1.0), np.where(involved, sizes, 1.0)
@@ -112,34 +118,33 @@ def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
     else:
         placed = _one_account(problem, target, held, prices, sizes, rates)
 
-    amounts, out = placed.shares * prices, problem.withdrawal or 0.0
-    costs = rates * np.abs(amounts)
-    worth, invested = capital - out - costs.sum(), capital - out
-    terms = prices, rates, worth, money
+    before, done = problem.evaluate(weights), Execution(problem, placed, prices, rates)
+    if problem.spare_room != SAFETY:  # the default, under which older workbooks keep their orders
+        done = keeping_goals(done, sizes, before)
+    placed, out, invested = done.orders, problem.withdrawal or 0.0, done.invested
+    terms = prices, rates, done.worth, money
     totals = _table(assets, placed.shares.sum(axis=0), placed.owned.sum(axis=0), target, *terms)
-    reached = totals["Weight"].to_numpy()
-    turnover = float(max(amounts.clip(min=0).sum(), -amounts.clip(max=0).sum() - out)) / invested
-    flows = placed.choice.flows(placed.shares) if placed.choice else np.zeros(0)
-    objectives = pd.DataFrame({"Before rounding": problem.evaluate(weights)})
-    objectives["After rounding"] = [
-        _value(problem, name, reached, turnover, flows, worth) for name in objectives.index
-    ]
+    objectives = pd.DataFrame({"Before rounding": before})
+    objectives["After rounding"] = [done.value(name) for name in objectives.index]
     cash, short = float(placed.cash.clip(min=0).sum()), float(placed.cash.clip(max=0).sum())
     dropped, closed = placed.dropped.sum(axis=0) > 0, (held > 0) & ~is_held(target)
     cause = "whole lots and Min trade" if placed.heeds_min_trade else "whole lots"
+    on_plan = plan_cost(problem, weights, done)
     notes = [
         *([] if problem.capital or household else [_capital_note(capital)]),
         *(_withdrawal_notes(short) if out else []),
         *([] if household else _estimated_units(totals[closed], sizes[closed])),
         *_dropped_orders(totals.index[dropped]),
         *_rounding_notes(totals[~dropped], cash / capital, cause),
-        *_broken_limits(problem, reached, turnover, cause),
-        *_lost_goals(problem, objectives, f"trading costs and {cause}" if costs.any() else cause),
+        *_broken_limits(problem, done.weights, done.turnover, cause),
+        *_lost_goal_notes(problem, objectives, "trading costs and " * (done.cost > 0) + cause),
+        *([on_plan.note] if on_plan else []),
     ]
-    figures = capital, float(costs.sum()), cash, objectives.rename_axis("Objective")
-    trades = Trades(totals[involved], *figures, tuple(notes), out and out + short)
+    figures = capital, done.cost, cash, objectives.rename_axis("Objective")
+    paid = out and out + short
+    trades = Trades(totals[involved], *figures, tuple(notes), paid, plan_cost=on_plan)
     if household is None or placed.choice is None:
-        return _with_plan_cost(problem, weights, trades)
+        return trades
     targets = (household.held + placed.planned) / invested
     targets *= targets > FINAL
     tables = [
@@ -149,20 +154,14 @@ def trade_list(problem: Problem, weights: pd.Series) -> Trades | None:
         )
     ]
     lots = lots_table(household, placed.choice.sold(placed.shares))
-    trades = replace(
+    return replace(
         trades,
         table=pd.concat(tables),
         notes=(*notes, *tax_notes(household, lots, placed.shares)),
-        accounts=accounts_table(household, amounts, costs),
+        accounts=accounts_table(household, done.amounts, done.costs),
         lots=lots,
-        taxes=taxes_of(problem.model.data, lots, flows),
+        taxes=taxes_of(problem.model.data, lots, done.flows),
     )
-    return _with_plan_cost(problem, weights, trades)
-
-
-def _with_plan_cost(problem: Problem, weights: pd.Series, trades: Trades) -> Trades:
-    found = plan_cost(problem, weights, trades.cost, trades.taxes)
-    return replace(trades, notes=(*trades.notes, found.note)) if found else trades
 
 
 def _one_account(
@@ -242,17 +241,6 @@ def _obstacle(assets: AssetTable, unpriced: np.ndarray) -> Note | None:
     return None
 
 
-def _value(
-    problem: Problem, name: str, weights: Floats, turnover: float, flows: Floats, worth: float
-) -> float:
-    """Turnover and taxes are those of the orders themselves, since some cash stays uninvested."""
-    measure = problem.model.measure(name)
-    if isinstance(measure, Flow):
-        return measure.constant + float(measure.rates @ flows)
-    earning = worth / (problem.invested or 1) if "yields" in problem.describe(name).needs else 1
-    return turnover if isinstance(measure, Turnover) else measure.value(weights) * earning
-
-
 def _capital_note(capital: float) -> Note:
     text = f"There is no Capital, so the trades invest what the holdings add up to: {capital:,.2f}."
     if doubtful := capital <= 100.5:
@@ -315,13 +303,23 @@ def _broken_limits(problem: Problem, weights: Floats, turnover: float, cause: st
     return notes
 
 
-def _lost_goals(problem: Problem, objectives: pd.DataFrame, cause: str) -> list[Note]:
-    lost = []
-    for goal in problem.goals:
-        before, after = objectives.loc[goal.objective].to_numpy()
-        if problem.meets(goal, before) and not problem.meets(goal, after):
-            lost.append(goal.objective)
-    names = listed(dict.fromkeys(lost))
+def lost_goals(problem: Problem, objectives: pd.DataFrame) -> list[tuple[Goal, float]]:
+    """Return the goals that the weights meet and the orders miss, with what the orders reach."""
+    return [
+        (goal, after)
+        for goal in sorted(problem.goals, key=lambda goal: goal.priority or 0)
+        for before, after in [objectives.loc[goal.objective].to_numpy()]
+        if problem.meets(goal, before) and not problem.meets(goal, after)
+    ]
+
+
+def _lost_goal_notes(problem: Problem, objectives: pd.DataFrame, cause: str) -> list[Note]:
+    lost = lost_goals(problem, objectives)
+    names = listed(dict.fromkeys(goal.objective for goal, _ in lost))
+    telling = any(
+        "household" in problem.describe(goal.objective).needs
+        or goal.shortfall(after) > TELLING_MISS * abs(goal.value)
+        for goal, after in lost
+    )
     text = f"The weights meet the goal for {names}, but {cause} miss it."
-    taxed = any("household" in problem.describe(name).needs for name in lost)
-    return [Note(text, warning=taxed)] if lost else []
+    return [Note(text, telling)] if lost else []

@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
+from lgp_engine.arrays import Floats
 from lgp_engine.errors import Subject
 from lgp_engine.notes import Note
 from lgp_engine.outlook import wealth
 from lgp_engine.outlook.forecast import expected_returns
 from lgp_engine.outlook.plan import Plan
 from lgp_engine.problem import Problem
+from lgp_engine.trades.execution import Execution
+from lgp_engine.trades.lots import needs_no_order
 
 _VISIBLE, _TELLING = 0.0005, 0.005  # of a chance: what is shown, and what is warned of
 
@@ -35,24 +39,38 @@ class PlanCost:
 
 
 def plan_cost(
-    problem: Problem, weights: pd.Series, cost: float, taxes: pd.Series | None
+    problem: Problem, weights: pd.Series, done: Execution | None = None
 ) -> PlanCost | None:
-    """Return the effect on the first row of spending, by rank, whose chance visibly falls."""
-    tax = 0.0 if taxes is None else float(taxes.dropna().get("Tax on gains", 0.0))
-    data, paid = problem.model.data, {"trading costs": cost, "tax": max(tax, 0.0)}
-    money = sum(paid.values())
-    if not money or data.lacking(("plan", "covariance")):
+    """Return the effect on the first row of spending, by rank, whose chance visibly falls.
+
+    Without orders that are `done`, the cost is that of trading to the exact weights.
+    """
+    data, held = problem.model.data, problem.model.in_order(weights)
+    if data.lacking(("plan", "covariance")):
         return None
-    assert data.covariance is not None
-    plan, held = Plan.of(data.assumptions), problem.model.in_order(weights)
-    market = expected_returns(data).mean.value(held), data.covariance.variance(held) ** 0.5
+    cost, tax = (done.cost, done.tax) if done else (_cost(problem, held), 0.0)
+    paid = {"trading costs": cost, "tax": tax}
+    if not (money := cost + tax):
+        return None
     what = " and ".join(name for name, amount in paid.items() if amount)
+    plan, mean = Plan.of(data.assumptions), expected_returns(data).mean
+
+    def chance(plan: Plan, row: int, held: Floats) -> float:
+        assert data.covariance is not None
+        market = mean.value(held), data.covariance.variance(held) ** 0.5
+        return wealth.chance(plan.capital, plan.spending(row), *market)
+
     for row, payment in sorted(enumerate(plan.rows), key=lambda pair: pair[1].rank):
         if payment.type == "spend":
-            shown, after = (
-                wealth.chance(start, plan.spending(row), *market)
-                for start in (plan.capital, max(plan.capital - money, 1e-9 * plan.capital))
-            )
+            shown = chance(plan, row, held)
+            after = chance(plan.less(money), row, done.weights if done else held)
             if shown - after >= _VISIBLE:
                 return PlanCost(what, money, payment.name, shown, after)
     return None
+
+
+def _cost(problem: Problem, weights: Floats) -> float:
+    data = problem.model.data
+    today = 0.0 if data.current is None else data.current * (problem.worth or 0.0)
+    traded = np.abs(weights * (problem.invested or 0.0) - today)[~needs_no_order(data.assets)]
+    return problem.trading_cost * float(traded.sum())

@@ -230,3 +230,21 @@ def test_minmax_on_a_historical_risk_under_max_holdings_is_the_best_of_all_pairs
     share = np.linspace(0, 1, 2001)[:, None]
     best = min(worst_miss(share * a + (1 - share) * b).min() for a, b in combinations(np.eye(6), 2))
     assert best - 2e-3 < worst_miss(ours) <= best + 1e-7
+
+
+def test_a_plan_counts_the_cost_of_trading_without_a_trade_list(tmp_path):
+    ranges = {
+        "Assets": [["Asset", "Expected return", "Current", "Max"], ["Safe", 0.05, 0, 1]],
+        "Goals": [GOALS, ["Chance of House", "maximise", None, 1]],
+        "Covariance": SMALL["Covariance"],
+        "Plan": [["Name", "Type", "Amount", "From", "Growth"], ["House", "spend", 90_000, 1, 0]],
+        "Settings": settings(Trading_cost=0.01),
+    }
+    ranges["Assets"].append(["Bold", 0.08, 100_000, 0])
+    spread = np.log(1 + (0.1 / 1.05) ** 2) ** 0.5
+    after = f"{norm.cdf(np.log(98_000 * 1.05 / 90_000) / spread - spread / 2):.1%}"
+    book = str(write_book(tmp_path / "book.xlsx", ranges))
+    assert main(["solve", book]) == main(["report", book]) == 0
+    for sheet in ("LGP Portfolio", "LGP Outlook"):
+        assert f"% to {after}" in Results(tmp_path / "book-results.xlsx").text(sheet)
+    assert f"chance for House to {after}" in (tmp_path / "book-report.html").read_text("utf-8")

@@ -236,3 +236,57 @@ def test_holdings_typed_as_whole_percentages_do_not_pass_for_the_capital_in_sile
     assert "what the holdings add up to: 100.00" in warnings(found)
     assert "50% of it is not where the weights put it" in warnings(found)
     assert not warnings(trades({"Price": [144, 80], "Current": [72000, 32000]}, [0.2, 0.8]))
+
+
+def near_a_goal(**settings):
+    """The weights yield exactly 3%, and the nearest orders 2.99%."""
+    columns = {"Price": [30, 70], "Lot": [1, 1], "Current": [10_000, 0]}
+    posed = problem(columns, **{"spare_room": "Fewest trades", **settings})
+    return trade_list(posed, pd.Series([0.5, 0.5], posed.assets.index))
+
+
+def test_orders_are_resized_to_keep_a_goal():
+    # 5,000 is 166.7 shares of A and 71.4 of B. Selling 168 pays for 72, at 5,040 each way.
+    found = near_a_goal()
+    assert found.table["Shares"].tolist() == [-168, 72]
+    assert found.objectives.loc["Yield", "After rounding"] == approx((4960 * 2 + 5040 * 4) / 1e6)
+    assert found.cash == approx(0)
+    assert not any("miss" in note.text for note in found.notes)
+
+
+def test_under_safety_the_orders_are_only_rounded():
+    found = near_a_goal(spare_room="Safety")
+    assert found.table["Shares"].tolist() == [-166, 71]
+    assert "whole lots miss it" in found.notes[-1].text
+
+
+def test_no_limit_gives_way_to_keep_a_goal():
+    found = near_a_goal(max_turnover=0.5)
+    assert found.table["Shares"].tolist() == [-166, 71]
+    assert "whole lots miss it" in found.notes[-1].text
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_goals_that_the_least_trading_just_meets_survive_costs_and_whole_shares(seed):
+    rng, names = np.random.default_rng(seed), list("ABCDEFGH")
+    assets = pd.DataFrame({"Price": rng.uniform(10, 200, 8).round(2)}, names)
+    assets["Yield"], risk = np.linspace(0.01, 0.05, 8), rng.uniform(0.1, 0.3, 8)
+    shares = (250_000 / assets["Price"] * [1, 1, 1, 1, 0, 0, 0, 0]).round()
+    lots = {"Account": ["J", "I"] * 2, "Asset": names[:4], "Shares": shares[:4].to_numpy()}
+    accounts = pd.DataFrame({"Account": ["J", "I"], "Type": "exempt"})
+    given = {"holdings": pd.DataFrame(lots), "accounts": accounts} if seed % 2 else {}
+    posed = Problem(
+        assets if given else assets.assign(Current=shares * assets["Price"]),
+        [Goal("Income", "at least", 30_000, 1), Goal("Volatility", "at most", 0.085, 2)],
+        pd.DataFrame(np.diag(risk**2), names, names),
+        **{"trading_cost": 0.001, "max_weight": 0.3, "spare_room": "Fewest trades", **given},
+    )
+    found = trade_list(posed, lgp_engine.solve(posed).weights)
+    bought = found.table["Shares"].groupby(level=0).sum().reindex(names, fill_value=0)
+    value = (shares + bought) * assets["Price"]
+    worth = shares @ assets["Price"] - 0.001 * found.table["Amount"].abs().sum()
+    assert value @ assets["Yield"] >= 30_000 - 1e-3
+    assert np.linalg.norm(value * risk) / worth <= 0.085 + 1e-8
+    assert value.max() / worth <= 0.3 + 1e-6
+    assert found.cash == approx(worth - value.sum())
+    assert 0 <= found.cash < 0.002 * worth

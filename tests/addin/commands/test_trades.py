@@ -59,3 +59,39 @@ def test_holdings_in_money_and_a_history_of_prices_are_enough(tmp_path):
         ["Sell", "150"],
         ["Buy", "30"],
     ]
+
+
+def test_a_price_from_a_value_in_cents_is_written_as_it_was_quoted(tmp_path):
+    book = book_of(tmp_path, [["Price", "Current"], [65_000.01 / 1609.708, 65e3], [0.123456, None]])
+    assert main(["trades", str(book)]) == 0
+    assert [line[4] for line in lines(tmp_path / "ann-orders.csv")[1:]] == ["40.38", "0.123456"]
+
+
+def test_a_partial_sale_names_its_lots(tmp_path, capsys):
+    holdings = [
+        ["Asset", "Shares", "Cost", "Bought"],
+        ["Safe", 500, 2, "2015-01-13"],
+        ["Safe", 400, 9, "2016-08-05"],
+        ["Safe", 100, 8, None],
+    ]
+    book = book_of(tmp_path, [["Price"], [10], [10]], Holdings=holdings)
+    assert main(["trades", str(book)]) == 0
+    header, sale, purchase = lines(tmp_path / "ann-orders.csv")
+    assert (header[-1], purchase[-1]) == ("Lots", "")
+    assert set(sale[-1].split("; ")) == {
+        "400 bought 2016-08-05",
+        "100 that cost 800.00 in all",
+        "250 bought 2015-01-13",
+    }
+    assert "The sales realise a gain of 2,600.00" in capsys.readouterr().out
+
+
+def test_the_first_sheet_and_the_report_own_up_to_a_goal_that_the_orders_miss(tmp_path, capsys):
+    # 75% of 1,000 is 2.5 shares of Bold, and 3 pass its cap. 60% × 10% + 25% × 2% is 6.5%.
+    more = [["Price", "Max"], [1, None], [300, 0.8]]
+    book = book_of(tmp_path, more, Settings=[["Setting", "Value"], ["Capital", 1000]])
+    assert main(["solve", str(book)]) == main(["report", str(book)]) == 0
+    first = Results(tmp_path / "ann-results.xlsx").text("LGP Portfolio")
+    assert "the orders miss Return (6.50% against at least 8.00%)" in first
+    assert "takes “Return” to 6.50%" in (tmp_path / "ann-report.html").read_text("utf-8")
+    assert "Warning: The weights meet the goal for Return" in capsys.readouterr().out

@@ -110,6 +110,10 @@ class Case:
 
     def money(self, amount: float) -> str:
         """Return a round amount for a sentence, with its currency if that is known."""
+        return self.in_currency(show(amount, WHOLE))
+
+    def in_currency(self, figure: str) -> str:
+        """Return "-$5" for "-5"."""
         currency = self.inputs.settings.base_currency or ""
         sign = _SIGNS.get(currency.upper(), currency + "\N{NO-BREAK SPACE}" * (len(currency) > 1))
-        return f"{'-' * (round(amount) < 0)}{sign}{show(abs(amount), WHOLE)}"
+        return f"{'-' * figure.startswith('-')}{sign}{figure.lstrip('-')}"

@@ -161,14 +161,14 @@ def the_trades(case: Case) -> Document | None:
     columns += [Column("Units", count_format(orders["Shares"])), Column("Price", MONEY)]
     columns += [Column("Priced in")] * (foreign := "Currency" in orders)
     columns.append(Column("Amount", MONEY))
-    columns += [Column("Account")] * (several := case.problem.accounts is not None)
+    columns[:0] = [Column("Account")] * (several := case.problem.accounts is not None)
     rows: list[list[Content]] = [
         [
+            *([order["Account"]] if several else []),
             *(Entry(order["Order"], tone="strong"), str(asset), _described(case, asset)),
             *(abs(order["Shares"]), order["Price"]),
             *([order["Currency"]] if foreign else []),
             abs(order["Amount"]),
-            *([order["Account"]] if several else []),
         ]
         for asset, order in orders[large].iterrows()
     ]
@@ -198,7 +198,7 @@ def the_trades(case: Case) -> Document | None:
         remark = f"Not shown: {rest}, for {case.money(total)}. Ask us for the full list. {remark}"
     parts: list[Part] = [
         Paragraph(text),
-        _without_blank(Table(columns, rows), 2),
+        _without_blank(Table(columns, rows), 2 + several),
         Paragraph(remark, "quiet"),
     ]
     return Document("Trades", "The trades", parts)

@@ -9,6 +9,7 @@ from lgp_addin.report.page.case import Case
 from lgp_addin.report.page.words import name_of
 from lgp_addin.report.results.outlook import (
     chance,
+    cost_to_plan,
     expected_return,
     fan,
     fan_in_words,
@@ -17,7 +18,6 @@ from lgp_addin.report.results.outlook import (
 )
 from lgp_engine import Payment, analysis
 from lgp_engine.data.assumptions import FIRST_CALENDAR_YEAR
-from lgp_engine.trades.plan_costs import plan_cost
 from lgp_engine.units import PERCENT
 
 _MOST_RANKS, _MOST_PAYMENTS, _MOST_SCENARIOS = 5, 3, 3
@@ -63,8 +63,7 @@ def your_plan(case: Case) -> Document | None:
         f"{found.volatility:.1%}, and inflation of {PERCENT.exact(problem.inflation, 4)}. The "
         "chances leave out taxes and fees, and real crashes are more common than in this model."
     )
-    trades = case.trades
-    if trades and (paid := plan_cost(problem, case.weights, trades.cost, trades.taxes)):
+    if paid := cost_to_plan(problem, case.weights, case.trades):
         model += (
             f" Making this change takes about {case.money(paid.money)} in {paid.what}. Paid from "
             f"the portfolio, that lowers the chance for {paid.name} to {paid.after:.1%}."

@@ -61,6 +61,7 @@ svg .scale { fill: #$GREY; }
 .client .table, .client figure { margin: .45rem 0; }
 .client .table + p { break-before: avoid; }
 .client p { margin: .35rem 0; }
+.client section:last-of-type { break-inside: avoid; break-before: avoid; }
 footer { break-inside: avoid; break-before: avoid; }
 .signatures { display: flex; gap: 2.5rem; }
 .signatures div { flex: 1; margin: 2.8rem 0 .6rem; border-top: 1px solid #$INK; }

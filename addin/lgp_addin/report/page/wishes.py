@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from lgp_addin.report.document import Column, Content, Document, Entry, Paragraph, Part, Table
-from lgp_addin.report.formats import PERCENT, WHOLE, apart, counted, listed, objective_format, show
+from lgp_addin.report.formats import PERCENT, WHOLE, apart, counted, listed
 from lgp_addin.report.page.case import Case
 from lgp_addin.report.page.outlook import history_is_history
 from lgp_addin.report.page.words import (
     bounded,
     capitalised,
+    figure,
     limit_in_words,
     meaning_of,
     name_of,
@@ -22,6 +23,7 @@ from lgp_engine import Goal, Problem
 from lgp_engine.analysis import Concession, Miss
 from lgp_engine.problem.cautions import together
 from lgp_engine.problem.mandate import Constraint
+from lgp_engine.trades.orders import lost_goals
 
 _MOST_LIMITS, _MOST_MISSES, _MOST_WAYS = 7, 4, 3
 _ORDERS = {
@@ -39,7 +41,7 @@ def asked_for(case: Case) -> Document:
         name = f"{pursued.priority}. " * ordered + name_of(problem, goal.objective)
         meaning = Entry(meaning_of(case, goal.objective), tone="quiet")
         values = [problem.value(goal.objective, each) for each in case.portfolios.values()]
-        rows.append([Entry(name, tone="strong"), meaning, wish(problem, goal)])
+        rows.append([Entry(name, tone="strong"), meaning, wish(case, goal)])
         rows[-1] += [marked(problem, goal, value) for value in values]
     sides = [*map(Column, case.portfolios)]
     columns = [Column("Goal"), Column("Meaning", prose=True), Column("You asked for"), *sides]
@@ -52,12 +54,27 @@ def asked_for(case: Case) -> Document:
     if lessened := listed(f"“{name_of(problem, name)}”" for name in after_withdrawal(problem)):
         left = case.money(case.sums["Proposed"])
         text += f" For {lessened}, Now is today's mix with the {left} left after your withdrawal."
-    parts: list[Part] = [Paragraph(text), Table(columns, rows), *history_is_history(case)]
+    parts: list[Part] = [Paragraph(text), Table(columns, rows)]
+    parts += [*_after_the_trades(case), *history_is_history(case)]
     limits = sorted(_limits(case), key=lambda row: row[1].tone == "good")
     parts.append(Table([Column("Limit", prose=True), *sides], limits[:_MOST_LIMITS]))
     if more := len(limits[_MOST_LIMITS:]):
         parts.append(Paragraph(f"The proposal also keeps {counted(more, 'more limit')}.", "quiet"))
     return Document("Asked", "What you asked for", parts)
+
+
+def _after_the_trades(case: Case) -> list[Part]:
+    """Own up to a tick that the trades lose by enough to show in the table's figures."""
+    problem, said = case.problem, []
+    for goal, after in lost_goals(problem, case.trades.objectives) if case.trades else ():
+        if (reached := figure(case, goal.objective, after)) != figure(
+            case, goal.objective, goal.value
+        ):
+            said.append(f"“{name_of(problem, goal.objective)}” to {reached}")
+    text = (
+        f"Rounding the trades and paying for them takes {listed(said)}, which is not as you asked."
+    )
+    return [Paragraph(text)] if said else []
 
 
 def _limits(case: Case) -> Iterator[list[Entry]]:
@@ -105,15 +122,11 @@ def had_to_give(case: Case) -> Document | None:
 
 def _miss(case: Case, goal: Goal, pursued: Goal) -> Iterator[str]:
     problem = case.problem
-    achieved, format = (
-        problem.value(goal.objective, case.weights),
-        objective_format(problem, goal.objective),
-    )
-    reached = show(achieved, apart(goal.value, achieved, format))
+    reached = figure(case, goal.objective, problem.value(goal.objective, case.weights), goal.value)
     name = name_of(problem, goal.objective)
-    yield f"“{name}” is {reached}, where you asked for {wish(problem, goal)}."
+    yield f"“{name}” is {reached}, where you asked for {wish(case, goal)}."
     if not math.isclose(pursued.value, goal.value):
-        aim = wish(problem, pursued)
+        aim = wish(case, pursued)
         yield f"We aimed for {aim}, to fit what can be reached and the order of your goals."
         return
     misses = case.explanation.misses if case.explanation else ()
@@ -122,8 +135,8 @@ def _miss(case: Case, goal: Goal, pursued: Goal) -> Iterator[str]:
         yield from _reasons(problem, miss)
     # A concession on revised goals would name figures that the client has never asked for.
     if miss is not None and all(own.value == aim.value for own, aim in case.wishes):
-        ways = [_conceded(problem, each) for each in miss.concessions if each.enough]
-        together = ", and ".join(_conceded(problem, each) for each in miss.together)
+        ways = [_conceded(case, each) for each in miss.concessions if each.enough]
+        together = ", and ".join(_conceded(case, each) for each in miss.together)
         if steps := "; or ".join(ways[:_MOST_WAYS]) or together:
             yield f"To meet it, you would have to {steps}."
 
@@ -137,8 +150,8 @@ def _reasons(problem: Problem, miss: Miss) -> Iterator[str]:
         yield "It could be met, but you allowed it to give a little to the goals below it."
 
 
-def _conceded(problem: Problem, concession: Concession) -> str:
-    subject, needed = concession.subject, concession.needed
+def _conceded(case: Case, concession: Concession) -> str:
+    problem, subject, needed = case.problem, concession.subject, concession.needed
     if subject.part == "plan":
         return concession.advice
     if subject.part == "goals":
@@ -146,10 +159,11 @@ def _conceded(problem: Problem, concession: Concession) -> str:
         name, unit = name_of(problem, goal.objective), problem.describe(goal.objective).unit
         if math.isnan(needed):
             return f"give up the goal “{name}”"
+        said = case.in_currency if unit.money else str
         if not goal.has_figure:
-            return f"settle for about {unit.exact(needed, 3)} on “{name}”"
-        now = unit.given(goal.value, needed)
-        return f"change the goal “{name}” from {now} to {unit.exact(needed)}"
+            return f"settle for about {said(unit.exact(needed, 3))} on “{name}”"
+        now, new = said(unit.given(goal.value, needed)), said(unit.exact(needed))
+        return f"change the goal “{name}” from {now} to {new}"
     limits = (*problem.model.mandate.parts(), *problem.model.mandate.constraints)
     limit = next(limit for limit in limits if limit.subject == subject)
     if math.isnan(needed):

@@ -2,7 +2,7 @@
 
 import re
 
-from lgp_addin.report.formats import objective_format, show
+from lgp_addin.report.formats import apart, objective_format, show
 from lgp_addin.report.page.case import Case
 from lgp_addin.report.wording import YEARS, is_averaged
 from lgp_engine import Goal, Problem
@@ -100,11 +100,18 @@ def period_of(periods_per_year: float) -> str:
     return "day" if periods_per_year > 200 else _PERIODS.get(round(periods_per_year), "period")
 
 
-def wish(problem: Problem, goal: Goal) -> str:
+def figure(case: Case, objective: str, value: float, apart_from: float | None = None) -> str:
+    """Return an objective's value for a sentence, with the digits that tell it from another."""
+    format = objective_format(case.problem, objective)
+    text = show(value, format if apart_from is None else apart(value, apart_from, format))
+    return case.in_currency(text) if case.problem.describe(objective).unit.money else text
+
+
+def wish(case: Case, goal: Goal) -> str:
     """Return "at least 3.50%", or "as high as possible"."""
     if not goal.has_figure:
         return f"as {'high' if goal.direction > 0 else 'low'} as possible"
-    return f"{goal.type} {show(goal.value, objective_format(problem, goal.objective))}"
+    return f"{goal.type} {figure(case, goal.objective, goal.value)}"
 
 
 def limit_in_words(problem: Problem, limit: Constraint, bound: float | None = None) -> str:

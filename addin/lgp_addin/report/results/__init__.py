@@ -40,13 +40,13 @@ def solve_documents(
     ranking = advice.ranking
     aside = advice.revision.notes if advice.options.use_goals == "mine" else ()
     documents = [
-        portfolio(inputs, advice, [note for note in notes if note not in aside]),
+        portfolio(inputs, advice, [note for note in notes if note not in aside], trades),
         allocations(advice),
         trades_document(advice.chosen, trades) if trades else None,
         accounts_document(advice.chosen, trades),
         taxes_document(advice.chosen, trades),
         composition(advice.chosen, advice.solution.weights),
-        *outlook_documents(advice.chosen, advice.solution.weights),
+        *outlook_documents(advice.chosen, advice.solution.weights, trades),
         priorities(inputs, ranking.weights, ranking.priorities, ranking.weighing),
         revised_goals(inputs, advice.problem, advice.ranges, advice.revision, goals_met(advice)),
         comparison(inputs, advice),

@@ -3,8 +3,9 @@
 import pandas as pd
 
 from lgp_addin.report.formats import SHARE, apart, counted, listed, objective_format, show
-from lgp_engine import Advice, Problem, analysis
+from lgp_engine import Advice, Goal, Problem, analysis
 from lgp_engine.analysis.composition import held_today
+from lgp_engine.analysis.suitability import share_sold
 from lgp_engine.tolerances import VISIBLE
 
 _NAMED = 3
@@ -57,13 +58,18 @@ def _today(problem: Problem, today: pd.Series) -> str:
     return f"Today's holdings {', and '.join(facts) or 'keep every limit'}."
 
 
+def against(problem: Problem, goal: Goal, achieved: float) -> str:
+    """Return "Yield (3.1% against at least 3.5%)", with enough digits to show the miss."""
+    format = apart(goal.value, achieved, objective_format(problem, goal.objective))
+    reached, wanted = show(achieved, format), show(goal.value, format)
+    return f"{goal.objective} ({reached} against {goal.type} {wanted})"
+
+
 def _misses(problem: Problem, deviations: pd.DataFrame) -> list[str]:
-    missed = deviations[~deviations["Met"]].sort_values("Priority", kind="stable")
-    misses = []
-    for goal in missed[:_NAMED].to_dict("records"):
-        format = apart(goal["Goal"], goal["Achieved"], objective_format(problem, goal["Objective"]))
-        achieved, wanted = show(goal["Achieved"], format), show(goal["Goal"], format)
-        misses.append(f"{goal['Objective']} ({achieved} against {goal['Type']} {wanted})")
+    rows = zip(problem.goals, deviations["Achieved"], deviations["Met"], strict=True)
+    missed = [(goal, achieved) for goal, achieved, met in rows if not met]
+    missed.sort(key=lambda pair: pair[0].priority or 0)
+    misses = [against(problem, *pair) for pair in missed[:_NAMED]]
     if len(missed) > _NAMED:
         misses.append(f"{len(missed) - _NAMED} more")
     return [f"It misses {listed(misses)}."] if misses else []
@@ -72,5 +78,10 @@ def _misses(problem: Problem, deviations: pd.DataFrame) -> list[str]:
 def _turnover(problem: Problem, weights: pd.Series) -> str:
     turnover = problem.value("Turnover", weights)
     if turnover > VISIBLE:
-        return f"The turnover is {show(turnover, apart(turnover, 0.0, SHARE))}."
+        text = f"The turnover is {show(turnover, apart(turnover, 0.0, SHARE))}"
+        # The client's report gives this share, which leaves out cash that is invested or raised.
+        sold = share_sold(problem, weights)
+        if min(sold, abs(sold - turnover)) > 0.005:
+            text += f", and {sold:.1%} of today's money is sold and replaced"
+        return f"{text}."
     return "Only the withdrawal needs raising." if problem.withdrawal else "No trade is needed."

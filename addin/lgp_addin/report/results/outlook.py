@@ -31,11 +31,12 @@ from lgp_addin.report.formats import (
     show,
 )
 from lgp_addin.report.wording import YEARS, assumptions, warnings
-from lgp_engine import InputError, Problem, analysis
+from lgp_engine import InputError, Problem, Trades, analysis
 from lgp_engine.analysis.bootstrap import forecasts
 from lgp_engine.analysis.composition import held_today
 from lgp_engine.market.performance import PRICE_RETURNS, TOTAL_RETURNS
 from lgp_engine.outlook.plan import Chance
+from lgp_engine.trades.plan_costs import PlanCost, plan_cost
 
 _RETURN = re.compile(r"return(?! on)|performance|cagr", re.IGNORECASE)
 _PAST = re.compile(r"past|last|trailing|histor|ytd|\d ?m(onths?)?\b", re.IGNORECASE)
@@ -54,14 +55,24 @@ RANKS = (
 )
 
 
-def outlook_documents(problem: Problem, weights: pd.Series) -> list[Document]:
+def outlook_documents(
+    problem: Problem, weights: pd.Series, trades: Trades | None = None
+) -> list[Document]:
     """Return those of the three sheets that have something to say."""
-    documents = [_outlook(problem, analysis.outlook(problem, weights))] if problem.plan else []
+    documents = []
+    if problem.plan:
+        paid = cost_to_plan(problem, weights, trades)
+        documents.append(_outlook(problem, analysis.outlook(problem, weights), paid))
     if problem.stress:
         documents.append(_stress(problem, analysis.stress_test(problem, weights)))
     if problem.plan or problem.views or forecasts(problem):
         documents.append(_forecasts(problem, weights))
     return documents
+
+
+def cost_to_plan(problem: Problem, weights: pd.Series, trades: Trades | None) -> PlanCost | None:
+    """Return what the change takes from a plan's chances, with a trade list or without."""
+    return trades.plan_cost if trades else plan_cost(problem, weights)
 
 
 def past_returns(problem: Problem) -> list[str]:
@@ -122,7 +133,7 @@ def rounded_down(amount: float) -> float:
     return float(f"{math.floor(amount * (1 + 1e-6) / step) * step:.12g}")
 
 
-def _outlook(problem: Problem, found: analysis.Outlook) -> Document:
+def _outlook(problem: Problem, found: analysis.Outlook, paid: PlanCost | None) -> Document:
     held = held_today(problem) is not None
     rows: list[list[Content]] = [
         [
@@ -144,7 +155,7 @@ def _outlook(problem: Problem, found: analysis.Outlook) -> Document:
         Heading("The chance that each part of the plan is paid in full"),
         Table(columns, rows, "Result_Plan"),
         Paragraph(f"{RANKS} {payable} Amounts are in today's money.", "quiet"),
-        Paragraph(found.assumptions),
+        Paragraph(f"{found.assumptions} {paid.note.text}" if paid else found.assumptions),
         Heading("Wealth after each year's payments"),
         Paragraph(fan_in_words(found, in_money), "quiet"),
         fan(found),

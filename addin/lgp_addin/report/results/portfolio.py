@@ -34,14 +34,20 @@ from lgp_addin.report.formats import (
     show,
     sided,
 )
-from lgp_addin.report.results.headline import headline
+from lgp_addin.report.results.headline import against, headline
 from lgp_addin.report.results.notes import warning_banner
-from lgp_addin.report.results.outlook import behind_the_forecast, beside_the_goals, chances_chart
+from lgp_addin.report.results.outlook import (
+    behind_the_forecast,
+    beside_the_goals,
+    chances_chart,
+    cost_to_plan,
+)
 from lgp_addin.report.wording import GOAL_SETS, is_near_certain, marked, meanings, ticked
-from lgp_engine import Advice, Goal, Problem, analysis
+from lgp_engine import Advice, Goal, Problem, Trades, analysis
 from lgp_engine.analysis.composition import held_today
 from lgp_engine.labels import listed
 from lgp_engine.notes import Note
+from lgp_engine.trades.orders import lost_goals
 
 _CHARTED, _LISTED = 15, 30
 _METHODS = {
@@ -51,7 +57,9 @@ _METHODS = {
 }
 
 
-def portfolio(inputs: Inputs, advice: Advice, notes: Sequence[Note]) -> Document:
+def portfolio(
+    inputs: Inputs, advice: Advice, notes: Sequence[Note], trades: Trades | None = None
+) -> Document:
     """Return the answer, in words, as a table of goals, as charts and as a list of holdings."""
     problem, weights = advice.chosen, advice.solution.weights
     held = weights[weights > 0]
@@ -64,6 +72,7 @@ def portfolio(inputs: Inputs, advice: Advice, notes: Sequence[Note]) -> Document
         warning_banner(notes),
         Heading(f"{pursued}, {_METHODS[advice.options.method]}"),
         _deviations(problem, goals, today),
+        *_after_the_orders(problem, weights, trades),
         Paragraph(f"{advice.solution.rule} {meanings(inputs).text}".strip(), "quiet"),
         *filter(lambda said: said.text, [beside_the_goals(problem, weights)]),
         Links(),
@@ -83,6 +92,19 @@ def portfolio(inputs: Inputs, advice: Advice, notes: Sequence[Note]) -> Document
         parts += [Heading("Limits"), _limits(problem, weights, today)]
     parts += behind_the_forecast(problem, weights)
     return Document("Portfolio", "Portfolio", parts, "answer")
+
+
+def _after_the_orders(
+    problem: Problem, weights: pd.Series, trades: Trades | None
+) -> list[Paragraph]:
+    """Say where the orders fall short of the table of goals, which is for the exact weights."""
+    lost = lost_goals(problem, trades.objectives) if trades else []
+    said = []
+    if misses := listed((against(problem, goal, after) for goal, after in lost), len(lost)):
+        said.append(f"Once they are rounded and paid for, the orders miss {misses}: see Trades.")
+    if paid := cost_to_plan(problem, weights, trades):
+        said.append(paid.note.text)
+    return [Paragraph(" ".join(said))] if said else []
 
 
 def _format(problem: Problem, goal: Any) -> str:

@@ -27,7 +27,7 @@ def count_format(*counts: pd.Series) -> str:
 
 
 def summary(trades: Trades) -> str:
-    """Return what the orders come to, in a sentence or two."""
+    """Return what the orders come to, in a few sentences."""
     amounts = trades.orders["Amount"]
     sides = {"sell": -amounts[amounts < 0], "buy": amounts[amounts > 0]}
     steps = [
@@ -40,7 +40,7 @@ def summary(trades: Trades) -> str:
         text += f" Trading costs {show(trades.cost, MONEY)}."
     if trades.withdrawal:
         text += f" {show(trades.withdrawal, MONEY)} is paid out."
-    return f"{text} {show(trades.cash, MONEY)} stays in cash."
+    return f"{text} {show(trades.cash, MONEY)} stays in cash. {tax_summary(trades)}".strip()
 
 
 def tax_summary(trades: Trades) -> str:
@@ -102,7 +102,7 @@ def trades_document(problem: Problem, trades: Trades) -> Document:
     ]
     columns = [Column("Asset"), *(Column(name, format) for name, format in formats.items())]
     parts = (
-        Paragraph(f"{summary(trades)} {tax_summary(trades)}".strip(), "lead"),
+        Paragraph(summary(trades), "lead"),
         warning_banner(trades.notes),
         Heading(f"Shares to sell (−), and then to buy (+){each}{counted_in}"),
         Table(columns, rows, "Result_Trades"),
