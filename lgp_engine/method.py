@@ -101,7 +101,8 @@ class Advice:
         notes += self.revision.notes
         for name, bound in self.ranges.loc[~self.ranges["Proved"], "Bound"].items():
             text = f"The range of {name} is the widest found, and is not proved: it may reach"
-            notes.append(Note(f"{text} {bound:.4g}, but no further."))
+            figure = self.problem.describe(str(name)).unit.exact(bound, 4)
+            notes.append(Note(f"{text} {figure}, but no further."))
         for (method, goals), solution in self.portfolios.items():
             if solution is not self.solution and not solution.proved:
                 whose = "your own" if goals == "mine" else "the revised"

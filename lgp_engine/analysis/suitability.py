@@ -1,9 +1,10 @@
 """What an adviser should weigh before recommending a portfolio, though it keeps every limit.
 
-The sentences are fit for a client to read.
+The sentences are fit for a client to read, but for KEEP_ONE.
 """
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -19,9 +20,11 @@ from lgp_engine.problem import Problem
 from lgp_engine.solution import LARGE_HOLDING
 from lgp_engine.tolerances import VISIBLE
 
-AS_ONE = 0.98  # the correlation of two share classes of one fund, or of two funds on one index
+AS_ONE = 0.98  # the correlation of two funds that invest alike
+SHARE_CLASSES = 0.999  # of 369 pairs of real share classes, 346 have a higher one over 41 quarters
 MOST_SOLD, MOST_RISK, MOST_IN_A_GROUP = 1 / 2, 1 / 3, 1 / 2
 LARGE_CHANGE = "So large a change can bring costs and taxes that outweigh its gain."
+KEEP_ONE = "To do without one, give it a Max of 0 in Assets."
 _FEWEST_PERIODS = 12  # with fewer, unrelated assets can pass for twins
 _FEWEST_CHOICES = 4  # among fewer holdings or groups, a large share is no news
 _MOST_TOLD = 3
@@ -44,15 +47,17 @@ def suitability(problem: Problem, weights: pd.Series) -> tuple[Note, ...]:
 
 
 def share_sold(problem: Problem, weights: "pd.Series | Floats") -> float:
-    """Return the share of today's money that is sold to buy something else."""
+    """Return the share of today's money that is sold to buy something else. Cash is not sold."""
     today = problem.model.data.current
     if today is None:
         return 0.0
     kept = 1 - (problem.withdrawal or 0.0) / (problem.worth or 1.0)
     weights, household = problem.model.in_order(weights), problem.model.data.household
-    sold = float((today - kept * weights).clip(min=0).sum())
+    invested = ~problem.model.data.assets.cash
+    sold = float((today - kept * weights).clip(min=0) @ invested)
     if household and (amounts := household.flows.behind(weights)) is not None:
-        sold = kept * float(amounts[: household.flows.sales].sum())  # in all accounts
+        sales = slice(household.flows.sales)  # in all accounts
+        sold = kept * float(amounts[sales] @ invested[household.flows.asset[sales]])
     return max(sold - (1 - kept), 0.0)
 
 
@@ -98,7 +103,20 @@ def _twins(problem: Problem, weights: Floats) -> Iterator[Note]:
             free, told, names = free & ~alike, told + 1, problem.assets.index[rows]
             beyond = f": more than the {cap * 100:.4g}% allowed for one holding" * (cap < 1)
             text = f"{listed(names)} move almost as one, and together make up {total:.1%}{beyond}."
-            yield Note(text, True, Subject("assets", names[0]))
+            yield Note(f"{text} {KEEP_ONE}", True, Subject("assets", names[0]))
+    yield from islice(_share_classes(problem, held[free], correlations[free][:, free]), _MOST_TOLD)
+
+
+def _share_classes(problem: Problem, held: Indices, correlations: Floats) -> Iterator[Note]:
+    """Name holdings that may be one fund twice over, however small, if one of them is new."""
+    today = problem.model.data.current
+    free = np.ones(len(held), bool)
+    for at in range(len(held)):
+        alike = free & (correlations[at] > SHARE_CLASSES)
+        if free[at] and alike.sum() > 1 and (today is None or not today[held[alike]].all()):
+            free, names = free & ~alike, problem.assets.index[held[alike]]
+            text = f"{listed(names)} move so alike that they may be share classes of one fund."
+            yield Note(f"{text} {KEEP_ONE}", True, Subject("assets", names[0]))
 
 
 def _large_risks(problem: Problem, weights: pd.Series) -> Iterator[tuple[str, Subject]]:

@@ -146,7 +146,7 @@ class Chance(MeanRisk):
         return self._chance(mean, volatility)
 
     def score(self, value: float) -> float:
-        return _z(value)
+        return _z(max(value, self.accuracy))  # or a hopeless plan would stake all on noise
 
     @property
     def span(self) -> tuple[float, float]:

@@ -78,6 +78,14 @@ def is_near_certain(problem: Problem, goal: Goal, value: float) -> bool:
     return is_chance and (value < 0.01 or (value > 0.99 and problem.meets(goal, value)))
 
 
+def reached_format(problem: Problem, goal: Goal, value: float) -> str:
+    """Return the format for what is made of a goal, fine enough that a miss can be seen."""
+    if is_near_certain(problem, goal, value):
+        return chance_format(value)
+    format = objective_format(problem, goal.objective)
+    return format if problem.meets(goal, value) else apart(goal.value, value, format)
+
+
 def marked(problem: Problem, goal: Goal, value: float) -> Entry:
     """Return what a portfolio makes of a goal, marked as met or missed if the goal has a figure."""
     format, met = objective_format(problem, goal.objective), problem.meets(goal, value)

@@ -92,13 +92,15 @@ def test_two_share_classes_are_found_although_shrinkage_hides_them(data):
     def twins(share):
         held = pd.Series({"ALBAX": share, "ALBCX": share, "BAGSX": 1 - 2 * share})
         notes = suitability(posed, held.reindex(posed.assets.index, fill_value=0.0))
-        return [note.text for note in notes if "as one" in note.text]
+        return [note.text for note in notes if "Max of 0" in note.text]
 
     assert twins(0.15) == [
         "ALBAX and ALBCX move almost as one, and together make up 30.0%: more than the 20% "
-        "allowed for one holding."
+        "allowed for one holding. To do without one, give it a Max of 0 in Assets."
     ]
-    assert twins(0.1) == []
+    (small,) = twins(0.05)
+    assert small.startswith("ALBAX and ALBCX move so alike that they may be share classes")
+    assert not any("Max of 0" in note.text for note in suitability(posed, posed.current))
 
 
 def test_the_past_of_a_portfolio_starts_when_all_its_holdings_have_prices():

@@ -8,6 +8,7 @@ from html import escape
 import pandas as pd
 
 from lgp_addin.report.document import Document, Paragraph
+from lgp_addin.report.formats import counted
 from lgp_addin.report.page.case import Case
 from lgp_addin.report.page.holdings import income_and_fees, made_of, side_by_side, the_trades
 from lgp_addin.report.page.markup import page, sections
@@ -79,7 +80,7 @@ def _letterhead(case: Case, title: str) -> str:
 
 
 def _closing(case: Case) -> Document:
-    considered = f"The holdings were chosen from {len(case.weights):,} investments."
+    considered = f"The holdings were chosen from {counted(len(case.weights), 'investment')}."
     texts = f"{considered} {_CAUTION}", case.inputs.settings.disclosure or ""
     return Document("Closing", "Please note", [Paragraph(text, "quiet") for text in texts])
 

@@ -1,7 +1,6 @@
 """The holdings now and as proposed, what they are made of and cost, and the trades."""
 
 from dataclasses import replace
-from textwrap import shorten
 from typing import Any
 
 import pandas as pd
@@ -23,6 +22,7 @@ from lgp_addin.report.page.case import Case
 from lgp_addin.report.results.composition import group_plots
 from lgp_addin.report.results.trades import count_format
 from lgp_engine import Trades, analysis
+from lgp_engine.analysis.composition import NOT_STATED
 from lgp_engine.tolerances import VISIBLE
 
 # These keep the report to four pages.
@@ -30,7 +30,9 @@ _MOST_HOLDINGS, _MOST_ORDERS, _MOST_GROUPS, _MOST_RISKS, _LONGEST_NAME = 22, 24,
 
 
 def _described(case: Case, asset: Any) -> Entry:
-    return Entry(shorten(case.descriptions[asset], _LONGEST_NAME, placeholder="…"), tone="quiet")
+    text = " ".join(case.descriptions[asset].split())
+    cut = f"{text[: _LONGEST_NAME - 1].rstrip()}…" if len(text) > _LONGEST_NAME else text
+    return Entry(cut, tone="quiet")
 
 
 def side_by_side(case: Case) -> Document:
@@ -88,6 +90,9 @@ def made_of(case: Case) -> Document | None:
     groups = analysis.breakdown(case.problem, case.weights)
     if case.unchanged:
         groups["Now"] = float("nan")
+    # A column that only marks the odd asset out, as Asset type may, is not worth a chart.
+    blank = groups["Column"][(groups["Group"] == NOT_STATED) & (groups["Weight"] > 0.5)]
+    groups = groups[~groups["Column"].isin(blank)]
     sizes = groups.groupby("Column", sort=False)["Group"].transform("size")
     # A column of many groups would be mostly "others", which says little beside a broader one.
     plots = group_plots(groups[sizes <= max(_MOST_GROUPS, sizes.min())], _MOST_GROUPS)

@@ -9,7 +9,8 @@ from lgp_addin.report.formats import SHARE, apart, counted, listed, show
 from lgp_addin.report.page.case import Case
 from lgp_addin.report.page.words import name_of
 from lgp_engine import analysis
-from lgp_engine.analysis.suitability import LARGE_CHANGE, share_sold
+from lgp_engine.analysis.suitability import KEEP_ONE, LARGE_CHANGE, share_sold
+from lgp_engine.outlook.plan import Chance
 from lgp_engine.problem.problem import FEWEST_TRADES
 from lgp_engine.problem.spare_room import rule_of
 from lgp_engine.solution import LARGE_HOLDING
@@ -26,7 +27,7 @@ def key_figures(case: Case) -> list[tuple[str, str, str]]:
     if case.problem.worth:
         tiles["Invested"] = {name: case.money(case.sums[name]) for name in case.portfolios}
     if goals:
-        tiles["Goals met"] = {
+        tiles["Goals met" if len(goals) == len(case.wishes) else "Set targets met"] = {
             name: f"{sum(case.meets(goal, weights) for goal in goals)} of {len(goals)}"
             for name, weights in case.portfolios.items()
         }
@@ -45,10 +46,10 @@ def key_figures(case: Case) -> list[tuple[str, str, str]]:
 
 def in_brief(case: Case) -> Document:
     """Return the advice, and what the client should weigh before taking it."""
-    doubts = [
-        note.text for note in analysis.suitability(case.problem, case.weights) if note.warning
-    ]
-    cautions = [LARGE_CHANGE if LARGE_CHANGE in text else text for text in doubts]  # said above
+    notes = analysis.suitability(case.problem, case.weights)
+    doubts = [note.text.removesuffix(f" {KEEP_ONE}") for note in notes if note.warning]
+    cautions = [text for text in doubts if LARGE_CHANGE not in text]
+    large_change = len(cautions) < len(doubts)
     large = case.weights[case.weights > LARGE_HOLDING + VISIBLE].sort_values(ascending=False)
     large = large[~large.index.isin(case.weights.index[case.problem.model.data.assets.cash])]
     if len(large):
@@ -59,11 +60,25 @@ def in_brief(case: Case) -> Document:
         if (astray := (reached["Target"] - reached["Weight"]).clip(lower=0).sum()) > _ASTRAY:
             text = f"The trades come only near the proposal: {astray:.0%} of the money differs"
             cautions.insert(0, f"{text}, because of the sizes in which orders are placed.")
+    # The size of the change is in the advice, which this remark must follow.
+    cautions[:0] = [LARGE_CHANGE] * large_change + _unlikely(case)[:1]
     parts = [
         Paragraph(" ".join(_advice(case)), "lead"),
         Paragraph("\n".join(cautions[:_MOST_CAUTIONS]), "warning"),
     ]
     return Document("Brief", "In brief", parts)
+
+
+def _unlikely(case: Case) -> list[str]:
+    """Warn of each part of the plan that has a goal, and will probably not be paid."""
+    measures = (case.problem.model.measure(goal.objective) for goal, _ in case.wishes)
+    held = case.problem.model.in_order(case.weights)
+    return [
+        f"The money is more likely than not to fall short of {each.plan.rows[each.row].name}. "
+        "Taking more risk for it is a gamble: spending less or saving more is the safer remedy."
+        for each in measures
+        if isinstance(each, Chance) and not each.is_safe(each.value(held))
+    ]
 
 
 def _meets(case: Case, weights: pd.Series, plural: bool) -> str:

@@ -18,7 +18,7 @@ from lgp_addin.report.page.words import (
     name_of,
     wish,
 )
-from lgp_addin.report.wording import after_withdrawal, marked, ticked
+from lgp_addin.report.wording import after_withdrawal, marked, reached_format, ticked
 from lgp_engine import Goal, Problem
 from lgp_engine.analysis import Concession, Miss
 from lgp_engine.problem.cautions import together
@@ -122,7 +122,8 @@ def had_to_give(case: Case) -> Document | None:
 
 def _miss(case: Case, goal: Goal, pursued: Goal) -> Iterator[str]:
     problem = case.problem
-    reached = figure(case, goal.objective, problem.value(goal.objective, case.weights), goal.value)
+    value = problem.value(goal.objective, case.weights)
+    reached = figure(case, goal.objective, value, reached_format(problem, goal, value))
     name = name_of(problem, goal.objective)
     yield f"“{name}” is {reached}, where you asked for {wish(case, goal)}."
     if not math.isclose(pursued.value, goal.value):
@@ -143,7 +144,8 @@ def _miss(case: Case, goal: Goal, pursued: Goal) -> Iterator[str]:
 
 def _reasons(problem: Problem, miss: Miss) -> Iterator[str]:
     if miss.out_of_reach:
-        yield "Within your limits, no mix of the investments considered reaches that."
+        within = "Within your limits, no" if problem.model.mandate.constraints else "No"
+        yield f"{within} mix of the investments considered reaches that."
     elif miss.concessions or miss.together:
         yield "It could be met on its own, but not together with all else that you asked for."
     elif miss.blocked_by == ("Its own tolerance",):

@@ -2,7 +2,7 @@
 
 import re
 
-from lgp_addin.report.formats import apart, objective_format, show
+from lgp_addin.report.formats import objective_format, show
 from lgp_addin.report.page.case import Case
 from lgp_addin.report.wording import YEARS, is_averaged
 from lgp_engine import Goal, Problem
@@ -100,10 +100,9 @@ def period_of(periods_per_year: float) -> str:
     return "day" if periods_per_year > 200 else _PERIODS.get(round(periods_per_year), "period")
 
 
-def figure(case: Case, objective: str, value: float, apart_from: float | None = None) -> str:
-    """Return an objective's value for a sentence, with the digits that tell it from another."""
-    format = objective_format(case.problem, objective)
-    text = show(value, format if apart_from is None else apart(value, apart_from, format))
+def figure(case: Case, objective: str, value: float, format: str | None = None) -> str:
+    """Return an objective's value for a sentence: money has its currency."""
+    text = show(value, format or objective_format(case.problem, objective))
     return case.in_currency(text) if case.problem.describe(objective).unit.money else text
 
 

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from lgp_addin.report.formats import SHARE, apart, counted, listed, objective_format, show
+from lgp_addin.report.wording import reached_format
 from lgp_engine import Advice, Goal, Problem, analysis
 from lgp_engine.analysis.composition import held_today
 from lgp_engine.analysis.suitability import share_sold
@@ -61,7 +62,10 @@ def _today(problem: Problem, today: pd.Series) -> str:
 def against(problem: Problem, goal: Goal, achieved: float) -> str:
     """Return "Yield (3.1% against at least 3.5%)", with enough digits to show the miss."""
     format = apart(goal.value, achieved, objective_format(problem, goal.objective))
-    reached, wanted = show(achieved, format), show(goal.value, format)
+    reached, wanted = (
+        show(achieved, reached_format(problem, goal, achieved)),
+        show(goal.value, format),
+    )
     return f"{goal.objective} ({reached} against {goal.type} {wanted})"
 
 

@@ -9,6 +9,8 @@ from lgp_addin.report.document import Column, Content, Document, Entry, Paragrap
 from lgp_addin.report.formats import PERCENT, counted, show
 from lgp_engine import Advice, Goal, analysis
 from lgp_engine.notes import Note
+from lgp_engine.trades.orders import lacking
+from lgp_engine.trades.plan_costs import plan_cost
 
 _SHOWN_WARNINGS = 3
 _LONGEST = 1000  # characters: a row can only be so tall
@@ -28,6 +30,8 @@ def gather(inputs: Inputs, advice: Advice, more: Iterable[Note]) -> list[Note]:
     stale = [note for note in advice.revision.notes if note.subject and note.subject.row in rows]
     notes = [*inputs.notes, *(note for note in advice.notes if note not in stale), *more]
     notes += analysis.suitability(advice.chosen, weights)
+    if lacking(advice.chosen) and (paid := plan_cost(advice.chosen, weights)):
+        notes.append(paid.note)  # a trade list has its own
     if estimate is not None and estimate.method != "sample":
         used = show(advice.chosen.value("Volatility", weights), PERCENT)
         cash = advice.chosen.model.data.assets.absent_cash(estimate.covariance.index)

@@ -27,7 +27,6 @@ from lgp_addin.report.formats import (
     PERCENT,
     SHARE,
     apart,
-    chance_format,
     column_format,
     dashed,
     objective_format,
@@ -42,7 +41,7 @@ from lgp_addin.report.results.outlook import (
     chances_chart,
     cost_to_plan,
 )
-from lgp_addin.report.wording import GOAL_SETS, is_near_certain, marked, meanings, ticked
+from lgp_addin.report.wording import GOAL_SETS, marked, meanings, reached_format, ticked
 from lgp_engine import Advice, Goal, Problem, Trades, analysis
 from lgp_engine.analysis.composition import held_today
 from lgp_engine.labels import listed
@@ -66,13 +65,13 @@ def portfolio(
     held = held[sorted(held.index, key=lambda name: (-round(held[name], 9), str(name)))]
     goals = advice.solution.deviations.to_dict("records")
     pursued = GOAL_SETS[advice.options.use_goals].capitalize()
-    today = held_today(problem)
+    today, banner = held_today(problem), warning_banner(notes)
     parts: list[Part] = [
         Paragraph(headline(advice), "lead"),
-        warning_banner(notes),
+        banner,
         Heading(f"{pursued}, {_METHODS[advice.options.method]}"),
         _deviations(problem, goals, today),
-        *_after_the_orders(problem, weights, trades),
+        *_after_the_orders(problem, weights, trades, banner.text),
         Paragraph(f"{advice.solution.rule} {meanings(inputs).text}".strip(), "quiet"),
         *filter(lambda said: said.text, [beside_the_goals(problem, weights)]),
         Links(),
@@ -95,34 +94,28 @@ def portfolio(
 
 
 def _after_the_orders(
-    problem: Problem, weights: pd.Series, trades: Trades | None
+    problem: Problem, weights: pd.Series, trades: Trades | None, told: str
 ) -> list[Paragraph]:
     """Say where the orders fall short of the table of goals, which is for the exact weights."""
     lost = lost_goals(problem, trades.objectives) if trades else []
     said = []
     if misses := listed((against(problem, goal, after) for goal, after in lost), len(lost)):
         said.append(f"Once they are rounded and paid for, the orders miss {misses}: see Trades.")
-    if paid := cost_to_plan(problem, weights, trades):
+    if (paid := cost_to_plan(problem, weights, trades)) and paid.note.text not in told:
         said.append(paid.note.text)
     return [Paragraph(" ".join(said))] if said else []
-
-
-def _format(problem: Problem, goal: Any) -> str:
-    """Return a goal's format, fine enough that a miss can be seen."""
-    format = objective_format(problem, goal["Objective"])
-    return format if goal["Met"] else apart(goal["Goal"], goal["Achieved"], format)
 
 
 def _deviations(problem: Problem, goals: Sequence[Any], today: pd.Series | None) -> Table:
     rows: list[list[Content]] = []
     for goal, asked in zip(goals, problem.goals, strict=True):
-        format, achieved = _format(problem, goal), goal["Achieved"]
-        extreme = is_near_certain(problem, asked, achieved)
+        format, achieved = objective_format(problem, goal["Objective"]), goal["Achieved"]
+        format = format if goal["Met"] else apart(goal["Goal"], achieved, format)
         rows.append(
             [
                 goal["Objective"],
                 Entry(goal["Goal"], sided(format, goal["Type"])),
-                Entry(achieved, chance_format(achieved) if extreme else format, "strong"),
+                Entry(achieved, reached_format(problem, asked, achieved), "strong"),
                 Entry(goal["Under"], dashed(format)),
                 Entry(goal["Over"], dashed(format)),
                 goal["Priority"],

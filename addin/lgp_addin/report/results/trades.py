@@ -40,7 +40,9 @@ def summary(trades: Trades) -> str:
         text += f" Trading costs {show(trades.cost, MONEY)}."
     if trades.withdrawal:
         text += f" {show(trades.withdrawal, MONEY)} is paid out."
-    return f"{text} {show(trades.cash, MONEY)} stays in cash. {tax_summary(trades)}".strip()
+    table = trades.table  # in which an asset that is cash moves without an order
+    cash = trades.cash + table["Held after"][(table["Order"] == "") & (table["Shares"] != 0)].sum()
+    return f"{text} {show(cash, MONEY)} stays in cash. {tax_summary(trades)}".strip()
 
 
 def tax_summary(trades: Trades) -> str:

@@ -198,3 +198,28 @@ def test_the_record_has_every_setting_that_is_not_at_its_default(tmp_path):
         assert expected in text
     assert "Capital 1,000.00 Method Lexicographic" in text
     assert "Time limit" not in text
+
+
+def test_investing_an_asset_that_is_cash_replaces_nothing(tmp_path, capsys):
+    assets = [[*HELD[0], "Asset type"], *([*row[:-1], 0, None] for row in HELD[1:])]
+    assets.append(["Cash", 0, None, 0, 0, None, 100_000, "cash"])
+    given = settings(Spare_room="Fewest trades")
+    ranges = {"Assets": assets, "Goals": SMALL["Goals"][:2], "Settings": given}
+    text = words(page_of(tmp_path, SMALL | ranges))
+    assert "80,000 comes from your cash" in text
+    assert not re.search("replacing|So large a change|By Asset type", text)
+    assert main(["trades", str(tmp_path / "book.xlsx")]) == 0
+    assert "for 80,000.00. 20,000.00 stays in cash." in capsys.readouterr().out
+
+
+def test_a_hopeless_plan_moves_no_money_and_the_client_is_told(tmp_path):
+    ranges = {
+        "Assets": HELD,
+        "Goals": [SMALL["Goals"][0], ["Chance of Living", "at least", 0.9, 1]],
+        "Plan": [["Name", "Type", "Amount", "From", "To"], ["Living", "spend", 40_000, 1, 30]],
+        "Settings": settings(Spare_room="Fewest trades"),
+    }
+    text = words(page_of(tmp_path, SMALL | ranges))
+    assert "We propose no change." in text
+    assert "more likely than not to fall short of Living" in text
+    assert "“Chance of Living” is under 1%" in text
