@@ -16,7 +16,13 @@ from lgp_addin.importing.positions import Lot, Positions
 from lgp_addin.reading.cells.spelling import currency_code, is_currency
 from lgp_addin.reading.cells.table import CellTable
 from lgp_addin.reading.diagnostics import Diagnostics
-from lgp_addin.reading.ranges.rates import HEADER, find_header, rates_table, read_rates
+from lgp_addin.reading.ranges.rates import (
+    HEADER,
+    check_direction,
+    find_header,
+    rates_table,
+    read_rates,
+)
 from lgp_engine import ExchangeRates, Subject
 from lgp_engine.labels import label_key
 
@@ -118,6 +124,8 @@ class Conversion:
         for code in dict.fromkeys(self._codes.values()):
             with log.catching():
                 worth[code] = self._worth(code)
+        if rates:
+            check_direction(rates, filter(rates.varies, worth), log)
         self.today = {key: worth[code] for key, code in self._codes.items() if code in worth}
 
     def prices(self, prices: Mapping[str, float]) -> dict[str, float]:

@@ -10,6 +10,7 @@ from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.ranges.assets import AssetRows
 from lgp_addin.reading.ranges.rates import (
     HEADER,
+    check_direction,
     find_header,
     rates_table,
     read_rates,
@@ -97,6 +98,7 @@ def in_base_currency(
         _warn_of_blanks(blank, rates, assets, log)
     with log.catching():
         converted = rates.convert(history, codes)
+        check_direction(rates, filter(rates.varies, codes.values()), log)
         for code in dict.fromkeys(codes.values()):
             log.notes += rates.notes_on(code, tables[0].index)
         return converted
@@ -135,6 +137,7 @@ def rates_for_today(
             place,
         )
     if foreign:
+        check_direction(rates, foreign.values(), log)
         today = []
         for code in dict.fromkeys(foreign.values()):
             with Diagnostics().catching():  # the problem refuses a currency without rates

@@ -104,3 +104,16 @@ def test_us48_in_euros_has_the_returns_and_covariance_that_pandas_gives(data):
     passed = [given[name] for name in ("Prices", "Settings", "Exchange_Rates", "Assets")]
     formula = [row[1:49] for row in call("LGP_COVARIANCE", passed)[1:]]
     np.testing.assert_allclose(formula, expected, rtol=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("header", "rates", "odd"),
+    [(["USD", "GBP"], [1.1, 0.88], False),
+     (["USD", "GBP", "EUR"], [1, 0.8, 0.91], False),
+     (["USD", "GBP"], [0.91, 1.14], True),
+     (["USD", "GBP", "EUR", "SEK"], [10.2, 12.9, 11.2, 1], True),
+     (["USD", "GBP"], [110, 88], True)],
+)  # fmt: skip
+def test_rates_that_are_the_other_way_round_or_for_100_are_warned_of(header, rates, odd):
+    inputs = read_grids(grids(Exchange_Rates=[["Date", *header], [DAYS[0], *rates]]))
+    assert ("which is unlikely" in warnings(inputs)) == odd

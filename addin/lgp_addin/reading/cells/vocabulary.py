@@ -36,7 +36,9 @@ HISTORY_FIELDS = _ranked(
         settle settlement last dernier ultimo zuletzt letzter laatste ostatnio
         senaste şimdi price prices prc kurs koers cours precio prezzo preço цена nav
         navpershare netassetvalue valeurliquidative valorliquidativo 基準価額 单位净值 기준가
-        stangning courscloture anteilswert valorequota bidprice value""",
+        stangning courscloture anteilswert valorequota navkurs andelskurs andelsvarde andelsverdi
+        indreværdi intrinsiekewaarde nettoinventarwert inventarwert osuudenarvo valorcuota
+        valordacota vlquota wartoscjednostki fiyat 基准净值 淨值 bidprice value""",
     adjusted="""adjclose adjustedclose closeadj closeadjusted adjusted adjprice adjustedprice
         adjustednav adjustedclosingprice totalreturnindex totreturnindexgrossdvds 調整後終値
         修正後終値 复权收盘价 수정종가 cierreajustado fechamentoajustado""",
@@ -58,7 +60,8 @@ HISTORY_FIELDS = _ranked(
         laag откр открытие мин минимум объём изм 始値 安値 出来高 前日比 开盘 开盘价 最低 最低价
         成交量 成交额 涨跌幅 開盤價 最低價 시가 저가 거래량 per time exchange series marketcap
         sharesoutstanding netassets totalnetassets offer offerprice askprice ausgabepreis
-        coursouverture fondsvolumen fundsize aum 純資産総額""",
+        coursouverture fondsvolumen fundsize aum actifnet fondsvermogen fondformogenhet
+        純資産総額""",
     **{"return": "return returns ret totalreturn monthlyreturn dailyreturn rendite rendement"},
 )
 # Beside any word for a close.
@@ -71,13 +74,38 @@ DATE_HEADERS = frozenset(
         quarter year asof monthend quarterend periodend weekending dtyyyymmdd yyyymmdd yyyymm jahr
         annee monat mois paivamaara ngay ημερομηνια дата 日付 年月日 基準日 日期 날짜 일자""")
 )
+DATE_PARTS = {
+    name: part
+    for part, names in {
+        "year": "year yr jahr annee ano anno jaar ar vuosi rok yıl год 年 년",
+        "month": "month mon monat mois mes mese maand manad måned kuukausi miesiac месяц 月 월",
+        "day": "day tag jour dia giorno dag paiva dzien день 日 일",
+    }.items()
+    for name in _words(names)
+}
+# Before a date, in Western languages, and after it in Eastern ones.
+WEEKDAYS = _pattern(
+    r"""^(mo|di|mi|do|fr|sa|so|ma|wo|vr|ti|to|ke|pe|lun|mar|mer|mi[ée]|jeu|jue|gio|ven)\.?,?\s
+    ^(vie|seg|ter|qua|qui|sex|m[åa]n|tis|tir|ons|tor|fre)\.?,?\s
+    ^((mon|diens|donners|frei)tag|mittwoch|\w+(dag|di|dì|-feira)|\w+(nes|tes|les|ves)),?\s
+    ,?\s?\(?(星期|周)?[月火水木金土日一二三四五六월화수목금토일]\)$
+    [,\s]\s?(星期|周)?[一二三四五六日]$"""
+)
 DATE_ENDINGS = _words("date datum 日付 日期")
 EX_DATES = _words(
     """exdate exdividenddate exeffdate exdivdate extag exdatum exdag xdag datededetachement
-    detachement fechaexdividendo datastacco datadistacco dzieńdywidendy 権利落ち日 除权除息日 除息日
-    배당락일"""
+    detachement dataex fechaexdividendo datastacco datadistacco dzieńdywidendy 権利落ち日 除权除息日
+    除息日 배당락일"""
 )
 ANNOUNCEMENTS = _pattern("declar announc annonce anuncio")
+# In the longer header of a payment's amount, and in that of another figure about it.
+PAYMENT = _pattern(
+    r"""divid dywid distribu aussch utdel udbytte utbytte osinko provento ^\W*(per)?~share$ ^valor$
+    配当 分配金 배당금"""
+)
+NO_PAYMENT = _pattern(
+    r"% yield rendi rendem growth cover ratio frank frequen currency type \bttm reinvest 利回り"
+)
 DIVIDEND_AMOUNTS = _words(
     """adjdividend dividendpershare amountpershare dps amount dividend dividends cashamount
     dividendamount distribution divcash dividende dividendo dywidendanaakcję dywidenda utdelning
@@ -136,6 +164,15 @@ RATE_NAMES = _pattern(
 SUBUNIT_LISTINGS = _pattern(r"\.(L|LON|UK|JO|TA)$ \s(LN|SJ)(\sEquity)?$ ^(LON|LSE|JSE|TLV):")
 SUBUNITS = frozenset({"GBX", "ZAC", "ILA"})
 
+# What a euro has cost since 1999, roughly: enough to tell a rate from its inverse.
+UNITS_A_EURO = {
+    "EUR": (1, 1), "USD": (0.96, 1.6), "GBP": (0.57, 0.98), "CHF": (0.88, 1.7), "JPY": (89, 200),
+    "SEK": (8, 12.5), "NOK": (7, 13), "DKK": (7.4, 7.5), "CAD": (1.2, 1.8), "AUD": (1.1, 2.1),
+    "NZD": (1.35, 2.6), "HKD": (6.4, 12.5), "SGD": (1.35, 2.4), "CNY": (6.5, 11.5),
+    "INR": (38, 120), "KRW": (930, 2000), "PLN": (3.2, 5), "CZK": (22, 39), "HUF": (225, 440),
+    "BRL": (1.4, 7.5), "MXN": (7, 28), "ZAR": (6, 23), "ILS": (3.2, 6), "THB": (33, 54),
+}  # fmt: skip
+
 # Names of files.
 
 VENDORS = frozenset(
@@ -164,9 +201,9 @@ POSITION_FIELDS = _ranked(
     shares="""quantity qty shares units unitsheld sharesheld quantityheld numberofshares noofshares
         sharequantity ownedquantity position availunits anzahl stuck stucke stuckzahl stucknominal
         stucknominale stucknom bestand menge nominale aantal quantite qte cantidad titulos
-        participaciones quantita quantidade antal antall volym maara ilosc liczba liczbadostepna
-        количество 保有数量 保有株数 保有口数 数量 株数 持仓数量 证券数量 股票余额 股數 보유수량
-        수량""",
+        participaciones quantita quantidade qtd qtde kpl antal antall volym maara ilosc liczba
+        liczbadostepna количество 保有数量 保有株数 保有口数 数量 株数 持仓数量 证券数量 股票余额
+        股數 보유수량 수량""",
     price="""lastprice currentprice marketprice mktprice markprice closeprice closingprice
         shareprice unitprice price last ltp mark close closing nav aktuellerkurs bewertungskurs
         schlusskurs kurs slotkoers koers derniercours cloture cours prix cotizacion precio
@@ -184,8 +221,9 @@ POSITION_FIELDS = _ranked(
         anskaffningsvarde 取得金額 매입금액""",
     unit_cost="""costpershare costshare costbasispershare unitcost averagecostbasis averagecost
         avgcost costprice costbasisprice purchaseprice pricepaid buyingprice averageprice avgprice
-        einstandskurs kaufkurs aankoopkoers pru prixderevient preciomedio prezzomedio
-        pzomediodicarico gav 平均取得価額 取得単価 成本价 매입가""",
+        einstandskurs einstandspreis einstiegskurs gak precomedio 参考成本价 kaufkurs aankoopkoers
+        pru prixderevient preciomedio prezzomedio pzomediodicarico gav 平均取得価額 取得単価 成本价
+        매입가""",
     any_cost="cost einstand cout coste costo",
     bought="""dateacquired acquired acquisitiondate acquireddate purchasedate datepurchased opendate
         opendatetime bought tradedate kaufdatum aankoopdatum datedachat fechadecompra 取得日
@@ -196,15 +234,15 @@ POSITION_FIELDS = _ranked(
     account_name="accountname accounttype accountregistration registration",
     currency="""currency currencyprimary ccy wahrung devise valuta moneda divisa moeda waluta валюта
         通貨 币种""",
-    side="longshort side positiondirection direction",
+    side="longshort ls side positiondirection direction",
     weight="weight weighting ofnetassets gewichtung ponderation",
 )
 SHORT = _pattern(r"^(short|s)$")
 # In the header of a price or a value that is today's.
 CURRENT = _pattern(
     r"""market mkt \bmark cur\b current today \blast clos \bltp\b \bnav\b valuation total~value
-    aktuell markt kurswert bewertung dernier valorisation actual mercado mercato ultimo marknad
-    marked senaste 現在 評価 市值 现价 현재 평가"""
+    aktuell markt kurswert bewertung dernier valorisation ac?tual attual huidig mercado mercato
+    ultimo marknad marked senaste 現在 評価 市值 现价 현재 평가"""
 )
 # "VOD.L", "AAPL US Equity", "NASDAQ:AAPL" or "AAPL:xnas". But "BRK.B" is a class, "BAC.PR" a
 # preferred share and "OXY.WS" a warrant.
@@ -218,10 +256,14 @@ STAKE = _pattern(
     weight portfolio discriminator header ^type$ reinvest gewinn verlust waarde 損益 盈亏"""
 )
 CASH = _pattern(
-    r"""\bf?cash money~market \bsweep pending~activity unsettled core~position \bdeposit bargeld
-    barbestand guthaben verrechnungskonto liquidit liquidez especes espèces efectivo contanti
-    \bkontant \blikvid \bsaldo\b gotówka käteinen bankaccount денежн 現金 现金 預り金 예수금 현금"""
+    r"""\bf?cash margin~(balance|loan|debit) money~market \bsweep pending~activity unsettled
+    core~position \bdeposit bargeld barbestand guthaben verrechnungskonto liquidit liquidez especes
+    espèces efectivo contanti \bkontant \blikvid \bsaldo\b gotówka käteinen bankaccount денежн 現金
+    现金 預り金 예수금 현금"""
 )
+BALANCES = _pattern(r"^(资金)?余额$")  # which is cash above a table, and a quantity in it
+PENCE = _pattern(r"[(\[](p|pence|GBX|(?-i:GBp))[)\]]")
+THOUSANDS = _pattern(r"['$€£(]000s?\b thousands \b[TK](EUR|CHF|USD|SEK|NOK|DKK|kr)\b \bTsd 千円")
 TOTALS = _pattern(
     r"""\b(sub|grand~)?totals?\b gesamt summe \btotaal \btotale\b \btotalt\b \bsumma\b \brazem\b
     итого всего 合計 合计 总计 합계"""
@@ -253,9 +295,13 @@ ACCOUNT_TITLE = re.compile(r"\bfor (?:account )?(.+?) as of|^(.{0,40}\d{3,20})$"
 VOLATILITIES = _pattern(
     r"""volatil \bvol\b standard~dev \bst(d|\.)?\.?~dev standardabw [ée]cart~type desviaci[oó]n
     ^(annual(i[sz]ed)?|expected)?~(risk|risiko|risico|risque|riesgo|rischio|ryzyko|sd|sigma|σ)\W*$
-    standarda[vf] standaardde deviazione desvio odchylenie zmienno 標準偏差 リスク 波动率 标准差
-    변동성 표준편차 волатильность"""
+    standarda[vf] keskihajonta standaardde deviazione desvio odchylenie zmienno 標準偏差 リスク
+    波动率 标准差 변동성 표준편차 волатильность"""
 )
+NO_VOLATILITY = _pattern(
+    r"downside upside semi drag ratio rank tracking excess residual adjusted \w\s?/\s?(vol|risk|st)"
+)
+SHORT_PERIODS = _pattern(r"\b(daily|weekly|monthly|quarterly|monatlich|mensuel|mensual|mensal)")
 PAST = _pattern(r"histor realised realized trailing prior previous")
 # A name may tell which way is better. A rank's does not: 1 is the best for some vendors only.
 RANKS = _pattern(r"rank (percent|quart|quint|dec)ile pctl \brang\b")

@@ -1,6 +1,7 @@
 """The Exchange_Rates range: a date, then a column for each currency."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -12,11 +13,14 @@ from lgp_addin.reading.cells.headers import TITLE_ROWS
 from lgp_addin.reading.cells.numbers import read_numbers
 from lgp_addin.reading.cells.spelling import currency_code, is_currency
 from lgp_addin.reading.cells.table import NUMBER, CellTable, table_of
+from lgp_addin.reading.cells.vocabulary import UNITS_A_EURO
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.spreadsheet.grid import Grid, Place
 from lgp_engine.errors import Subject
+from lgp_engine.market import ExchangeRates
 
-HEADER = "Date, then a currency's code over each column, such as USD"
+HEADER = "Date, then a currency's code, such as USD, over each column of its units for one euro"
+_FAR = 5.0  # times beyond the usual rates
 _LEAP = 3.0  # between neighbouring rates: a slip of the decimal mark, or a redenomination
 
 
@@ -87,6 +91,39 @@ def warn_of_leaps(rates: pd.Series, log: Diagnostics) -> None:
             f"The rate of {rates.name} goes from {known.iloc[at]:g} to {known.iloc[at + 1]:g} on "
             f"{day:%Y-%m-%d}. Check it: returns and risk follow it.",
             log.place(Subject("exchange_rates", day, rates.name)),
+        )
+
+
+def check_direction(rates: ExchangeRates, used: Iterable[str], log: Diagnostics) -> None:
+    """Warn of rates that are the other way round, as most central banks give them, or for 100.
+
+    A currency that is `used` may be too near the base to tell, so the others are heard too.
+    """
+    table, base = rates.table, rates.base
+    days = table.index[table.index >= "2003"]  # until then, a euro was often under a dollar
+    used = {code.replace("GBX", "GBP") for code in used}
+    if base not in UNITS_A_EURO or days.empty or not used:
+        return
+    days = days[:: 1 + len(days) // 50]
+    odd, told = {}, 0
+    for code in sorted({*map(str, table), *used} & UNITS_A_EURO.keys() - {base}):
+        with Diagnostics().catching():  # a currency without rates is refused elsewhere
+            worths = rates.worth(code, days)
+            if np.isnan(worths).all():
+                continue
+            worth, (low, high) = float(np.nanmedian(worths)), UNITS_A_EURO[base]
+            low, high = low / UNITS_A_EURO[code][1], high / UNITS_A_EURO[code][0]
+            usual, inverse = low <= worth <= high, low <= 1 / worth <= high
+            told += usual != inverse
+            if not usual and (inverse or not low / _FAR < worth < high * _FAR):
+                odd[code] = worth
+    if odd and (used & odd.keys() or 2 * len(odd) > told):
+        code = min(odd, key=lambda one: one not in used)
+        log.warn(
+            f"By these rates, 1 {code} is typically {odd[code]:.4g} {base}, which is unlikely. "
+            "Each column must have its currency's units for one euro, or for one of the currency "
+            "whose column is all 1s. Divide 1 by any that is the other way round.",
+            log.place(Subject("exchange_rates", None, code)),
         )
 
 
