@@ -13,8 +13,8 @@ from lgp_addin.reading.cells.spelling import is_number
 from lgp_addin.reading.cells.table import CellTable, table_of
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.calendars import find_calendar
+from lgp_addin.reading.history.date_columns import has_dates
 from lgp_addin.reading.history.dividends import lists_dividends, lists_nothing, read_dividends
-from lgp_addin.reading.history.layout import has_dates
 from lgp_addin.reading.history.panels import disagree
 from lgp_addin.reading.history.quotes import read_quotes
 from lgp_addin.reading.history.runs import Run, by_asset

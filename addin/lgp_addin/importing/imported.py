@@ -193,6 +193,11 @@ def import_files(
             "The portfolio's risk is left out: the assets' volatilities do not tell it without "
             "their correlations. Add those to the file, or give --prices or --returns."
         )
+    elif _RISK not in objectives and len(frame) > 1 and set(frame.index) <= set(frame.columns):
+        log.warn(
+            "The columns that bear the assets' names are no correlations, so the portfolio's risk "
+            "is left out. If they are covariances, paste them into the range Covariance."
+        )
     goal_types = starter_types(frame, objectives, log)
     log.settle()
     paying = figures.dividends is not None and len(figures.dividends)

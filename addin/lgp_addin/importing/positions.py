@@ -10,7 +10,7 @@ from math import isclose, isnan, nan
 import numpy as np
 
 from lgp_addin.importing.sections import Section, without_currency
-from lgp_addin.importing.statements import cash_apart, position_sections
+from lgp_addin.importing.statements import cash_apart, check_values_are_todays, position_sections
 from lgp_addin.reading.cells.dates import read_dates
 from lgp_addin.reading.cells.headers import word
 from lgp_addin.reading.cells.spelling import (
@@ -21,7 +21,7 @@ from lgp_addin.reading.cells.spelling import (
     plain,
 )
 from lgp_addin.reading.cells.table import CellTable, Floats
-from lgp_addin.reading.cells.vocabulary import CASH, SHORT, TOTALS
+from lgp_addin.reading.cells.vocabulary import CASH, PENCE, SHORT, THOUSANDS, TOTALS
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.spreadsheet.grid import Place
 from lgp_engine.labels import label_key, listed
@@ -93,6 +93,8 @@ def read_positions(
     for table in tables:
         sections = position_sections(table, closes, log)
         rows = [row for section in sections for row in _rows(section, log)]
+        for section in sections:
+            check_values_are_todays(section, closes, log)
         own = _without_summaries([row for row in rows if isinstance(row, Lot)], log)
         balances = [row for row in rows if isinstance(row, CashBalance)]
         if sections and not own and not balances:
@@ -142,6 +144,8 @@ def _rows(section: Section, log: Diagnostics) -> Iterator[Lot | CashBalance | _T
         adds_up = any(isclose(row.value or nan, one, rel_tol=1e-4) for one in sums)
         # A total may go on, currency by currency.
         goes_on = summing and not (row.name or row.shares or CASH.search(texts))
+        if counted and bare and _heads_its_parts(row, rows[at + 1 :]):
+            continue
         if summing := goes_on or _is_total(row, bare, adds_up, texts):
             sums[0] = 0.0
             yield _Total(row.value or 0.0, row.place)
@@ -154,6 +158,12 @@ def _rows(section: Section, log: Diagnostics) -> Iterator[Lot | CashBalance | _T
             yield CashBalance(amount or 0.0, row.place, row.account, money, fund)
         elif row.shares or row.value:
             yield row
+
+
+def _heads_its_parts(row: Lot, below: list[Lot]) -> bool:
+    """Tell whether a row such as "Equities" has the sum of several rows under it."""
+    sums = np.cumsum([one.value or 0.0 for one in below])[1:]
+    return bool(row.value and (abs(sums - row.value) < 0.011).any() and below[0].value)
 
 
 def _is_total(row: Lot, bare: bool, adds_up: bool, texts: str) -> bool:
@@ -186,8 +196,17 @@ def _as_lots(section: Section, log: Diagnostics) -> list[Lot]:
     shares = section.numbers("shares", None if "value" in columns else log)
     values = section.numbers("value", log)
     quotes = section.numbers("price", None if "value" in columns else log)
-    if re.search(r"\((p|pence|GBX|GBp)\)", section.label("price")):
+    if PENCE.search(section.label("price")):
         quotes /= 100
+    if THOUSANDS.search(section.label("value")):
+        log.note(f'"{section.label("value")}" is read in thousands.')
+        values *= 1000
+    if np.isfinite(values).any() and all("%" in one for one in texts("value") if one):
+        log.refuse(
+            "These are shares of the portfolio, and not money. Give the market values, or head "
+            'the column "Current" and give the file as --assets.',
+            section.header.place(0, columns["value"]),
+        )
     if word(section.label("value")) == "amount" and not {"shares", "price"} & set(columns):
         log.warn(
             '"Amount" is taken for money. If it counts shares, head it "Quantity", and if not, '
@@ -209,7 +228,8 @@ def _as_lots(section: Section, log: Diagnostics) -> list[Lot]:
         section.currency or (own if units[row] == 1 else "") or currency_in(written) or ""
         for row, (own, written) in enumerate(zip(currencies, texts("value"), strict=True))
     ]
-    costs = _costs(section, shares * np.where(foreign, 1, hundreds), values, foreign, monies)
+    scales = np.where(foreign | bool(PENCE.search(section.label("unit_cost"))), 1, hundreds)
+    costs = _costs(section, shares * scales, values, foreign, monies)
 
     symbols, descriptions, isins = texts("symbol"), texts("description"), texts("isin")
     accounts = zip(texts("account_name"), texts("account"), strict=True)
@@ -255,15 +275,29 @@ def _costs(
     costs = np.full(len(values), np.nan)
     for role in (role for role in ("cost", "unit_cost", "any_cost") if role in section.columns):
         own, headed = abs(section.numbers(role)), without_currency(section.label(role))[1]
-        with np.errstate(all="ignore"):
-            nearer = abs(np.log(own * shares / values)) - abs(np.log(own / values))
-        each = role == "unit_cost" or (role == "any_cost" and np.nansum(nearer) < 0)
+        if PENCE.search(section.label(role)):
+            own, headed = own / 100, ""
+        own = own * 1000 if THOUSANDS.search(section.label(role)) else own
+        each = _is_for_one_share(role, own, shares, values)
         for row, text in enumerate(section.body.column_labels(section.columns[role])):
             named = currency_in(text) or headed
             local = foreign[row] and (each or bool(section.rates))
             if isnan(costs[row]) and (monies[row] in ("", named) if named else not local):
                 costs[row] = own[row] * (abs(shares[row]) if each else 1)
     return np.where(values < 0, -costs, costs)
+
+
+def _is_for_one_share(role: str, costs: Floats, shares: Floats, values: Floats) -> bool:
+    """One broker's "Cost basis" is a share's, and another's "Prix de revient" the whole lot's."""
+    with np.errstate(all="ignore"):
+        each, whole = abs(np.log(costs * shares / values)), abs(np.log(costs / values))
+    known = np.isfinite(each + whole)
+    each, whole = each[known], whole[known]
+    if role == "any_cost":
+        return bool(each.sum() < whole.sum())
+    stated, other = (each, whole) if role == "unit_cost" else (whole, each)
+    belied = len(stated) > 1 and np.median(stated) > np.log(10) and np.median(other) < np.log(2)
+    return (role == "unit_cost") != bool(belied)
 
 
 def _given(number: float) -> float | None:

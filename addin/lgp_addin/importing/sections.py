@@ -11,7 +11,7 @@ from lgp_addin.reading.cells.headers import word
 from lgp_addin.reading.cells.numbers import read_numbers
 from lgp_addin.reading.cells.spelling import currency_code, is_currency, is_missing, is_number
 from lgp_addin.reading.cells.table import CellTable, Floats
-from lgp_addin.reading.cells.vocabulary import POSITION_FIELDS
+from lgp_addin.reading.cells.vocabulary import CURRENT, POSITION_FIELDS, TOTALS
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.ranges.assets import header_row
 
@@ -81,10 +81,16 @@ def without_currency(label: str) -> tuple[str, str]:
     return label, ""
 
 
-def role_of(label: str) -> tuple[str, int]:
+def role_of(label: str) -> tuple[str, float]:
     """Return what a column holds, or "", and its rank among such columns. The lowest wins."""
     text, currency = without_currency(label)
+    rank: float
     role, rank = POSITION_FIELDS.get(word(text), ("", 0))
+    if not role:  # "Wert aktuell" comes before "Wert", which may then be what was paid
+        bare = " ".join(one for one in text.split() if not CURRENT.search(one))
+        role, rank = POSITION_FIELDS.get(word(bare), ("", 0))
+        role = "value" if word(bare) == "valor" else role
+        role, rank = (role, rank - 0.5) if role in ("price", "value") else ("", 0)
     if "%" in label and role != "weight":
         return "", 0
     # "Valor" is a security's number, and "Valor en EUR" its value.
@@ -110,7 +116,10 @@ def section_at(table: CellTable, top: int, rows: list[int], account: str) -> Sec
         columns |= _third_by_figures(body, columns)
     # Titles and footnotes have nothing under the figures.
     figures = [body.column_labels(columns[role]) for role in ("shares", "value") if role in columns]
-    filled = [not all(map(is_missing, cells)) for cells in zip(*figures, strict=True)]
+    filled = [
+        not all(is_missing(cell) or TOTALS.fullmatch(cell) for cell in cells)
+        for cells in zip(*figures, strict=True)
+    ]
     body = body.rows(np.flatnonzero(filled))
     texts = [body.column_labels(at) for at in range(min(body.width, WIDEST))]
     money = [at for at, own in enumerate(texts) if _holds_currencies(own)]

@@ -22,9 +22,9 @@ from lgp_addin.reading.cells.table import CellTable
 from lgp_addin.reading.cells.vocabulary import DIVIDEND_AMOUNTS, POSITION_FIELDS
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.calendars import find_calendar
+from lgp_addin.reading.history.date_columns import has_dates
 from lgp_addin.reading.history.dividends import lists_dividends
 from lgp_addin.reading.history.histories import holds_prices
-from lgp_addin.reading.history.layout import has_dates
 from lgp_addin.reading.ranges.assets import header_row
 
 KINDS = ("prices", "returns", "highs", "dividends", "assets", "positions", "rates")

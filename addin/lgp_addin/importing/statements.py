@@ -22,11 +22,13 @@ from lgp_addin.reading.cells.dates import is_written_date
 from lgp_addin.reading.cells.headers import word
 from lgp_addin.reading.cells.numbers import read_number
 from lgp_addin.reading.cells.spelling import is_currency, is_number
-from lgp_addin.reading.cells.table import CellTable
+from lgp_addin.reading.cells.table import CellTable, Floats
 from lgp_addin.reading.cells.vocabulary import (
     ACCOUNT_TITLE,
+    BALANCES,
     CASH,
     CLOSING_CASH,
+    CURRENT,
     POSITIONS_SECTION,
     TOTALS,
 )
@@ -34,6 +36,7 @@ from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.spreadsheet.grid import Place
 from lgp_engine.labels import label_key
 
+_SAME_DAY = 0.03  # between a broker's price and a close of about the same date
 _OTHER_PRICE = 1.25  # times the last close: a statement may be some weeks off the history's end
 
 
@@ -69,6 +72,44 @@ def _with_known_symbols(section: Section, closes: Mapping[str, float]) -> Sectio
         key=lambda at: len(set(map(label_key, body.column_labels(at))) & set(closes)),
     )
     return section if best in naming else replace(section, columns={**columns, "symbol": best})
+
+
+def check_values_are_todays(
+    section: Section, closes: Mapping[str, float], log: Diagnostics
+) -> None:
+    """A bare "Value" or "Price" may be what was paid, or last year's. The last closes tell."""
+    role = "value" if "value" in section.columns else "price"
+    label, body = section.label(role), section.body
+    if not label or CURRENT.search(label) or section.currency or not body.height:
+        return
+    last = np.array(
+        [closes.get(label_key(one), np.nan) for one in body.column_labels(section.naming)]
+    )
+    expected = last * section.numbers("shares") if role == "value" else last
+
+    def gap(figures: Floats) -> float:
+        with np.errstate(all="ignore"):
+            gaps = abs(np.log(figures / expected))
+        return float(np.median(gaps[np.isfinite(gaps)])) if np.isfinite(gaps).any() else np.nan
+
+    own, place = gap(section.numbers(role)), section.header.place(0, section.columns[role])
+    if not _SAME_DAY < own < np.log(10):  # beyond that, it is in pence
+        return
+    meant = "Market value" if role == "value" else "Last price"
+    rivals = [
+        section.header.label(0, at)
+        for at, figures in number_columns(body).items()
+        if gap(figures) < own / 5 and "local" not in word(section.header.label(0, at))
+    ]
+    if rivals:
+        text = f'"{rivals[0]}" agrees better with the last closes than "{label}", which is read.'
+        log.warn(f'{text} If it is today\'s, head it "{meant}".', place)
+    elif role == "price" and own > 3 * _SAME_DAY:
+        log.warn(
+            f'"{label}" is far from the last closes, and values the holdings. If it is what was '
+            f'paid, head it "Purchase price", and if it is today\'s, "{meant}".',
+            place,
+        )
 
 
 def headed_sections(table: CellTable) -> list[Section]:
@@ -134,6 +175,13 @@ def cash_apart(
         figures = [at for at, label in enumerate(labels) if is_number(label)]
         words = " ".join(label for label in labels[: max(figures, default=0)] if len(label) < 50)
         among = line - 1 in lines and not TOTALS.search(words)
+        if not (listed or figures) and (summary := _under_cash_header(table, row, lines)):
+            log.warn(
+                "This figure may be cash, and is left out, since it stands apart from the "
+                "positions. To invest it, add it to Capital in Settings.",
+                summary,
+            )
+            listed = True
         if not CASH.search(words) or (listed and not among):
             continue
         amount, place = _number(table, row, figures[-1]), table.place(row, figures[-1])
@@ -148,6 +196,15 @@ def cash_apart(
                 place,
             )
             listed = True
+
+
+def _under_cash_header(table: CellTable, row: int, lines: np.ndarray) -> Place | None:
+    """Return the balance of an account's summary, which has its own header above the positions."""
+    if row + 1 < table.height and table.addresses.rows[row + 1] < min(lines, default=0):
+        for at, label in enumerate(table.row_labels(row)):
+            if (CASH.search(label) or BALANCES.search(label)) and _number(table, row + 1, at):
+                return table.place(row + 1, at)
+    return None
 
 
 def sections_by_figures(

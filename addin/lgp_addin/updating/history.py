@@ -12,10 +12,13 @@ from lgp_addin.reading.cells.dates import Days
 from lgp_addin.reading.cells.fields import PRICES
 from lgp_addin.reading.cells.table import Floats, table_of
 from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.reading.history.calendars import find_calendar
+from lgp_addin.reading.history.date_columns import with_whole_dates
 from lgp_addin.reading.history.histories import history_table
-from lgp_addin.reading.history.layout import find_layout
-from lgp_addin.reading.history.quotes import quotes_in
+from lgp_addin.reading.history.layout import Layout, find_layout
+from lgp_addin.reading.history.quotes import quotes_in, read_quotes
 from lgp_addin.reading.history.returns import as_fractions
+from lgp_addin.reading.history.rows import stacked_tables
 from lgp_addin.reading.history.runs import Run, by_asset, in_order
 from lgp_addin.report.formats import PERCENT
 from lgp_addin.spreadsheet.grid import Area
@@ -51,10 +54,16 @@ class StoredHistory:
         self.days = _NO_DAYS
         self._times = 1.0  # 100 where returns are written as percentages
         self._layout = None
-        log = Diagnostics()
+        self._one_table = True  # with a whole date in each row
+        log, quotes = Diagnostics(), None
         if table := history_table(draft.grid, log):
-            self._layout = find_layout(table, self._kind, known, log)
-        quotes = self._layout and quotes_in(self._layout, self._kind, "", None, log)
+            self._one_table = not find_calendar(table) and with_whole_dates(table) is table
+            self._layout = find_layout(table, self._kind, known, log) if self._one_table else None
+            self._one_table &= not (self._layout and stacked_tables(self._layout)[1])
+            if not self._one_table:
+                quotes = read_quotes(table, self._kind, "", None, log, headed=known)
+            elif self._layout:
+                quotes = quotes_in(self._layout, self._kind, "", None, log)
         log.settle()
         if quotes and quotes.runs:
             runs = quotes.runs
@@ -121,11 +130,7 @@ class StoredHistory:
         if self._draft.has_formula(grid.top, grid.left) and layout:
             text = f"{self.name} comes from a formula. Renew its source, and leave these files out."
             raise Refusal([Fault(text, grid.place())])
-        if layout is None:
-            return
-        columns, is_long = layout.columns, layout.assets is not None
-        one_each = len(columns) == 1 if is_long else all(one.field is None for one in columns)
-        if layout.body.addresses.turned or not one_each or len({c.dates for c in columns}) > 1:
+        if not self._one_table or (layout and not _is_plain(layout)):
             text = (
                 f"An update extends a table that has its dates down one column, and then either a "
                 f"column for each asset or the columns Asset and {self._kind.capitalize()}. Lay "
@@ -294,6 +299,12 @@ class StoredHistory:
                 "with files that cover those dates.",
                 place,
             )
+
+
+def _is_plain(layout: Layout) -> bool:
+    columns, is_long = layout.columns, layout.assets is not None
+    one_each = len(columns) == 1 if is_long else all(one.field is None for one in columns)
+    return one_each and not layout.body.addresses.turned and len({c.dates for c in columns}) < 2
 
 
 def _step(days: Days) -> float:

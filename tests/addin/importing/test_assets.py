@@ -24,6 +24,8 @@ TABLES = {
     ",Anleihen,0.05,-0.2,1,Gold\nB,Gold,0.1,0.1,0.4,1\n",
     "a whole square in percent": "Asset,Volatility,Aktien,Anleihen,Gold\nAktien,20%,100,-20,10\n"
     "Anleihen,5%,-20,100,40\nGold,10%,10,40,100\n",
+    "other measures first": "Asset,Downside volatility,Return/volatility,Std dev,Aktien,Anleihen,"
+    "Gold\nAktien,14,.4,20,1,,\nAnleihen,3,.6,5,-.2,1,\nGold,7,.4,10,.1,.4,1\n",
     "no diagonal": "Asset,Vol,Aktien,Anleihen,Gold\nAktien,.2,-,,\nAnleihen,.05,-.2,-,\n"
     "Gold,.1,.1,.4,-\n",
 }

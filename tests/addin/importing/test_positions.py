@@ -204,3 +204,38 @@ def test_a_ledger_of_transactions_is_refused_as_such(held, content, option):
 def test_an_unreadable_value_is_refused_by_its_cell(held):
     found = faults(held, "Symbol,Quantity,Value\nTTE,2,120\nSAP,1,about 120\n")
     assert list(found) == ["Depot_…3450.csv!C3"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Symbol;Stück;Wert;Wert aktuell;Einstand\nSAP;10;900;1200;900\nTTE;50;2000;3000;2000",
+     "Symbol,Shares,Market value ($000),Cost Basis\nSAP,10,1.2,90\nTTE,50,3.0,40",
+     "Code,Units,Average cost (p),Price (p),Value\nSAP,10,9000,12000,1200\nTTE,50,4000,6000,3000",
+     "Symbol;Quantité;Prix de revient;Valorisation\nSAP;10;900;1200\nTTE;50;2000;3000",
+     "Symbol,Shares,Value,Total cost\nEquities,,4200,\nSAP,10,1200,900\nTTE,50,3000,2000"],
+)  # fmt: skip
+def test_values_are_todays_and_costs_are_whole_in_any_unit(held, text):
+    imported = held(text)
+    assert imported.holdings.values == pytest.approx({"SAP.DE": 1200, "TTE": 3000})
+    assert [own[0].cost for own in imported.holdings.lots.values()] == pytest.approx([900, 2000])
+    assert "match no asset" not in notes(imported)
+
+
+def test_a_heading_over_the_cash_does_not_double_it(held):
+    text = "Symbol,Shares,Price,Value\nAll cash,,,70\nCash,,,20\nSWVXX,50,1,50\nTTE,1,60,60"
+    assert held(text).holdings.cash == 70
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [("Symbol,Shares,Price\nTTE,5,48\nBRK-B,2,310", 'head it "Purchase price"'),
+     ("Symbol,Shares,Value,Nyt\nTTE,5,240,300\nBRK-B,2,700,800", '"Nyt" agrees better'),
+     ("余额,可用\n80.5,80.5\n\n证券代码,证券数量,最新市值\nTTE,5,300", "may be cash")],
+)  # fmt: skip
+def test_figures_that_may_mean_something_else_are_warned_of(held, text, warning):
+    assert warning in notes(held(text), warnings=True)
+
+
+def test_percentages_are_no_money(held):
+    (fault,) = faults(held, "Asset,Value\nTTE,40%\nSAP,60%").values()
+    assert "shares of the portfolio" in fault

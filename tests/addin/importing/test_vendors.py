@@ -117,6 +117,18 @@ def test_share_classes_of_one_fund_stay_several_assets(prices_in):
     assert "one asset" not in notes(said)
 
 
+def test_a_funds_units_and_net_assets_are_no_assets(prices_in):
+    price = closes(60, ["Cena"])["Cena"]
+    units = 250_000 + 40 * np.arange(60)
+    table = pd.DataFrame({"Počet": units, "Cena": price, "Objem": (price * units / 1e3).round(1)})
+    same(prices_in(table.to_csv())[0], price)
+
+
+def test_a_turnover_headed_value_is_no_close(prices_in):
+    table = bars(90).assign(Value=lambda own: own["C"] * own["V"])
+    same(prices_in(table.rename(columns=ESTONIAN).to_csv())[0], table["C"])
+
+
 def test_files_that_share_one_unknown_header_are_named_after_themselves(saved):
     table = closes(30, ["Kone", "Neste"])
     paths = [saved(table[name].rename("Kurssi").to_csv(), f"{name}.csv") for name in table]
@@ -250,6 +262,36 @@ def test_months_may_be_written_as_decimals(prices_in, written):
     same(prices_in(table.set_axis(table.index.map(written.format)).to_csv())[0], table)
 
 
+@pytest.mark.parametrize(
+    "written",
+    [lambda day: f"{['Mo', 'Di', 'Mi', 'Do', 'Fr'][day.weekday()]}., {day:%d.%m.%Y}",
+     lambda day: f"{day:%Y/%m/%d}({'月火水木金'[day.weekday()]})",
+     lambda day: f"{day:%d/%m/%Y} 17.30.00",
+     lambda day: int(day.tz_localize("Asia/Tokyo").timestamp()),
+     lambda day: day.tz_localize("Europe/Oslo").tz_convert("UTC").isoformat(),
+     lambda day: f"{day:%Y-%m-%d}T21:00:00Z"],
+)  # fmt: skip
+def test_a_date_is_the_exchanges_own_day(prices_in, written):
+    table = closes(60)
+    same(prices_in(table.set_axis(list(map(written, table.index))).to_csv())[0], table)
+
+
+def test_the_year_and_the_month_may_have_a_column_each(returns_in):
+    table = percentages(30, "ME", 1, 5)
+    parts = pd.MultiIndex.from_arrays(
+        [table.index.year, table.index.month], names=["Jahr", "Monat"]
+    )
+    same(returns_in(table.set_axis(parts).to_csv(), "PQ")[0], table / 100)
+
+
+def test_a_whole_date_comes_before_its_year_and_month():
+    table = percentages(60, "B", 0.1, 2)
+    parts = pd.MultiIndex.from_arrays([table.index.year, table.index.month, table.index])
+    given = cells(table.set_axis(parts).rename_axis(["Year", "Month", "Date"]).to_csv())
+    inputs = read(Assets=[["Asset"], ["P"], ["Q"]], Covariance=None, Returns=given)
+    same(inputs.history.returns, table / 100)
+
+
 def test_a_column_of_eight_digit_dates_needs_no_known_header(prices_in):
     table = closes(40, "A")
     lines = [f"{price};NOKIA;{day:%Y%m%d};9" for day, price in table["A"].items()]
@@ -308,6 +350,23 @@ def test_dividend_files_among_price_files_are_read_as_dividends(saved):
     same(imported.prices[table.columns], table)
     paid = imported.dividends.set_index("Asset")["Amount"].to_dict()
     assert paid == {"VOLV-B": 0.7, "SAND": 0.5, "ERIC": 0.2}
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Zahltag;Ex-Tag;Ausschüttung je Anteil;Rendite\n20.11.2023;15.11.2023;0,70;1,2",
+     "Date,Dividend (%),Dividend (USD)\n2023-11-15,1.2,0.7",
+     "Ex-dividend date,Type,Amount\n15/11/2023,Interim,0.70p"],
+)  # fmt: skip
+def test_a_payment_is_the_amount_for_one_share(saved, text):
+    imported = import_files(saved(closes(60, "A").to_csv()), dividends=saved(text, "A.csv"))
+    assert imported.dividends.to_numpy().tolist() == [["A", EX_DATES[-1], 0.7]]
+
+
+def test_the_money_that_a_holding_paid_is_no_dividend_of_one_share(saved):
+    paid = saved("Date,Symbol,Quantity,Amount\n2023-11-15,A,10,7", "paid.csv")
+    (fault,) = faults(import_files, saved(closes(60, "A").to_csv()), dividends=paid).values()
+    assert "the money that was received" in fault
 
 
 @pytest.mark.parametrize(
@@ -444,7 +503,9 @@ def test_percentages_beside_fractions_are_refused(returns_in):
     assert "P look like percentages, and those of Q like fractions" in fault
 
 
-@pytest.mark.parametrize(("code", "unit"), [(-999, 1), (-99.99, 100), (-0.9999, 100), (-9.99, 100)])
+@pytest.mark.parametrize(
+    ("code", "unit"), [(-999, 1), (999, 1), (-88, 1), (-99.99, 100), (-0.9999, 100), (-9.99, 100)]
+)
 def test_codes_for_a_missing_return_are_gaps(returns_in, code, unit):
     table = percentages(40, "ME", 0.5, 4)
     given = table / unit
@@ -452,6 +513,12 @@ def test_codes_for_a_missing_return_are_gaps(returns_in, code, unit):
     returns, said = returns_in(given.to_csv(), "PQ")
     same(returns, table / 100)
     assert "missing returns" in notes(said)
+
+
+def test_zeros_before_a_fund_began_are_warned_of(returns_in):
+    table = percentages(40, "ME", 0.5, 4)
+    table.iloc[:9, 1] = 0
+    assert "of Q begin or end with a run" in notes(returns_in(table.to_csv(), "PQ")[1], True)
 
 
 def test_of_stacked_tables_the_first_is_read_and_other_assets_are_added(returns_in):

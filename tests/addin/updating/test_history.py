@@ -247,3 +247,13 @@ def test_a_few_dates_of_many_funds_that_move_together_are_not_one_assets_bars(tm
     assert sort_files([prices])["prices"] == [prices]
     assert update(book, prices=prices) == 0
     assert filled(book, "Prices") == table(**funds)
+
+
+def test_a_table_of_years_by_months_is_not_extended_as_if_its_months_were_assets(tmp_path, capsys):
+    months = [f"{day:%b}" for day in DAYS]
+    rows = [["Year", "Fund", *months], [2023, "Oak", *OAK], [2023, "Elm", *ELM]]
+    book = client(tmp_path, Prices=rows)
+    before = book.read_bytes()
+    assert update(book, prices=table()) != 0
+    assert "An update extends a table" in capsys.readouterr().err
+    assert book.read_bytes() == before

@@ -14,16 +14,17 @@ from numpy.typing import NDArray
 from lgp_addin.reading.cells.headers import word
 from lgp_addin.reading.cells.spelling import is_number, plain
 from lgp_addin.reading.cells.table import CellTable, as_label, shown
-from lgp_addin.reading.cells.vocabulary import MONTHS
+from lgp_addin.reading.cells.vocabulary import MONTHS, WEEKDAYS
 from lgp_addin.reading.diagnostics import Diagnostics
-from lgp_addin.spreadsheet.grid import Cell, day_zero
+from lgp_addin.spreadsheet.grid import Cell, Place, day_zero
 
 Days = NDArray[np.datetime64]
 DateParts = tuple[int, int, int, str]  # 01/02/2024 as written, with its separator
 
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", re.I)
 _TIME = re.compile(
-    r"(?:,? (?:at )?|(?<=\d)T|:)\d\d?:\d\d.*$|(?<=\d{4}-\d\d-\d\d)(?:Z|[-+]\d\d:\d\d)$"
+    r"(?:,? (?:at |klo |오[전후] |[上下]午)?|(?<=\d)T|:)\d\d?:\d\d.*$"
+    r"|(?<=\d{4}),? (?:klo )?\d\d?\.\d\d(?:\.\d\d)?$|(?<=\d{4}-\d\d-\d\d)(?:Z|[-+]\d\d:\d\d)$"
 )
 _FIGURES = re.compile(r"(\d{1,4}) ?([-/. 年년]) ?(\d\d?) ?[-/. 月월] ?(\d{1,4})[.日일]?")
 _YEAR_MONTH = re.compile(
@@ -34,6 +35,8 @@ _QUARTER = re.compile(r"(\d{4})[- ]?Q([1-4])|Q([1-4])[- /]?(\d{4})", re.I)
 _TOKENS = re.compile(r"\d+(?:st|nd|rd|th|er)?|[^\W\d_]+", re.I)
 _FILLERS = ("de", "of", "г", "r")
 _NUMERAL = re.compile(r"\d{4,13}(?:[.,]\d+)?")
+_UTC = re.compile(r"[T ](\d\d):(\d\d)(?::00(?:\.0+)?)? ?(?:Z|UTC|GMT|\+00(?::?00)?)$")
+_EARLIEST_MIDNIGHT = 13 * 3600  # in UTC: Sydney's. Riyadh, which trades on Sundays, closes before.
 _ORDERS = {"day first": (2, 1, 0), "month first": (2, 0, 1), "year first": (0, 1, 2)}
 
 _EPOCH = date(1970, 1, 1).toordinal()
@@ -64,7 +67,32 @@ def read_dates(table: CellTable, column: int, log: Diagnostics) -> Days:
     ordinals = np.array([days.get(cell, 0) for cell in cells], dtype=np.int64)
     dates: Days = (ordinals - _EPOCH).astype("datetime64[D]")
     dates[ordinals == 0] = np.datetime64("NaT", "D")
+    if cells and _utc_time(cells[len(cells) // 2]) is not None:
+        return _local_days(dates, cells, table.place(0, column), log)
     return dates
+
+
+def _utc_time(cell: Cell) -> int | None:
+    """Return the second of the day, for Unix time and for a text that says it is in UTC."""
+    text = as_label(cell) if isinstance(cell, int | float) else cell
+    if not isinstance(text, str):
+        return None
+    if text.isdecimal() and len(text) in (9, 10, 12, 13):
+        return int(text[:-3] if len(text) > 10 else text) % 86_400
+    match = _UTC.search(text)
+    return 3600 * int(match[1]) + 60 * int(match[2]) if match else None
+
+
+def _local_days(dates: Days, cells: list[Cell], place: Place, log: Diagnostics) -> Days:
+    """East of Greenwich a day begins on the one before in UTC, so Monday passes for Sunday."""
+    seconds = np.array([_utc_time(cell) or 0 for cell in cells])
+    late = (seconds >= _EARLIEST_MIDNIGHT) & (seconds % 1800 == 0) & ~np.isnat(dates)
+    moved: Days = dates + late.astype("timedelta64[D]")
+    sundays = np.is_busday(dates[late], "Sun").sum()
+    if sundays < max(2, late.sum() / 10) or not np.is_busday(moved[late]).all():
+        return dates
+    log.note("These times are in UTC, and fall on Sundays, so each is read as the next day.", place)
+    return moved
 
 
 def is_written_date(cell: Cell) -> bool:
@@ -159,7 +187,8 @@ def _from_text(text: str, date1904: bool) -> int | DateParts | None:
         return _day(int(match["year"] or match["y"]), int(match["month"] or match["m"]))
     if match := _QUARTER.fullmatch(text):
         return _day(int(match[1] or match[4]), 3 * int(match[2] or match[3]))
-    return _with_month_name(text)
+    bare = WEEKDAYS.sub("", text)
+    return _with_month_name(text) or (_from_text(bare, date1904) if bare != text else None)
 
 
 def _with_month_name(text: str) -> int | None:

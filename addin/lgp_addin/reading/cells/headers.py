@@ -23,7 +23,7 @@ _ASIDE = re.compile(r"(?<=\S)\s*[(\[][^)\]]*[)\]]\s*$")
 @lru_cache(maxsize=4096)
 def word(label: str) -> str:
     """Return what spellings of a keyword share: "Adj. Close*" and "adj_close (USD)"."""
-    return "".join(filter(str.isalnum, normalize("NFKD", _ASIDE.sub("", label)).casefold()))
+    return "".join(filter(str.isalnum, _ASIDE.sub("", normalize("NFKD", label)).casefold()))
 
 
 @dataclass(frozen=True, eq=False)

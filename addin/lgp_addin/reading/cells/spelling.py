@@ -27,7 +27,7 @@ _POWERS = {
 _NUMBER = re.compile(
     rf"(?P<sign>[-+])? ?(?P<before>{_CURRENCY})? ?(?P<inner>[-+])? ?"
     r"(?P<digits>[0-9][0-9.,' ]{0,40}(?<! )|[.,][0-9]{1,40})(?:[eE](?P<power>[-+]?[0-9]{1,3}))?"
-    rf" ?(?P<unit>(?i:{'|'.join(_POWERS)}))? ?(?P<after>{_CURRENCY})?(?P<trailing>-)?"
+    rf" ?(?P<unit>(?i:{'|'.join(_POWERS)}))? ?(?P<after>{_CURRENCY}|p)?(?P<trailing>-)?"
 )
 _GROUPS = r"(?:[1-9]\d{{0,2}}(?:[{0}' ]\d{{3}})+|[1-9]\d?(?:{0}\d\d)+{0}\d{{3}}|\d*)"
 _WRITTEN_WITH = {
@@ -122,7 +122,7 @@ def currency_in(text: str) -> str | None:
     """Return the currency of an amount such as "$3.20"."""
     match, _ = _match(plain(text))
     sign = match and (match["before"] or match["after"])
-    return currency_code(sign) if sign else None
+    return currency_code("GBp" if sign == "p" else sign) if sign else None
 
 
 def is_currency(text: str) -> bool:

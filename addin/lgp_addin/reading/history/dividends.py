@@ -11,9 +11,17 @@ from lgp_addin.reading.cells.fields import PRICES, field_of, is_date_header, pre
 from lgp_addin.reading.cells.headers import TITLE_ROWS, word
 from lgp_addin.reading.cells.spelling import is_number
 from lgp_addin.reading.cells.table import CellTable
-from lgp_addin.reading.cells.vocabulary import ANNOUNCEMENTS, DIVIDEND_AMOUNTS, EX_DATES
+from lgp_addin.reading.cells.vocabulary import (
+    ANNOUNCEMENTS,
+    DIVIDEND_AMOUNTS,
+    EX_DATES,
+    NO_PAYMENT,
+    PAYMENT,
+    POSITION_FIELDS,
+)
 from lgp_addin.reading.diagnostics import Diagnostics
-from lgp_addin.reading.history.layout import FieldColumn, Layout, is_header
+from lgp_addin.reading.history.date_columns import is_header
+from lgp_addin.reading.history.layout import FieldColumn, Layout
 from lgp_addin.reading.history.quotes import quotes_in, read_quotes
 from lgp_addin.reading.history.runs import Quotes, Run, by_asset
 from lgp_addin.spreadsheet.grid import Place
@@ -59,11 +67,17 @@ def read_dividends(
         return quotes_in(layout, "dividend", default, wanted, log)
     for row in range(min(table.height, TITLE_ROWS)):
         labels = table.row_labels(row)
-        words = [word(label) for label in labels]
         dates = _date_columns(table, row)
-        amounts = [words.index(name) for name in DIVIDEND_AMOUNTS if name in words]
-        if not dates or not amounts or words.count(words[amounts[0]]) > 1:
+        amounts = _amount_columns(table, row, dates) if dates else []
+        if not amounts:
             continue
+        if _is_money_received(labels, amounts[0]):
+            log.refuse(
+                f'Beside a quantity, "{labels[amounts[0]]}" is the money that was received. Give '
+                'the dividend of one share, headed "Dividend per share".',
+                table.place(row, amounts[0]),
+            )
+            return None
         naming = [at for at, label in enumerate(labels) if field_of(label) == "asset"]
         naming.sort(key=lambda at: preference(labels[at]))
         corner = table.cells[min(row + 1, table.height - 1), 0]
@@ -77,6 +91,26 @@ def read_dividends(
             layout = replace(layout, blanks="refused")
         return quotes_in(layout, "dividend", default, wanted, log)
     return read_quotes(table, "dividend", default, wanted, log)
+
+
+def _amount_columns(table: CellTable, top: int, dates: list[int]) -> list[int]:
+    """Return the columns that may hold the payment, best first. A column an asset gives none."""
+    labels = table.row_labels(top)
+    words = {at: word(one) for at, one in enumerate(labels) if not NO_PAYMENT.search(one)}
+    for name in DIVIDEND_AMOUNTS:
+        if found := [at for at, own in words.items() if own == name]:
+            return found if len(found) == 1 else []
+    if not set(words.values()) & set(EX_DATES) and len(dates) < 2:
+        return []  # "Dividend Growth" may be a fund
+    first = table.row_labels(min(top + 1, table.height - 1))
+    found = [at for at in words if PAYMENT.search(labels[at]) and is_number(first[at])]
+    found = [at for at in found if at not in dates]
+    return found if len(found) == 1 else []
+
+
+def _is_money_received(labels: list[str], amount: int) -> bool:
+    roles = [POSITION_FIELDS.get(word(label), ("",))[0] for label in labels]
+    return "shares" in roles and roles[amount] in ("amount", "value")
 
 
 def _date_columns(table: CellTable, top: int) -> list[int]:

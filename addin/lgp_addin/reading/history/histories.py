@@ -12,8 +12,8 @@ from lgp_addin.reading.cells.fields import PRICES
 from lgp_addin.reading.cells.table import CellTable, table_of
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.alignment import aligned
+from lgp_addin.reading.history.date_columns import is_header
 from lgp_addin.reading.history.dividends import dividend_table, read_dividends, with_gains
-from lgp_addin.reading.history.layout import is_header
 from lgp_addin.reading.history.panels import currencies, disagree, panel
 from lgp_addin.reading.history.price_checks import (
     adjusted_by_figures,

@@ -1,4 +1,4 @@
-"""The shape of a history: where its dates are, and which asset and field each column holds.
+"""The shape of a history: which asset and field each column holds.
 
 A history can be wide (a column an asset), long (a column that names the asset), a vendor's file
 for one asset (Open, High, Low, Close), or have a header row for assets and another for fields.
@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lgp_addin.reading.cells.dates import is_written_date, parse_date
 from lgp_addin.reading.cells.fields import (
     PRICES,
     asset_and_field,
@@ -17,17 +16,23 @@ from lgp_addin.reading.cells.fields import (
     is_date_header,
     preference,
 )
-from lgp_addin.reading.cells.headers import TITLE_ROWS, word
+from lgp_addin.reading.cells.headers import word
 from lgp_addin.reading.cells.numbers import Blanks
 from lgp_addin.reading.cells.spelling import is_missing, is_number
 from lgp_addin.reading.cells.table import NUMBER, TEXT, CellTable
 from lgp_addin.reading.cells.vocabulary import TRADES, TRANSACTION_HEADERS
 from lgp_addin.reading.diagnostics import Diagnostics
+from lgp_addin.reading.history.date_columns import (
+    LEADING,
+    SAMPLE,
+    all_date_columns,
+    date_column,
+    first_row,
+    runs_across,
+)
 from lgp_addin.reading.history.ohlc import find_bars
 from lgp_engine.labels import label_key, listed
 
-_SAMPLE = 12  # rows that are looked at to tell what a column holds
-_LEADING = 12  # columns in which the date is looked for
 _FIGURES = (*PRICES, "high", "return", "dividend", "split")
 
 
@@ -62,9 +67,9 @@ def find_layout(
 
     `assets` has the keys of any that are known.
     """
-    if _runs_across(table):
+    if runs_across(table):
         table = table.turned()
-    dates = _date_column(table)
+    dates = date_column(table)
     if dates is None:
         log.refuse(
             f"{table.name} has no column of dates. It needs a header row, and under it a date "
@@ -73,7 +78,7 @@ def find_layout(
             "no dates",
         )
         return None
-    start = _first_row(table, dates)
+    start = first_row(table, dates)
     if start == 0 or table.width < 2:
         cause = "no header row. Add one" if start == 0 else "only dates. Add columns of figures"
         text = f"{table.name} has {cause}: Date, then the name of each asset."
@@ -81,7 +86,7 @@ def find_layout(
         return None
     header, body = table.rows(slice(max(0, start - 4), start)), table.rows(slice(start, None))
     rows = [header.row_labels(row) for row in range(header.height)]
-    dated = _date_columns(rows, body, dates)
+    dated = all_date_columns(rows, body, dates)
     others = [int(at) for at in np.flatnonzero(body.kinds.any(axis=0)) if at not in dated]
     others = [at for at in others if at > dates or not all(_is_counter(row[at]) for row in rows)]
     rows = [row for row in rows if any(row[at] for at in (*others, *dated[1:]))] if others else []
@@ -104,7 +109,8 @@ def find_layout(
         ]
         by_yfinance = {"price", "ticker"} <= {word(row[dates]) for row in rows}
         return Layout(header, body, _best(columns), adjusts_close=by_yfinance)
-    fields = {field_of(labels[at]) for at in others[:100]}
+    # Beside an open, a high and a low, "Value" is the turnover.
+    fields = {field_of(labels[at]) for at in others[:100] if word(labels[at]) != "value"}
     if kind in ("close", "high") and not {*PRICES, "return"} & fields:
         told = _labels_by_figures(header, body, labels, others, dates, by_name, log)
         if told is None:
@@ -116,7 +122,7 @@ def find_layout(
         unknown = [labels[at] for at in others if at not in used and not field_of(labels[at])]
         if any(unknown):
             log.note(f"Columns of a history that are not read: {listed(filter(None, unknown))}.")
-        if any(_holds_trades(body, at) for at in others[:_LEADING] if at not in used):
+        if any(_holds_trades(body, at) for at in others[:LEADING] if at not in used):
             log.warn(
                 f"{table.name} looks like a ledger of transactions, which has a price only for the "
                 "days of a trade. Give each asset's whole history of closes.",
@@ -149,7 +155,7 @@ def _labels_by_figures(
     log: Diagnostics,
 ) -> list[str] | None:
     """Return our own headers for one asset's prices, `labels` for others, or None to refuse."""
-    many = listed_as_assets and len(others) > _LEADING  # more than one asset's file has
+    many = listed_as_assets and len(others) > LEADING  # more than one asset's file has
     bars = None if many else find_bars(body, dates, others)
     if bars is None:
         return labels
@@ -176,10 +182,10 @@ def _labels_by_figures(
 
 def _no_history(body: CellTable, labels: list[str], others: list[int]) -> str:
     """Return why these columns are not one asset each, if their words show it."""
-    names = [labels[at] for at in others[:_LEADING]]
+    names = [labels[at] for at in others[:LEADING]]
     if TRANSACTION_HEADERS & {
         word(one) for one in names if not one.isupper() or len(one) > 6
-    } or any(_is_text(body, at) and _holds_trades(body, at) for at in others[:_LEADING]):
+    } or any(_is_text(body, at) and _holds_trades(body, at) for at in others[:LEADING]):
         return (
             "is a ledger of transactions, which has a price only for the days of a trade. Give "
             "each asset's whole history of closes."
@@ -190,96 +196,8 @@ def _no_history(body: CellTable, labels: list[str], others: list[int]) -> str:
 
 
 def _holds_trades(body: CellTable, at: int) -> bool:
-    labels = body.rows(slice(_SAMPLE)).column_labels(at)
+    labels = body.rows(slice(SAMPLE)).column_labels(at)
     return 2 * sum(bool(TRADES.search(label)) for label in labels) > len(labels)
-
-
-def is_header(table: CellTable) -> bool:
-    """Tell whether a table's first row holds names alone."""
-    return not _holds_decimals(table, 0) and not any(
-        parse_date(cell) and not str(cell).replace(".0", "").isdigit()
-        for cell in table.cells[0, :3]
-    )
-
-
-def has_dates(table: CellTable) -> bool:
-    """Tell whether a table can be a history."""
-    return table.height > 2 and (_runs_across(table) or _date_column(table) is not None)
-
-
-def _date_column(table: CellTable) -> int | None:
-    """Return the column of dates. Prices can pass for serial numbers, so other signs count too."""
-    step = 1 + table.height // (2 * _SAMPLE)
-    sample = table.rows(slice(min(1, table.height - 1), None, step))
-    best, best_score = None, 0
-    for column in sorted({*range(min(table.width, _LEADING)), table.width - 1}):
-        cells = sample.cells[sample.kinds[:, column] > 0, column]
-        days = [cell for cell in cells if parse_date(cell, table.date1904) is not None]
-        if not days:
-            continue
-        top = table.rows(slice(TITLE_ROWS)).column_labels(column)
-        headed = any(is_date_header(label) for label in top if label[:1].isalpha() or "<" in label)
-        if not headed and 2 * len(days) < len(cells):
-            continue
-        written = all(map(is_written_date, days))
-        first = column == 0 and 2 * len(days) >= len(cells)
-        score = 4 * (written and 2 * len(days) >= len(cells)) + 2 * headed + first
-        if score > best_score:
-            best, best_score = column, score
-    return best
-
-
-def _runs_across(table: CellTable) -> bool:
-    """Tell whether the dates stand along the top, and the assets down the left."""
-
-    def dated(cells: np.ndarray) -> bool:
-        return 2 * sum(parse_date(cell, table.date1904) is not None for cell in cells) > len(cells)
-
-    left = table.cells[1 : 2 * _SAMPLE, 0]
-    return table.width > 2 and dated(table.cells[0, 1:_SAMPLE]) and not dated(left)
-
-
-def _figures(table: CellTable, row: int) -> int:
-    """Count the numbers among a row's first cells."""
-    kinds, cells = table.kinds[row, :_LEADING], table.cells[row, :_LEADING]
-    return int((kinds == NUMBER).sum()) + sum(map(is_number, cells[kinds == TEXT]))
-
-
-def _first_row(table: CellTable, dates: int) -> int:
-    """Return the first row of figures, even if its date is mistyped."""
-    top = table.rows(slice(TITLE_ROWS))
-    labels = top.column_labels(dates)
-    dated = [parse_date(cell, table.date1904) is not None for cell in top.cells[:, dates]]
-    start = next(
-        (row for row in range(top.height) if all(dated[row : row + 3]) and _figures(top, row)),
-        dated.index(True) if any(dated) else 1,
-    )
-    # "Start date", above a vendor's header, is a fact about the file. The lowest one is the header.
-    headed = [row for row in range(start) if is_date_header(labels[row])]
-    below = headed[-1] + 1 if headed else 1
-    while start > below and (dated[start - 1] or _holds_decimals(top, start - 1)):
-        start -= 1
-    if headed and any(_figures(top, row) for row in range(below, start)):
-        return next(row for row in range(below, start) if _figures(top, row))
-    return start
-
-
-def _holds_decimals(table: CellTable, row: int) -> bool:
-    """A header can hold tickers such as 7203, but not 72.03."""
-    labels = table.row_labels(row)[:_LEADING]
-    return any(is_number(label) and not label.isdigit() for label in labels)
-
-
-def _date_columns(rows: list[list[str]], body: CellTable, dates: int) -> list[int]:
-    """Return the date column, and any others: some vendors give each asset its own dates."""
-    found = [dates]
-    for at in range(dates + 2, body.width - 1):
-        kind = body.kinds[0, at]
-        headed = is_date_header(rows[-1][at])
-        written = kind != NUMBER and (kind != TEXT or not is_number(body.cells[0, at]))
-        if (headed or written) and parse_date(body.cells[0, at], body.date1904) is not None:
-            found.append(at)
-    return found
 
 
 def _is_counter(label: str) -> bool:
@@ -352,7 +270,7 @@ def _by_field(
     """Return the layout of a table whose headers are fields, and not the names of assets."""
     fields = {at: field_of(labels[at]) for at in others}
     known = [field for field in fields.values() if field]
-    texts = [at for at in others[:_LEADING] if fields[at] in (None, "asset") and _is_text(body, at)]
+    texts = [at for at in others[:LEADING] if fields[at] in (None, "asset") and _is_text(body, at)]
     naming = sorted(
         (at for at in others if fields[at] == "asset"), key=lambda at: preference(labels[at])
     )
@@ -390,7 +308,7 @@ def _by_field(
 def _is_text(body: CellTable, at: int) -> bool:
     if body.kinds[0, at] == NUMBER:
         return False
-    sample = body.rows(slice(None, None, 1 + body.height // _SAMPLE))
+    sample = body.rows(slice(None, None, 1 + body.height // SAMPLE))
     texts = sample.cells[sample.kinds[:, at] == TEXT, at]
     return 2 * sum(not is_number(text) and not is_missing(text) for text in texts) > sample.height
 

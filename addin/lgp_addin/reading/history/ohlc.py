@@ -49,7 +49,7 @@ def find_bars(body: CellTable, dates: int, others: list[int]) -> Bars | None:
     prices = {at: values for at, values in figures.items() if (values > 0).all()}
     if len(others) > _FIELDS and whole.sum() < 2 * len(prices):
         return None  # among so many, some keep between two others by chance
-    bars = _bars(prices) or _lone_price(figures, prices)
+    bars = _bars(prices) or _lone_price(figures, prices) or _price_of_units(prices)
     if bars is None:
         return None
     rest = {at: values for at, values in prices.items() if at not in bars.columns}
@@ -162,9 +162,25 @@ def _lone_price(figures: dict[int, Floats], prices: dict[int, Floats]) -> Bars |
         return None
     moves = np.diff(prices[steady[0]])
     changes = [at for at in figures if at not in prices and at not in volumes]
-    if any(_correlation(figures[at][1:], moves) < 0.9 for at in changes):
+    if any(
+        max(_correlation(figures[at][1:], moves), _correlation(np.diff(figures[at]), moves)) < 0.9
+        for at in changes  # since the day before, or since the year began
+    ):
         return None
     return Bars(sorted(figures), {steady[0]: "Close"} | dict.fromkeys(volumes, "Volume"))
+
+
+def _price_of_units(prices: dict[int, Floats]) -> Bars | None:
+    """Find a fund's price, which times its thousands of units gives its net assets."""
+    if not 3 <= len(prices) <= _FIELDS:
+        return None
+    sizes = {at: float(np.median(values)) for at, values in prices.items()}
+    for price, units, whole in permutations(prices, 3):
+        if max(sizes[price], 1e4) < sizes[units] and np.ptp(prices[price]) > 0.01 * sizes[price]:
+            powers = np.log10(prices[price] * prices[units] / prices[whole])  # 6, for millions
+            if abs(powers - powers[0].round()).max() < 2e-4:
+                return Bars(sorted([price, units, whole]), {price: "Close"})
+    return None
 
 
 def _is_size(values: Floats, price: Floats) -> bool:

@@ -26,6 +26,7 @@ from lgp_addin.reading.cells.table import NUMBER, TEXT, CellTable, Indexes, show
 from lgp_addin.reading.cells.vocabulary import LOG_RETURNS, PERCENT
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.calendars import calendar_quotes, find_calendar, may_be_months
+from lgp_addin.reading.history.date_columns import with_whole_dates
 from lgp_addin.reading.history.layout import FieldColumn, Layout, find_layout
 from lgp_addin.reading.history.panels import disagree
 from lgp_addin.reading.history.rows import dated_rows, stacked_tables
@@ -55,7 +56,7 @@ def read_quotes(
     """
     if calendar := find_calendar(table):
         return calendar_quotes(calendar, kind, default, wanted, log)
-    layout = find_layout(table, kind, headed if wanted is None else wanted, log)
+    layout = find_layout(with_whole_dates(table), kind, headed if wanted is None else wanted, log)
     if layout is None:
         return None
     if wanted is None and may_be_months(layout.header, layout.body):

@@ -11,6 +11,7 @@ from lgp_engine.labels import listed
 MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999)
 _DIVIDED_CODES = (-0.999, -0.9999, -9.99, -9.9999)
 _SETTING = "Returns in (--returns-in)"
+_LEAST_CODE = 0.5  # a return that is no cash rate, in either unit
 _FEWEST = 3  # returns that can tell a unit
 _LONG = 24  # returns, which outlast a mania
 
@@ -60,6 +61,7 @@ def as_fractions(runs: list[Run], unit: str | None, log: Diagnostics) -> list[Ru
             text = f"Codes such as -99.99 are read as missing returns, and not as losses: {names}."
             log.note(text, run.place(row))
         _check_not_cumulative(own, log)
+        _check_not_padded(own, log)
         found += own
     return found
 
@@ -81,6 +83,24 @@ def _check_not_cumulative(runs: list[Run], log: Diagnostics) -> None:
         )
 
 
+def _check_not_padded(runs: list[Run], log: Diagnostics) -> None:
+    """Some vendors write 0 for the periods before a fund began, and for those still to come."""
+    found = []
+    for own in by_asset(runs, "return").values():
+        values = in_order(own)[1]
+        moving = np.flatnonzero(values)
+        if len(moving) >= 12 and len(moving) > 0.97 * (span := moving[-1] - moving[0] + 1):
+            calm = np.median(abs(values[moving])) < 0.004  # cash did earn nothing for years
+            found += [own[0]] * bool(len(values) - span >= 3 and not calm)
+    if found:
+        log.warn(
+            f"The returns of {listed(run.asset for run in found)} begin or end with a run of "
+            "zeros, which are read as returns of 0 and make risk too low. If they stand for no "
+            "figure, clear them.",
+            found[0].place(),
+        )
+
+
 def _among(values: np.ndarray, codes: tuple[float, ...]) -> np.ndarray:
     found = values < -0.98
     found[found] = np.isclose(values[found, None], codes, rtol=1e-9).any(axis=1)
@@ -91,7 +111,14 @@ def _coded(run: Run) -> np.ndarray:
     """A code that was divided by 100 is an ordinary percentage, but does not come twice running."""
     divided = _among(run.values, _DIVIDED_CODES)
     same = divided[1:] & (run.values[1:] == run.values[:-1])
-    return _among(run.values, MISSING_CODES) | (divided & same.any())
+    coded: np.ndarray = _among(run.values, MISSING_CODES) | (divided & same.any())
+    # Any figure that is far beyond the rest, three times running, is a code too.
+    later = run.values[2:]
+    again = later[(later == run.values[1:-1]) & (later == run.values[:-2])]
+    for code in np.unique(again[abs(again) >= _LEAST_CODE]):
+        rest = abs(run.values[(run.values != code) & ~np.isnan(run.values)])
+        coded |= (run.values == code) & bool(len(rest) and abs(code) > 10 * np.median(rest))
+    return coded
 
 
 def _without(run: Run, gaps: np.ndarray, coded: list[tuple[Run, int]]) -> Run:

@@ -12,7 +12,7 @@ from lgp_addin.reading.cells.fields import is_date_header
 from lgp_addin.reading.cells.headers import word
 from lgp_addin.reading.cells.spelling import is_missing, is_number
 from lgp_addin.reading.cells.table import NUMBER, TEXT, CellTable, shown
-from lgp_addin.reading.cells.vocabulary import STATISTICS, SUMMARIES
+from lgp_addin.reading.cells.vocabulary import STATISTICS, SUMMARIES, TOTALS
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.layout import Layout
 from lgp_addin.spreadsheet.grid import Cell
@@ -76,6 +76,7 @@ def dated_rows(
                 log.refuse(not_a_date(body.cells[row, dates]), place, "not a date")
         elif (
             SUMMARIES & set(map(word, body.row_labels(row)[: dates + 1]))
+            or (TOTALS.match(label) and _is_wordy(label))  # "Total 2023"
             or apart
             or (row > last and (_SPAN.fullmatch(label) or STATISTICS.search(label)))
         ):

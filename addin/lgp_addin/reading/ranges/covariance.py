@@ -8,7 +8,7 @@ import pandas as pd
 from lgp_addin.reading.cells.headers import TITLE_ROWS
 from lgp_addin.reading.cells.numbers import read_number, read_numbers
 from lgp_addin.reading.cells.table import NUMBER, Addresses, CellTable, Floats, Indexes
-from lgp_addin.reading.cells.vocabulary import PAST, VOLATILITIES
+from lgp_addin.reading.cells.vocabulary import NO_VOLATILITY, PAST, SHORT_PERIODS, VOLATILITIES
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.ranges.assets import AssetRows
 from lgp_addin.spreadsheet.grid import Place
@@ -78,8 +78,12 @@ def has_unit_diagonal(table: CellTable, assets: AssetRows) -> bool:
 
 def volatility_column(assets: AssetRows) -> int | None:
     """Return the column Volatility of Assets, or else the first such one, a forecast first."""
-    found = [at for at, name in enumerate(assets.headers) if at and VOLATILITIES.search(name)]
-    best = min(found, key=lambda at: bool(PAST.search(assets.headers[at])), default=None)
+    ranks = [
+        (bool(SHORT_PERIODS.search(name)), bool(PAST.search(name)), at)
+        for at, name in enumerate(assets.headers)
+        if at and VOLATILITIES.search(name) and not NO_VOLATILITY.search(name)
+    ]
+    best = min(ranks)[-1] if ranks else None
     return assets.columns.get("volatility") or best
 
 
@@ -89,6 +93,12 @@ def read_volatilities(assets: AssetRows, column: int, log: Diagnostics) -> Float
     values = read_numbers(body, column, name, "refused", log, assets.names)
     if np.isnan(values).any():
         return values
+    if SHORT_PERIODS.search(name) and "annual" not in name.casefold():
+        log.warn(
+            f'"{name}" is taken for the volatility of a year. If it is that of a shorter period, '
+            "multiply it by the square root of the periods in a year.",
+            assets.header.place(0, column),
+        )
     signed = any("%" in label for label in body.column_labels(column))
     if not signed and np.median(values) > 0.8 and values.max() > 2:
         log.note(f"{name} is read in per cent: 16 is 16%.", assets.header.place(0, column))
