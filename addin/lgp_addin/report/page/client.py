@@ -10,6 +10,7 @@ import pandas as pd
 from lgp_addin.report.document import Document, Paragraph
 from lgp_addin.report.formats import counted
 from lgp_addin.report.page.case import Case
+from lgp_addin.report.page.fitting import fitting_style
 from lgp_addin.report.page.holdings import income_and_fees, made_of, side_by_side, the_trades
 from lgp_addin.report.page.markup import page, sections
 from lgp_addin.report.page.outlook import bad_times, your_plan
@@ -17,8 +18,7 @@ from lgp_addin.report.page.summary import in_brief, key_figures
 from lgp_addin.report.page.wishes import asked_for, had_to_give
 from lgp_engine.version import __version__
 
-# In the order of the page. One that has nothing to say returns None. To keep to four pages, those
-# that are added must together stay within about two thirds of a page.
+# In the order of the page. One that has nothing to say returns None.
 SECTIONS: list[Callable[[Case], Document | None]] = [
     in_brief,
     asked_for,
@@ -39,12 +39,13 @@ _CAUTION = (
 def client_page(case: Case, title: str, record: Sequence[Document] = ()) -> str:
     """Return the page. The documents of a `record` for the adviser's file follow on a new sheet."""
     documents = [document for section in SECTIONS if (document := section(case))]
+    documents.append(_closing(case))
     body = [_letterhead(case, title), '<main class="client">']
-    body += [*sections([*documents, _closing(case)]), _signatures(case), "</main>"]
+    body += [*sections(documents), _signatures(case), "</main>"]
     if record:
         body += ['<aside class="record">', "<h1>Record for the adviser's file</h1>"]
-        body += [*sections(record, len(documents) + 2), "</aside>"]
-    return page(title, body)
+        body += [*sections(record, len(documents) + 1), "</aside>"]
+    return page(title, body, fitting_style(documents))
 
 
 def is_client_page(page: bytes, title: str) -> bool:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from lgp_addin.report import palette
@@ -23,10 +24,12 @@ from lgp_addin.report.results.composition import group_plots
 from lgp_addin.report.results.trades import count_format
 from lgp_engine import Trades, analysis
 from lgp_engine.analysis.composition import NOT_STATED
+from lgp_engine.data.household import GUARD_DAYS
+from lgp_engine.labels import listed
 from lgp_engine.tolerances import VISIBLE
 
 # These keep the report to four pages.
-_MOST_HOLDINGS, _MOST_ORDERS, _MOST_GROUPS, _MOST_RISKS, _LONGEST_NAME = 22, 24, 7, 4, 44
+_MOST_HOLDINGS, _MOST_ORDERS, _MOST_GROUPS, _MOST_RISKS, _LONGEST_NAME = 28, 32, 7, 4, 44
 
 
 def _described(case: Case, asset: Any) -> Entry:
@@ -40,13 +43,13 @@ def side_by_side(case: Case) -> Document:
     shares = pd.DataFrame(case.portfolios)
     shares = shares[(shares > 0).any(axis=1)]
     shares = shares.loc[shares.round(9).sort_values([*shares][::-1], ascending=False).index]
-    large = shares.index.isin(shares.max(axis=1).nlargest(_MOST_HOLDINGS - 1).index)
+    large = np.arange(len(shares)) < _MOST_HOLDINGS - 1  # what is sold also stands among the trades
     large |= len(shares) <= _MOST_HOLDINGS
     lines: list[tuple[Content, Content, pd.Series]] = [
         (str(asset), _described(case, asset), row) for asset, row in shares[large].iterrows()
     ]
     if not large.all():
-        lines.append((f"{(~large).sum():,} smaller holdings", None, shares[~large].sum()))
+        lines.append((f"{(~large).sum():,} other holdings", None, shares[~large].sum()))
     if (cash := 1 - shares.sum()).max() > VISIBLE:
         idle = "Not invested" if case.problem.model.data.assets.cash.any() else "Cash"
         lines.append((idle, None, cash.where(cash > VISIBLE, 0.0)))
@@ -126,6 +129,8 @@ def income_and_fees(case: Case) -> Document | None:
     columns = [Column(basis, prose=True), *(Column(name, WHOLE) for name in case.portfolios)]
     columns += [Column("Change", signed(WHOLE))] * (len(case.portfolios) - 1)
     remarks = ["Income is at the holdings' latest rates, before tax, and can fall."] * bool(income)
+    if income and case.yield_column in case.inputs.computed:
+        remarks.append("It errs low: last year's dividends are set against its highest prices.")
     remarks += ["Funds take their fees from their own assets. Any fee for advice is extra."] * bool(
         fees
     )
@@ -147,6 +152,8 @@ def _tax(case: Case, trades: Trades) -> str:
         elif tax:
             text += f", with a tax of about {case.money(tax)} that these amounts leave out"
         text += "."
+        if len(losses := lots["Asset"][lots["Gain"] < 0].unique()):
+            text += f" Losses are taken on {listed(losses)}: buy none back for {GUARD_DAYS} days."
     elif (trades.orders["Amount"] < 0).any():
         text = " No sale brings a tax on gains."
     if "Tax on income" in taxes:
@@ -165,8 +172,10 @@ def the_trades(case: Case) -> Document | None:
     columns = [Column("Order"), Column("Holding"), Column("What it is", prose=True)]
     columns += [Column("Units", count_format(orders["Shares"])), Column("Price", MONEY)]
     columns += [Column("Priced in")] * (foreign := "Currency" in orders)
-    columns.append(Column("Amount", MONEY))
-    columns[:0] = [Column("Account")] * (several := case.problem.accounts is not None)
+    base = case.problem.model.data.assets.base
+    columns.append(Column(f"Amount in {base}" if foreign else "Amount", MONEY))
+    several = trades.accounts is not None and len(trades.accounts) > 1
+    columns[:0] = [Column("Account")] * several
     rows: list[list[Content]] = [
         [
             *([order["Account"]] if several else []),

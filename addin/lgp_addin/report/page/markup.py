@@ -31,14 +31,14 @@ def render(title: str, documents: Sequence[Document], byline: str = "") -> str:
     return page(title, [*header, "<main>", *sections(documents), "</main>"])
 
 
-def page(title: str, body: Sequence[str]) -> str:
-    """Return a whole page around lines of markup."""
+def page(title: str, body: Sequence[str], style: str = "") -> str:
+    """Return a whole page around lines of markup, with any further `style`."""
     head = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         '<link rel="icon" href="data:,">',
-        f"<title>{escape(title)}</title>\n<style>{STYLESHEET}</style>\n</head>\n<body>",
+        f"<title>{escape(title)}</title>\n<style>{STYLESHEET}{style}</style>\n</head>\n<body>",
     ]
     return "\n".join(filter(None, [*head, *body, "</body>\n</html>\n"]))
 

@@ -1,6 +1,7 @@
 """What the client asked for, and what had to give."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
@@ -155,7 +156,8 @@ def _reasons(problem: Problem, miss: Miss) -> Iterator[str]:
 def _conceded(case: Case, concession: Concession) -> str:
     problem, subject, needed = case.problem, concession.subject, concession.needed
     if subject.part == "plan":
-        return concession.advice
+        amounts = r"(?<= )[\d,.]+(?= instead of)|(?<=instead of )[\d,.]*\d"
+        return re.sub(amounts, lambda found: case.in_currency(found[0]), concession.advice, count=2)
     if subject.part == "goals":
         goal = problem.goals[int(str(subject.row))]
         name, unit = name_of(problem, goal.objective), problem.describe(goal.objective).unit

@@ -1,12 +1,14 @@
 """Objectives and limits in a client's words."""
 
 import re
+from itertools import compress
 
 from lgp_addin.report.formats import objective_format, show
 from lgp_addin.report.page.case import Case
 from lgp_addin.report.wording import YEARS, is_averaged
 from lgp_engine import Goal, Problem
-from lgp_engine.labels import label_key
+from lgp_engine.data.descriptions import texts
+from lgp_engine.labels import label_key, listed
 from lgp_engine.market.performance import PRICE_RETURNS
 from lgp_engine.outlook.objectives import EXPECTED, LOSS, ahead
 from lgp_engine.outlook.plan import Chance
@@ -39,6 +41,7 @@ _PLAIN = {
     "Value at risk": ("Loss in a bad year", "We estimate that {rare} of years will be worse."),
     "Sharpe ratio": ("Reward for risk", "The return expected above cash, over the ups and downs."),
 }
+_MOST_MATCHED = 3  # groups of a pattern that are named
 _PERIODS = {1: "year", 2: "half-year", 4: "quarter", 12: "month", 52: "week"}
 _SETTINGS = {
     "max_weight": "at most {} in any one holding",
@@ -141,6 +144,11 @@ def bounded(problem: Problem, row: int, bounds: str) -> str:
     if any(figure.each for figure in figures):
         return f"{bounds} in {'any one' if limit.min is None else 'each'} {column}"
     group = " ".join(str(limit.group).replace("*", " ").split())
+    if "*" in str(limit.group) and figures:
+        inside = figures[0].measure.of_assets > 0
+        matched = dict.fromkeys(compress(texts(problem.model.data.assets, column), inside))
+        if 0 < len(matched) <= _MOST_MATCHED:
+            return f"{bounds} in {listed(matched)}{' together' * (len(matched) > 1)}"
     return f"{bounds} in {group}{' of all kinds' * ('*' in str(limit.group))}"
 
 

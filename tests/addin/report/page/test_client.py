@@ -5,6 +5,8 @@ import shutil
 import subprocess
 from datetime import date
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from lgp_addin.actions import sharing
@@ -186,8 +188,8 @@ def test_long_lists_of_holdings_and_orders_say_what_they_leave_out(tmp_path):
     assets = [["Asset", "Return", "Price"], *([f"F{n}", n / 1000, 1] for n in range(50))]
     ranges = {"Assets": assets, "Goals": [SMALL["Goals"][0], ["Return", "maximise", None, 1]]}
     text = words(page_of(tmp_path, ranges | {"Settings": settings(Max_weight=0.025, Capital=4e4)}))
-    assert "19 smaller holdings 19,000 47.5% Total 40,000 100.0%" in text
-    assert "Not shown: 16 smaller orders, for 16,000." in text
+    assert "13 other holdings 13,000 32.5% Total 40,000 100.0%" in text
+    assert "Not shown: 8 smaller orders, for 8,000." in text
 
 
 def test_the_record_has_every_setting_that_is_not_at_its_default(tmp_path):
@@ -223,3 +225,30 @@ def test_a_hopeless_plan_moves_no_money_and_the_client_is_told(tmp_path):
     assert "We propose no change." in text
     assert "more likely than not to fall short of Living" in text
     assert "“Chance of Living” is under 1%" in text
+
+
+def test_a_report_with_every_section_at_its_longest_prints_on_four_pages(tmp_path):
+    names = [f"Fund {n}" for n in range(60)]
+    assets = [["Asset", "Name", "Sector", "Yield", "Fee", "Price", "Current"]]
+    for n, name in enumerate(names):
+        facts = f"Sector {n % 9}", 0.01 + n / 2000, 0.001 + n / 1e4, 10, 40_000 * (n < 25)
+        assets.append([name, f"The long name of the fund that has the number {n}", *facts])
+    returns = np.random.default_rng(0).normal(0.005, 0.04, (48, 60)).tolist()
+    days = pd.date_range("2020-01-31", periods=48, freq="ME").to_pydatetime()
+    goals = [("Yield", "at least", 0.05), ("Fee", "at most", 0.001), ("Income", "at least", 6e4)]
+    goals += [("Volatility", "at most", 0.01), ("Return 1Y", "at least", 0.5)]
+    goals += [(f"Chance of Wish {n}", "at least", 0.9) for n in (1, 2, 3)]
+    ranges = {
+        "Assets": assets,
+        "Goals": [SMALL["Goals"][0], *([*goal, n] for n, goal in enumerate(goals, 1))],
+        "Returns": [["Date", *names], *([d, *row] for d, row in zip(days, returns, strict=True))],
+        "Limits": [["Column", "Group", "Max"], *(["Sector", f"*r {n}", 0.3] for n in range(8))],
+        "Plan": [["Name", "Type", "Amount", "From", "To", "Rank"]],
+        "Stress": [["Scenario", "Asset", "Return"], *([n, n, -0.4] for n in names[-3:])],
+        "Settings": settings(
+            Max_weight=0.04, Withdrawal=5e4, Adviser="Cy", Disclosure="Ask us first. " * 50
+        ),
+    }
+    ranges["Plan"] += [[f"Wish {n}", "spend", 20_000, 1, 30, n] for n in (1, 2, 3)]
+    assert "At most 30% in Sector 1" in words(page_of(tmp_path, ranges))
+    assert printed(tmp_path).count("\f") == 4
