@@ -8,6 +8,7 @@ from lgp_addin.xlsx.markup import Element
 from lgp_addin.xlsx.references import column_number
 
 _CHUNK = 4_000_000
+_SLASH = ord("/")
 # Starting with the rare letter, and looking back for "<" or a prefix, is many times faster.
 _FORMULA = re.compile(rb"f(?<=[<:]f)(?:\s[^>]*)?(?<!/)>([^<]+)")
 _ADDRESS = re.compile(rb"""<[^>]*?\sr\s*=\s*["']([A-Za-z]*)(\d+)""")
@@ -56,20 +57,21 @@ def rows_of(part: IO[bytes]) -> Iterator[Row]:
     if root is None:
         raise ValueError("a worksheet is not in UTF-8 XML")
     prefix = root[1] or b""
-    opening = re.compile(b"<" + re.escape(prefix) + rb"row(?:\s[^>]*|/)?>")
+    opening = re.compile(b"<" + re.escape(prefix) + rb'row(?: r="(\d+)")?(?:\s[^>]*|/)?>')
     closing = b"</" + prefix + b"row>"
     while True:
         done = 0
         while tag := opening.search(data, done):
-            if tag[0].endswith(b"/>"):
-                done = tag.end()
-            elif (end := data.find(closing, tag.end())) >= 0:
+            start, inside = tag.span()
+            if data[inside - 2] == _SLASH:
+                done = inside
+            elif (end := data.find(closing, inside)) >= 0:
                 done = end + len(closing)
             else:
                 break
-            address = _ADDRESS.match(tag[0])
-            number = int(address[2]) if address else number + 1
-            yield Row(number, offset + tag.start(), data[tag.start() : done], prefix)
+            given = tag[1] or ((address := _ADDRESS.match(tag[0])) and address[2])
+            number = int(given) if given else number + 1
+            yield Row(number, offset + start, data[start:done], prefix)
         more = part.read(max(_CHUNK, len(data) - done))
         if not more:
             return

@@ -196,6 +196,22 @@ def test_real_closes_pass_and_their_adjusted_ones_are_noticed(data, saved):
     assert "Do they already include dividends?" in said[2]
 
 
+@pytest.mark.parametrize("on_ex_date", [False, True])
+def test_dividends_count_once_where_the_rounding_shows_adjusted_prices(on_ex_date):
+    quoted = closes(1000, "A", seed=8, start=40, daily=0.015)["A"]
+    days = quoted.index[30::63]
+    for day in days:
+        quoted[day:] = (quoted[day:] * (1 - 0.3 / quoted[day])).round(2)
+    adjusted = quoted.copy()
+    for day in days:
+        before = quoted[day] + 0.3 if on_ex_date else quoted.shift()[day]
+        adjusted[adjusted.index < day] *= 1 - 0.3 / before
+    paid = [["Asset", "Date", "Amount"], *(["A", day.date(), 0.3] for day in days)]
+    right = adjusted.iloc[-1] / adjusted["2022-12-29"] - 1
+    assert total_return(adjusted.round(2), paid) == (pytest.approx(right, abs=1e-3), "")
+    assert total_return(quoted, paid) == (pytest.approx(right, abs=1e-3), "")
+
+
 def test_a_split_in_the_past_does_not_pass_for_an_adjustment():
     quoted, _, paid = payer(0.7)
     right = total_return(quoted, paid, Adjusted_prices="No")[0]

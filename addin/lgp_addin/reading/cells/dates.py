@@ -57,6 +57,10 @@ def parse_date(cell: Cell, date1904: bool = False) -> int | DateParts | None:
 def read_dates(table: CellTable, column: int, log: Diagnostics) -> Days:
     """Return a column as dates, with NaT where there is none. The caller judges those cells."""
     cells = table.cells[:, column].tolist()
+    if set(map(type, cells)) == {date}:  # as a workbook has them
+        counts = np.fromiter(map(date.toordinal, cells), np.int64, len(cells))
+        if counts.min() >= _FIRST and counts.max() < _LAST:
+            return (counts - _EPOCH).astype("datetime64[D]")
     parsed = {cell: parse_date(cell, table.date1904) for cell in set(cells)}
     figures = {cell: day for cell, day in parsed.items() if isinstance(day, tuple)}
     days = {cell: day for cell, day in parsed.items() if isinstance(day, int)}

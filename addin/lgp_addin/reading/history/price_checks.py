@@ -20,6 +20,8 @@ _HIGHEST_RATE = 25  # per cent
 _MARKET = 8  # assets, whose mean move stands for the market's
 _RECENT = 1_100  # prices in which ex-dates are looked at: over four years of daily ones
 _ROUND_PRICE = 0.1  # in log-likelihood: 21.7% of quoted closes are such, and 20% of others
+_BY_CHANCE = 2.0  # in log-likelihood: most quoted prices stay under it
+_PROOF = 10.0  # in log-likelihood: quoted prices reach it at most once in 10,000
 _CLEAR = 4.0  # in log-likelihood: odds of fifty to one
 
 
@@ -56,25 +58,42 @@ class Payer:
         flat, fallen = (np.log1p((one / spread) ** 2 / 4) for one in (seen, seen + yields))
         return float(2.5 * (fallen - flat).sum())
 
-    def odds_by_round_prices(self) -> float:
-        """Return the log odds that the prices are adjusted, by their last digit.
+    def odds_by_cents(self) -> tuple[float, float]:
+        """Return two log odds that prices in whole cents are adjusted ones that were rounded.
 
         Trades favour multiples of five cents. Adjusting hides that, and undoing it brings it back.
+        And an adjustment sends two quoted prices to some cents and one to the others, so the former
+        come twice as often. That shows only under the vendor's exact factors, but is then proof.
         """
-        start = max(0, len(self.prices) - _RECENT)
-        factors, order = np.ones(len(self.prices)), np.argsort(-self.rows, kind="stable")
-        for row, amount in zip(
-            self.rows[order].tolist(), self.amounts[order].tolist(), strict=True
-        ):
-            if row > start:
-                factors[start:row] /= 1 + amount * factors[row - 1] / self.prices[row - 1]
-        given, factors = self.prices[start : self.rows.max()], factors[start : self.rows.max()]
-        if not len(given) or self.step > 3 or _whole(given, 2) < 0.9:
-            return 0.0
+        start, end = max(0, len(self.prices) - _RECENT), int(self.rows.max())
+        if end <= start or self.step > 3 or _whole(self.prices[start:end], 2) < 0.9:
+            return 0.0, 0.0
+        cents = np.rint(100 * self.prices[start:end][::-1])
+        factors = np.array([self._factors(start, on_ex_date)[::-1] for on_ex_date in (False, True)])
         undone, stated = (
-            np.count_nonzero(np.rint(100 * p) % 5 == 0) for p in (given / factors, given)
+            np.count_nonzero(np.rint(p) % 5 == 0) for p in (cents / factors[0], cents)
         )
-        return float(np.clip(_ROUND_PRICE * (undone - stated), -2 * _CLEAR, _CLEAR))
+        sources = np.ceil((cents + 0.5) / factors) - np.ceil((cents - 0.5) / factors)
+        # A price that repeats is no new evidence, and the factors fail before an unknown split.
+        odds = np.log(0.1 + 0.9 * sources * factors) * (np.diff(cents, prepend=0) != 0)
+        return (
+            float(np.clip(_ROUND_PRICE * (undone - stated), -2 * _CLEAR, _CLEAR)),
+            float(odds.cumsum(axis=1).max()),
+        )
+
+    def _factors(self, start: int, on_ex_date: bool) -> Floats:
+        """Return what quoted prices were multiplied by, if these are adjusted ones.
+
+        Vendors reinvest a dividend at the close before its ex-date, less itself, or at that day's.
+        """
+        paid = np.bincount(self.rows, self.amounts)
+        factors, factor = np.ones(len(paid) - 1), 1.0
+        for row in np.flatnonzero(paid)[::-1].tolist():
+            if row > start:
+                amount, close = float(paid[row]), float(self.prices[row - 1 + on_ex_date]) / factor
+                before = round(close, 2) + amount if on_ex_date else round(close + amount, 2)
+                factors[start:row] = factor = factor * max(1 - amount / max(before, 0.01), 0.01)
+        return factors[start:]
 
 
 def in_one_unit(table: pd.DataFrame, part: str, log: Diagnostics) -> pd.DataFrame:
@@ -160,9 +179,10 @@ def adjusted_by_figures(payers: list[Payer], known: Collection[str], log: Diagno
     """Return the assets, besides those `known`, whose prices surely include their dividends.
 
     Quoted prices are whole cents. Adjusted ones are so only since the last ex-date, and do not
-    fall on any. The first sign is sure; the others have other causes too, and give a warning.
+    fall on any. The first sign is sure, as is the trace that rounding them leaves. The others have
+    other causes too, and give a warning.
     """
-    adjusted, unquoted, odds, pooled = [], [], {}, []
+    adjusted, rounded, unquoted, odds, pooled = [], [], [], {}, []
     for payer in payers:
         if payer.asset in known or payer.yields.min() * payer.a_year > _HIGH_YIELD:
             continue
@@ -177,21 +197,27 @@ def adjusted_by_figures(payers: list[Payer], known: Collection[str], log: Diagno
             adjusted.append(payer.asset)
             continue
         own = payer.odds_of_no_fall(payer.yields)
-        if abs(own) < 2 * _CLEAR:
-            own += payer.odds_by_round_prices()
+        by_fives, by_rounding = payer.odds_by_cents() if own > -2 * _CLEAR else (0, 0)
+        if by_rounding > _PROOF:
+            rounded.append(payer.asset)
+            continue
+        own += by_fives + (by_rounding and by_rounding - _BY_CHANCE)
         odds[payer.asset] = own
         pooled += [own] if payer.step < 3 else []  # over longer, all move with the market
         odd = not quoted and (changed or _whole(before[-5:], 4 if before[-1] < 200 else 3) < 0.5)
         if odd and own > -_CLEAR:
             unquoted.append(payer.asset)
-    if adjusted:
-        log.note(
-            f"The prices of {listed(adjusted)} have odd decimals up to their last ex-date, and "
-            "none after it, so they already include dividends, which are counted once. If they "
-            'do not, set Adjusted prices to "No".',
-            log.place(Subject("prices", None, adjusted[0])),
-        )
-    least = 0 if fsum(pooled) > _CLEAR / 2 else 1.5 * _CLEAR
+    for found, sign in (
+        (adjusted, "have odd decimals up to their last ex-date, and none after it"),
+        (rounded, "favour just the cents that an adjustment rounds to"),
+    ):
+        if found:
+            log.note(
+                f"The prices of {listed(found)} {sign}, so they already include dividends, which "
+                'are counted once. If they do not, set Adjusted prices to "No".',
+                log.place(Subject("prices", None, found[0])),
+            )
+    least = -_CLEAR if rounded else 0 if fsum(pooled) > _CLEAR / 2 else 1.5 * _CLEAR
     flat = [asset for asset, own in odds.items() if own > least]
     if doubtful := list(dict.fromkeys([*unquoted, *flat])):
         sign = "have more decimals than quoted ones" if unquoted else "do not fall on the ex-dates"
@@ -207,7 +233,7 @@ def adjusted_by_figures(payers: list[Payer], known: Collection[str], log: Diagno
             'figures cannot confirm that: if they include them, set Adjusted prices to "Yes".',
             log.place(Subject("prices", None, next(iter(odds)))),
         )
-    return adjusted
+    return adjusted + rounded
 
 
 def check_not_rates(prices: pd.DataFrame, log: Diagnostics) -> None:
