@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from lgp_engine.solver.region import Region, RiskBound
 from lgp_engine.tolerances import ACTIVE_SET, ROUNDING, TIE
 
 _MOST_ADDED = 1000  # variables beside the weights, beyond which dense matrices do not pay
+_MOST_TANGENTS = 40  # rounds; most slivers take two or three
 
 
 def minimise(
@@ -64,7 +65,12 @@ def beyond_vertex(
     if cap is None:
         from lgp_engine.solver.convex.conic import minimise_under_caps
 
-        point, risks, tied = minimise_under_caps(region, cost, vertex)
+        try:
+            point, risks, tied = minimise_under_caps(region, cost, vertex)
+        except SolverError:
+            if may_be_empty or len(region.caps) < 2 or all(c.column for c in region.caps):
+                raise
+            return _in_sliver(region, cost)
         if not risks:
             return region.on_face(face, np.clip(point, face.lower, face.upper))
     elif found_linked := _under_cap(region, cap, cost):
@@ -81,6 +87,27 @@ def beyond_vertex(
         risks = [cap.risk]
     pinned = region.pin(point, risks, tied)
     return pinned if pinned.settled else minimise(pinned, cost)
+
+
+def _in_sliver(region: Region, cost: Floats) -> Region:
+    """Minimise under a cap so near the least variance that an interior point has no room.
+
+    That cap stays exact. The others are all but flat in so small a region, and become tangents.
+    """
+    polytope, point = region.polytope, region.polytope.padded(region.weights)
+    plain = (cap for cap in region.caps if cap.column is None)
+    tight = max(plain, key=lambda cap: safest(polytope, cap, point)[1] / cap.variance)
+    broken = others = tuple(cap for cap in region.caps if cap is not tight)
+    for _ in range(_MOST_TANGENTS):
+        for cap in broken:
+            row, ceiling = cap.tangent(point)
+            polytope = polytope.with_row(row, -math.inf, ceiling)
+        found = minimise(replace(region, polytope=polytope, caps=(tight,)), cost)
+        point = found.point
+        if not (broken := tuple(cap for cap in others if cap.excess(point) > ACTIVE_SET)):
+            whole = replace(found, caps=(*found.caps, *others))
+            return whole if whole.settled else whole.on_face(whole.polytope, point)
+    raise SolverError("A risk stage failed: its caps leave too little room.")
 
 
 def _under_cap(region: Region, cap: RiskBound, cost: Floats) -> tuple[Floats, Flags] | None:
