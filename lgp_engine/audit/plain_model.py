@@ -26,11 +26,15 @@ _FAR = 1e6  # of an objective's size
 
 @dataclass(frozen=True)
 class Least:
-    """The least cost, how much of it the slacks bought, and their greatest multiplier."""
+    """The least cost, how much of it the slacks bought, and their greatest multiplier.
+
+    It is only `estimated` if it lies so far off that a chance or a ratio is misstated there.
+    """
 
     cost: float
     bought: float
     steepness: float
+    estimated: bool = False
 
 
 @dataclass(frozen=True)
@@ -183,8 +187,15 @@ class PlainModel:
             duals = [] if self.switches else [float(np.sum(held.dual_value)) for held in kept]
             for hold, dual in zip(holds, duals, strict=False):
                 bought += 3 * dual * max(hold.slack + slack, float(hold.cost.value) - hold.least)
-            return Least(float(model.value), bought, max(duals, default=0.0))
+            return Least(float(model.value), bought, max(duals, default=0.0), self._is_misstated())
         return None
+
+    def _is_misstated(self) -> bool:
+        return any(
+            abs(stated.value - measure.value(self.weights.value)) > 1e-7
+            for measure, stated in self._stated.items()
+            if isinstance(measure, MeanRisk)
+        )
 
     def _status(self, model: Any, accuracy: float, strict: bool) -> str | None:
         running = clock()

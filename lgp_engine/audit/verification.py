@@ -1,7 +1,7 @@
 """Solving each level again with the plain model, to see if any portfolio does better."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -24,7 +24,8 @@ _STEEP = 100
 _TIER = 100  # goals that count so many times less than another are also checked by themselves
 _NO_ANSWER = "The independent solver gave no accurate answer."
 _TOO_STEEP = "The independent model gains here by giving up a trace of an earlier level."
-_TOLERATED = "The independent model gains here by using the tolerance of a heavier goal."
+_TOLERATED = "The independent model gains here by using the tolerance of another goal of the level."
+_ESTIMATED = "The best that this tolerance counts from is too far off for the independent model."
 _COLUMNS = ["Priority", "Objectives", "Cost", "Independent", "Margin", "Verdict", "Reason"]
 
 
@@ -66,11 +67,14 @@ def audit(problem: Problem, method: str, weights: pd.Series) -> Verification:
     check, last = _Check(model, ours), max(ranks)
     for priority in sorted(set(ranks)):
         goals = [goal for goal, rank in zip(problem.goals, ranks, strict=True) if rank == priority]
+        shifted = False
         for part in _in_turn(problem, goals):
             names = ", ".join(dict.fromkeys(str(goal.objective) for goal in part))
             tolerant = priority != last and any(goal.tolerance for goal in part)
             alone = len(part) == 1 < len(goals)
-            check.level(priority, names, part, "lexicographic" if alone else method, tolerant)
+            own = "lexicographic" if alone else method
+            check.level(priority, names, part, own, tolerant, shifted)
+            shifted |= tolerant
     check.holds += check.given_back
     for priority, goal in enumerate(_spare_room(problem), last + 1):
         check.level(priority, f"Spare room: {goal.objective}", [goal], "lexicographic", False)
@@ -115,8 +119,15 @@ class _Check:
     reason: str = ""  # why no further level can be checked
 
     def level(
-        self, priority: int, names: str, goals: list[Goal], method: str, tolerant: bool
+        self,
+        priority: int,
+        names: str,
+        goals: list[Goal],
+        method: str,
+        tolerant: bool,
+        shifted: bool = False,
     ) -> None:
+        """Check some goals. They are `shifted` if one earlier in their level has a tolerance."""
         model, ours, remarks = self.model, self.ours, []
         self.reason = self.reason or _why_not(model, goals)
         itself = None  # an open goal alone in its level, which is shown by its own value
@@ -138,7 +149,7 @@ class _Check:
         try:
             if self.reason:
                 raise _Unchecked(self.reason)
-            least, margin, better = level.checked(self.holds)
+            least, margin, better = level.checked(self.holds, shifted)
         except _Unchecked as why:
             reason = " ".join([str(why), *simulated])
             self.rows.append((priority, names, cost, None, None, "not checked", reason))
@@ -184,7 +195,7 @@ class _Level:
         self.accuracy = measure.accuracy if isinstance(measure, MeanRisk) else 0.0
         self.holds = [Hold(cost, model.value(cost, ours)) for cost in kept]
 
-    def checked(self, earlier: list["Hold"]) -> tuple[float, float, bool]:
+    def checked(self, earlier: list["Hold"], shifted: bool) -> tuple[float, float, bool]:
         """Return the least cost found, the margin, and whether that is better than ours.
 
         After the whole level, each lighter tier is checked with the dearer goals held.
@@ -214,9 +225,15 @@ class _Level:
                     raise _Unchecked(_TOO_STEEP)
                 least = max(again.cost, 0.0)
                 better = least < kept.least - margin - again.bought
-            if better and shifting:
+            elif better and holds:  # whole numbers have no multipliers: try ten times the slack
+                wider = model.least(strict, [replace(h, slack=h.slack + 1e-8) for h in holds])
+                margin += max(least - wider.cost, 0.0) / 3 if wider else 0.0
+                better = least < kept.least - margin
+            if better and (shifting or shifted):
                 raise _Unchecked(_TOLERATED)
-            if self.tolerant:
+            if better and self.tolerant and found.estimated:
+                raise _Unchecked(_ESTIMATED)
+            if self.tolerant and not found.estimated:
                 self.holds[tier] = Hold(
                     kept.cost, max(least, kept.least), margin * (not model.switches)
                 )
