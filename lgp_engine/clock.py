@@ -15,6 +15,7 @@ from time import monotonic
 from typing import Any, TypeVar, cast
 
 _BETWEEN_REPORTS, _TO_STOP = 0.4, 0.2  # seconds
+_GRACE = 0.5  # seconds past an action's limit, in which what it has begun may still be finished
 _SOLVER = "LGP solver"  # the name of a thread
 
 Result = TypeVar("Result")
@@ -34,6 +35,7 @@ class Clock:
         self._progress, self._text, self._began = progress, "Working", monotonic()
         self._due = self._began + _BETWEEN_REPORTS
         self._spent, self._limit = 0.0, math.inf
+        self._whole = math.inf  # the outermost limit, which is the action's
         self._since: float | None = None  # when the search that is under way began
 
     @property
@@ -94,15 +96,20 @@ class Clock:
         self.tick()
         return not self.left
 
+    def is_overdue(self) -> bool:
+        """Whether the whole action is so late that a series of searches must be cut short."""
+        return self.spent > self._whole + _GRACE
+
     @contextmanager
     def limited(self, seconds: float) -> Iterator["Clock"]:
         """Run, with at most so many seconds for searching. An outer limit still holds."""
-        outer, token = self._limit, _running.set(self)
+        outer, whole, token = self._limit, self._whole, _running.set(self)
         self._limit = min(outer, self.spent + seconds)
+        self._whole = whole if whole < math.inf else self._limit
         try:
             yield self
         finally:
-            self._limit = outer
+            self._limit, self._whole = outer, whole
             _running.reset(token)
 
     def shared(self, share: float) -> AbstractContextManager["Clock"]:

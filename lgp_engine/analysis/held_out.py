@@ -8,7 +8,7 @@ import pandas as pd
 
 from lgp_engine.analysis.bootstrap import uses_estimate
 from lgp_engine.clock import clock
-from lgp_engine.errors import LGPError
+from lgp_engine.errors import LGPError, Subject
 from lgp_engine.goal import Goal
 from lgp_engine.market import History, estimate_risk
 from lgp_engine.market.cash import history_for
@@ -40,6 +40,10 @@ def held_out(solution: Solution, history: History, notes: list[Note]) -> pd.Data
         return nothing
     days, series = days_of(returns.index), []
     for block in np.array_split(np.arange(len(returns)), BLOCKS):
+        if clock().is_overdue():
+            text = "The Time limit ran out before risk on periods held out was measured. Raise it."
+            notes.append(Note(text, True, Subject("settings", "time_limit")))
+            return nothing
         changes: dict[str, Any] = {"history": history}
         if problem.returns is not None:
             changes["returns"] = returns.drop(returns.index[block])

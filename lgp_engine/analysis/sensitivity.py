@@ -32,6 +32,7 @@ WEIGHT_COLUMNS = ["Weight", "Mean", "Low", "High", "Held"]
 GOAL_COLUMNS = ["Objective", "Goal", "Achieved", "Low", "High", "Met", "Met unchanged"]
 PERCENTILES = (5, 95)
 SHARE_OF_TIME = 0.1  # of the time limit, for each of the many resampled solves
+_FEWEST_IN_TIME = 10  # samples: if the time allows fewer, their spread would only mislead
 
 _RETURNS = frozenset(map(label_key, PRICE_RETURNS + TOTAL_RETURNS))
 
@@ -78,8 +79,8 @@ def firmness(
 ) -> Firmness:
     """Test the portfolio that `allocate` gives for `problem`, `comparisons` and `options`.
 
-    `history` is resampled `samples` times, and one `seed` always gives the same result. `progress`
-    is called with the number done and the total.
+    `history` is resampled `samples` times, or fewer if searches use up the time limit, and one
+    `seed` always gives the same histories. `progress` is called with the number done and the total.
     """
     samples = whole_number(samples, "The number of samples", Subject("settings", "samples"))
     seed = int(number(seed, "The seed", Subject("settings", "seed"), least=0))
@@ -162,8 +163,9 @@ def _resampled(
             Note("No figure of this problem comes from the history, so none is resampled.")
         )
         return []
-    random, drawn, failure = np.random.default_rng(seed), [], ""
-    for done in range(1, samples + 1):
+    random, drawn, failure, done = np.random.default_rng(seed), [], "", 0
+    while done < samples and not clock().is_overdue():
+        done += 1
         try:
             posed = bootstrap.draw(random)
             with clock().shared(1 / (samples + 1 - done)):
@@ -174,9 +176,16 @@ def _resampled(
             failure = str(error)
         if progress is not None:
             progress(done, samples)
+    if done < samples:
+        enough = done >= _FEWEST_IN_TIME
+        text = f"The Time limit ran out after {done:,} of {samples:,} resamplings, "
+        text += "so the spread is rough, and may be too narrow." if enough else "too few to show."
+        notes.append(Note(f"{text} Raise it for more.", True, Subject("settings", "time_limit")))
+        if not enough:
+            return []
     varying = listed(bootstrap.varying)
     text = (
-        f"The history's periods were drawn again at random {samples:,} times (seed {seed}), which "
+        f"The history's periods were drawn again at random {done:,} times (seed {seed}), which "
         f"changes {varying}."
     )
     if fixed := [column for column in used_columns(problem) if column not in bootstrap.columns]:
@@ -189,10 +198,14 @@ def _resampled(
         )
         notes.append(Note(text, True, Subject("assets", None, typed[0])))
     if failure:
-        text = f"{samples - len(drawn)} of them have no portfolio, and are left out: {failure}"
+        text = f"{done - len(drawn)} of them have no portfolio, and are left out: {failure}"
         notes.append(Note(text, warning=True))
     if unproved := sum(not each.proved for each in drawn):
-        notes.append(Note(f"{unproved} of their portfolios are not proved optimal."))
+        text = (
+            f"{unproved} of their portfolios are not proved optimal, so some of the spread may "
+            "come from the search, and not from the history."
+        )
+        notes.append(Note(text))
     return drawn
 
 

@@ -90,7 +90,7 @@ def trade_offs(
             curve = _traced(problem, ranked[higher], ranked[lower], points, solution.weights)
         if len(curve.curve) > 1:
             found.append(curve)
-        if len(found) == most:
+        if len(found) == most or (found and clock().is_overdue()):
             break
     return tuple(found)
 
@@ -119,8 +119,16 @@ def _traced(problem: Problem, first: str, second: str, points: int, chosen: pd.S
         # Stepping along a linear objective and minimising the risk is the cheaper way round.
         axis = int(isinstance(problem.model.measure(first), Quadratic))
         stepped, other = ((first, second), (second, first))[axis]
-        steps = np.linspace(start[axis], end[axis], points)[1:-1]
-        for row in [*(reach(stepped, float(value), other) for value in steps), end]:
+        steps = np.linspace(start[axis], end[axis], points)
+        between = {}
+        # Every 8th before every 4th, and so on, so that any first few are spread over the curve.
+        for at in sorted(range(1, points - 1), key=lambda at: -(at & -at)):
+            if clock().is_overdue():
+                text = f"The Time limit left {first} against {second} only {len(proved)} points."
+                notes.append(Note(f"{text} Raise it.", True, Subject("settings", "time_limit")))
+                break
+            between[at] = reach(stepped, float(steps[at]), other)
+        for row in [*(between[at] for at in sorted(between)), end]:
             if (np.abs(np.subtract(row, rows[-1])) > SAME * sizes).any():
                 rows.append(row)
     else:

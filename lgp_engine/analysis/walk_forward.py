@@ -110,7 +110,8 @@ def backtest(
     The walk starts from cash, as soon as there is enough history for the goals. At each date the
     criteria and the risk are computed anew, for `allocate` with `comparisons` and `options`.
     Holdings drift in between, dividends are reinvested, and the problem's trading cost is paid.
-    `progress` is called with the number of dates done and the total.
+    If searches use up the time limit, the walk ends early, with a warning. `progress` is called
+    with the number of dates done and the total.
     """
     months = whole_number(months, "The months between rebalancings", Subject("settings", "months"))
     if problem.trading_cost > 0.5:
@@ -135,9 +136,17 @@ def backtest(
     if today is not None:
         accounts[TODAYS] = _Strategy(np.zeros(table.shape[1]))
     dates: list[pd.Timestamp] = []
-    planned, unproved, failure = [], 0, None
+    planned, unproved, failure, cut_short = [], 0, None, []
     for done, (row, end) in enumerate(zip(rows, [*rows[1:], len(table) - 1], strict=True), 1):
         date = table.index[row]
+        if dates and clock().is_overdue():
+            text = (
+                f"The Time limit ran out after {done - 1} of {len(rows)} rebalancings, so the test "
+                f"ends on {date:%Y-%m-%d}, and says nothing of the time from then to "
+                f"{table.index[-1]:%Y-%m-%d}. Raise it to test the whole history."
+            )
+            cut_short = [Note(text, True, Subject("settings", "time_limit"))]
+            break
         held = {n: pd.Series(a.drifted(values[row]), table.columns) for n, a in accounts.items()}
         with clock().shared(1 / (len(rows) + 1 - done)):
             targets, solutions, failures = _decide(past, date, held, choosers)
@@ -160,9 +169,10 @@ def backtest(
         raise type(failure)(text, *failure.subjects)
 
     paths = {name: np.concatenate(account.growth) for name, account in accounts.items()}
-    growth = pd.DataFrame(paths, table.loc[dates[0] :].index)
+    growth = pd.DataFrame(paths, table.loc[dates[0] :].index[: len(paths[OWN])])
     when = pd.DatetimeIndex(dates, name="Date")
-    notes = [*_notes(past, when, growth, accounts, months, unproved, options), *left_out]
+    notes = [*cut_short, *_notes(past, when, growth, accounts, months, unproved, options)]
+    notes += left_out
     if problem.model.data.household is not None:
         text = "The test takes the household as one account that pays no tax and may buy any asset."
         notes.append(Note(text, True, Subject("holdings")))

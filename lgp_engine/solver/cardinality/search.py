@@ -82,6 +82,13 @@ class _Search:
         self._floors = np.full(len(stages), -np.inf)  # costs that HiGHS has proved unbeatable
         self.gaps = np.zeros(len(stages))
         self._tried: dict[bytes, _Node | None] = {}
+        # How long a trial of such stages last took, in this search or an earlier one.
+        self._kind = tuple(type(target.measure) for stage in stages for target in stage.targets)
+        self._pace = self.clock.found.setdefault("pace", {})
+
+    def is_late(self) -> bool:
+        """Whether there is no time for one more trial."""
+        return self.clock.is_late() or self.clock.left < self._pace.get(self._kind, 0.0)
 
     def root(self) -> _Node:
         root = self.relax(self.required, self.eligible)
@@ -98,13 +105,15 @@ class _Search:
             return None
         key = (forced & (self.mandate.min_position > 0)).tobytes() + allowed.tobytes()
         if key not in self._tried:
-            self._tried[key] = None
+            self._tried[key], began = None, self.clock.spent
             with contextlib.suppress(EmptyRegion):
                 optimum = run(self._bounded(forced, allowed), self.stages, break_ties=False)
                 self.gaps = np.maximum(self.gaps, optimum.gaps)
                 weights = place(self.region, self.stages, optimum.weights)
                 self._tried[key] = self._trial(forced, allowed, weights)
                 self._ever_held |= is_held(optimum.weights)
+                if seconds := self.clock.spent - began:
+                    self._pace[self._kind] = seconds
         if (known := self._tried[key]) is None:
             return None
         trial = _Node(forced, allowed, known.weights, known.costs)
@@ -113,19 +122,14 @@ class _Search:
         return trial
 
     def is_promising(self, trial: _Node) -> bool:
-        if self.best is None:
-            return True
-        for cost, best in zip(trial.costs, self.best.costs, strict=True):
-            if abs(cost - best) > TIE:
-                return bool(cost < best)
-        return False
+        return self.best is None or self._doubt(trial)[1] > TIE
 
     def begin(self, root: _Node) -> None:
         """Find a first portfolio, even if the time is up: without one there is no answer."""
         self.dive(root)
         if self.best is None:
             self._round(root)
-        if self.best is None and self.clock.is_late():
+        if self.best is None and self.is_late():
             earlier = self.clock.found.get("holdings", ())
             if len(earlier) == self.count:
                 self.relax(earlier, earlier & self.eligible)
@@ -146,7 +150,7 @@ class _Search:
 
     def dive(self, trial: _Node | None) -> None:
         """Drop the smallest holdings and solve again, until few enough are left."""
-        while trial and self.is_promising(trial) and not self.clock.is_late():
+        while trial and self.is_promising(trial) and not self.is_late():
             held, weights = trial.held | trial.forced, trial.weights
             loose = np.flatnonzero(held & ~trial.forced)
             loose = loose[np.argsort(weights[loose], kind="stable")]
@@ -160,7 +164,7 @@ class _Search:
     def improve(self, root: _Node) -> _Node:
         """Make the stages exact in turn, for as long as HiGHS or swaps can. Return the new root."""
         for index, stage in enumerate(self.stages):
-            if not self.is_promising(root) or self.clock.is_late():
+            if not self.is_promising(root) or self.is_late():
                 break
             if not stage.is_linear:
                 self.swap(root, until=index)
@@ -224,11 +228,11 @@ class _Search:
     def swap(self, root: _Node, until: int | None = None) -> None:
         """Change one holding at a time, for as long as that helps, or `until` a stage is exact."""
         while self.best is not self._swapped and self.is_promising(root):
-            if self.clock.is_late() or (until is not None and self._gap(root, until) <= TIE):
+            if self.is_late() or (until is not None and self._gap(root, until) <= TIE):
                 return
             self._swapped = start = self._best
             for _ in itertools.chain(self._additions(start, root), self._replacements(start)):
-                if self.best is not start or self.clock.is_late():
+                if self.best is not start or self.is_late():
                     break
 
     def _additions(self, start: _Node, root: _Node) -> Iterator[None]:
@@ -245,10 +249,10 @@ class _Search:
             kept = start.held & others
             wide = self.relax(kept, others)
             if wide is not None and self.is_promising(wide):
-                self.relax(kept, kept)
-                for entering in self._largest(wide, kept, _CANDIDATES):
-                    chosen = kept | self._flags([entering])
-                    self.relax(chosen, chosen)
+                entering = self._largest(wide, kept, _CANDIDATES)
+                for chosen in (kept, *(kept | self._flags([asset]) for asset in entering)):
+                    if not self.is_late():
+                        self.relax(chosen, chosen)
             yield
 
     def _largest(self, trial: _Node, excluded: Flags, count: int) -> Indices:
@@ -260,7 +264,7 @@ class _Search:
         ticket, visits = itertools.count(), itertools.count(1)
         queue = [((), next(ticket), root)]
         (stage, gap), first = self._doubt(root), len(self._tried)
-        while queue and not self.clock.is_late():
+        while queue and not self.is_late():
             if len(self._tried) - first > trials and self.count > _ALWAYS_FINISHES:
                 before, (stage, gap) = (stage, gap), self._doubt(queue[0][2])
                 if stage == before[0] and gap > _PROGRESS * before[1]:
@@ -290,9 +294,19 @@ class _Search:
             index, gap = self._doubt(trial)
             gap = min(gap, max(self.best.costs[index] - self._floors[index], 2 * FINAL))
             self.gaps[index] = max(self.gaps[index], gap * self.stages[index].size)
-        held = self.clock.found["holdings"] = self.best.held
-        weights = run(self._bounded(held, held), self.stages).weights
-        return Optimum(weights, tuple(self.gaps.tolist()))
+        self.clock.found["holdings"] = self.best.held
+        return Optimum(self._with_last_tie(self.best), tuple(self.gaps.tolist()))
+
+    def _with_last_tie(self, best: _Node) -> Floats:
+        """Solve once more to break the last tie. A search above a floor on risk may do worse."""
+        if self.is_late():
+            return best.weights
+        again = run(self._bounded(best.held, best.held), self.stages)
+        if any(again.gaps):
+            weights = place(self.region, self.stages, again.weights)
+            if self._doubt(self._trial(best.forced, best.allowed, weights))[1] < -TIE:
+                return best.weights
+        return again.weights
 
     def _doubt(self, trial: _Node) -> tuple[int, float]:
         """Return the first stage in which a trial differs from the best, and by how much."""
