@@ -5,7 +5,7 @@ What the weights leave of the budget is cash, which earns nothing and has no ris
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -19,27 +19,25 @@ _NO_RISK = 1e-12  # a smaller risk is what rounding leaves of none
 
 @dataclass(frozen=True, eq=False)
 class Average:
-    """The portfolio's average of a figure that each asset has (equations 2, 3, 6 and 9)."""
+    """The portfolio's average of a figure that each asset has (equations 2, 3, 6 and 9).
+
+    Every fully invested portfolio lies within `span`, which starts at `origin`. `size` is a typical
+    difference between portfolios, against which small ones are judged.
+    """
 
     of_assets: Floats
+    origin: float = field(init=False)
+    span: tuple[float, float] = field(init=False)
+    size: float = field(init=False)
+
+    def __post_init__(self) -> None:
+        values = self.of_assets
+        low, high = float(values[values.argmin()]), float(values[values.argmax()])
+        size = max(high - low, 1e-6 * abs(low)) or 1.0
+        vars(self).update(origin=low, span=(low, high), size=size)
 
     def value(self, weights: Floats) -> float:
-        return float(self.of_assets @ weights)
-
-    @cached_property
-    def origin(self) -> float:
-        """The least value that any asset has."""
-        return float(self.of_assets.min())
-
-    @cached_property
-    def span(self) -> tuple[float, float]:
-        """Two values that every fully invested portfolio lies between."""
-        return self.origin, float(self.of_assets.max())
-
-    @cached_property
-    def size(self) -> float:
-        """A typical difference between portfolios, against which small ones are judged."""
-        return max(self.span[1] - self.origin, 1e-6 * abs(self.origin)) or 1.0
+        return float(self.of_assets.dot(weights))
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +65,7 @@ class Covariance:
     def variance(self, weights: Floats) -> float:
         held = weights.nonzero()[0]
         if len(weights) < 150 or 4 * len(held) > len(weights):
-            return max(float(weights @ self._matrix @ weights), 0.0)
+            return max(float(weights.dot(self._matrix).dot(weights)), 0.0)
         return max(float(weights[held] @ self.block(held) @ weights[held]), 0.0)
 
 
@@ -114,7 +112,7 @@ class Quadratic:
         typical = float(self.covariance.diagonal().sum()) / len(self.covariance)
         return typical if typical > _NO_RISK**2 else 1.0
 
-    @property
+    @cached_property
     def size(self) -> float:
         return self.from_variance(self.typical_variance)
 

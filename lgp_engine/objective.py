@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from lgp_engine.data.dataset import NEEDS, Dataset
+from lgp_engine.labels import label_key
 from lgp_engine.measures import Measure
 from lgp_engine.units import PERCENT, Unit
 
@@ -40,6 +42,10 @@ class Objective:
     otherwise: "Objective | None" = field(default=None, repr=False)
     is_average: bool = False
     with_dividends: str = ""
+
+    @cached_property
+    def key(self) -> str:
+        return label_key(self.name)
 
     @property
     def is_column(self) -> bool:

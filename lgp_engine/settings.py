@@ -51,4 +51,5 @@ def settings_of(owner: Any) -> tuple[Setting, ...]:
 def check_settings(owner: Any) -> None:
     """Check the settings of a frozen object, and store them as the engine spells them."""
     for each in settings_of(owner.__class__):
-        object.__setattr__(owner, each.field, each.checked(getattr(owner, each.field)))
+        if (given := getattr(owner, each.field)) is not each.default:
+            object.__setattr__(owner, each.field, each.checked(given))

@@ -1,6 +1,5 @@
 """What the room goes to that is left when every level is held."""
 
-from lgp_engine.goal import Goal
 from lgp_engine.measures import Quadratic
 from lgp_engine.problem.problem import FEWEST_TRADES, GOALS, SAFETY, Problem
 
@@ -13,36 +12,30 @@ def rule_of(problem: Problem) -> str:
     return problem.spare_room
 
 
-def spare_goals(problem: Problem) -> list[Goal]:
-    """Return the goals, to be pursued in turn, that choose among equally good portfolios."""
+def spare_aims(problem: Problem) -> list[tuple[str, int]]:
+    """Return the objectives to raise (1) or lower (-1) in turn, among equally good portfolios."""
     model, rule = problem.model, rule_of(problem)
     covariance = model.data.covariance
-    safest = [] if covariance is None else [Goal("Variance", "minimise")]
-
-    def order(goal: Goal) -> tuple[int, str]:
-        own = model.entry(goal.objective).own
-        return goal.priority or 0, own.name if own else goal.objective
-
-    def figure(name: str) -> object:
-        """Variance and Volatility are one figure."""
-        measure = model.measure(name)
-        return measure.covariance if isinstance(measure, Quadratic) else measure
-
-    sides: dict[object, list[Goal]] = {}
-    for goal in sorted(problem.goals, key=order):
-        sides.setdefault(figure(goal.objective), []).append(goal)
-    further = [
-        Goal(first.objective, "maximise" if first.direction > 0 else "minimise")
-        for first, *others in sides.values()
-        if first.direction and all(other.direction == first.direction for other in others)
-    ]
-    goals = [*further, *safest] if rule == GOALS else [*safest, *further]
+    aims: dict[object, tuple[str, int]] = {}  # by figure: Variance and Volatility are one
     if rule == FEWEST_TRADES:
-        goals.insert(0, Goal("Turnover", "minimise"))
-    once: dict[object, Goal] = {}
-    for goal in goals:
-        once.setdefault(figure(goal.objective), goal)
-    return list(once.values())
+        aims[model.measure("Turnover")] = "Turnover", -1
+    if covariance is not None and rule != GOALS:
+        aims[covariance] = "Variance", -1
+
+    ranked = []
+    for row, goal in enumerate(problem.goals):
+        entry = model.entry(goal.objective)
+        name = entry.own.name if entry.own else goal.objective
+        figure = entry.measure.covariance if isinstance(entry.measure, Quadratic) else entry.measure
+        ranked.append((goal.priority or 0, name, row, figure, goal.direction))
+    further: dict[object, tuple[str, int]] = {}
+    for _, _, row, figure, side in sorted(ranked):
+        name, first = further.get(figure, (problem.goals[row].objective, side))
+        further[figure] = name, side if side == first else 0
+    aims |= {figure: aim for figure, aim in further.items() if aim[1] and figure not in aims}
+    if covariance is not None:
+        aims.setdefault(covariance, ("Variance", -1))
+    return list(aims.values())
 
 
 def rule_in_words(problem: Problem, proved: bool) -> str:

@@ -37,4 +37,4 @@ BUILT_IN_OBJECTIVES = tuple(each.name for each in RISKS)
 def built_in(name: object) -> Objective | None:
     """Return the built-in objective that `name` spells, if any."""
     key = label_key(name).replace("realized", "realised")
-    return next((each for each in RISKS if label_key(each.name) == key), None)
+    return next((each for each in RISKS if each.key == key), None)

@@ -30,10 +30,13 @@ def optimal_face(polytope: Polytope, cost: Floats) -> tuple[Floats, Polytope]:
     no slack to hold this one.
     """
     lower, upper, floor, ceiling = polytope.lower, polytope.upper, polytope.floor, polytope.ceiling
-    if len(floor) == 1 and polytope.size == polytope.assets:
-        point, prices = _fill_cheapest(polytope, cost)
-    else:
-        point, prices = _simplex(polytope, cost)
+    if polytope.size == polytope.assets:
+        point, price = _fill_cheapest(polytope, cost)
+        if len(floor) == 1 or _keeps_other_rows(polytope, point):
+            reduced = cost - price  # the other rows have no price, so they stay as they are
+            bounds = np.where(reduced < -TIE, upper, lower), np.where(reduced > TIE, lower, upper)
+            return point, polytope.with_bounds(*bounds)
+    point, prices = _simplex(polytope, cost)
     reduced = cost - prices @ polytope.rows
     face = Polytope(
         polytope.assets,
@@ -46,8 +49,13 @@ def optimal_face(polytope: Polytope, cost: Floats) -> tuple[Floats, Polytope]:
     return point, face
 
 
-def _fill_cheapest(polytope: Polytope, cost: Floats) -> tuple[Floats, Floats]:
-    """With the budget as the only row, buy the cheapest assets up to their bounds."""
+def _keeps_other_rows(polytope: Polytope, point: Floats) -> bool:
+    values = (polytope.rows @ point)[1:]
+    return not ((values < polytope.floor[1:]) | (values > polytope.ceiling[1:])).any()
+
+
+def _fill_cheapest(polytope: Polytope, cost: Floats) -> tuple[Floats, float]:
+    """Buy the cheapest assets up to their bounds, and return the budget's price too."""
     order = cost.argsort(kind="stable")
     room = (polytope.upper - polytope.lower)[order]
     spent, budget = room.cumsum(), polytope.unspent
@@ -57,7 +65,7 @@ def _fill_cheapest(polytope: Polytope, cost: Floats) -> tuple[Floats, Floats]:
     point = polytope.lower.copy()
     point[order[:count]] = polytope.upper[order[:count]]
     point[order[count]] += min(max(budget - spent[count] + room[count], 0.0), room[count])
-    return point, cost[order[count : count + 1]]
+    return point, float(cost[order[count]])
 
 
 def _simplex(polytope: Polytope, cost: Floats) -> tuple[Floats, Floats]:
@@ -94,7 +102,8 @@ def _simplex(polytope: Polytope, cost: Floats) -> tuple[Floats, Floats]:
         if status != _STATUS.kOptimal:
             raise SolverError(f"A linear stage failed: {highs.modelStatusToString(status)}.")
         solution = highs.getSolution()
-        point[columns] = np.minimum(np.maximum(solution.col_value, part.lower), part.upper)
+        values = np.fromiter(solution.col_value, float, len(columns))
+        point[columns] = np.minimum(np.maximum(values, part.lower), part.upper)
         prices = np.array(solution.row_dual)
         if chosen is movable:
             return point, prices

@@ -12,7 +12,7 @@ from lgp_engine.goal import Goal
 from lgp_engine.measures import MeanRisk, Quadratic
 from lgp_engine.numbers import LARGEST
 from lgp_engine.problem import Problem
-from lgp_engine.problem.spare_room import spare_goals
+from lgp_engine.problem.spare_room import spare_aims
 from lgp_engine.solver.extremes import ends
 from lgp_engine.solver.levels import Stage, Target
 from lgp_engine.solver.optimise import optimise
@@ -211,12 +211,12 @@ def _incomparable(problem: Problem, stage: Stage, dearest: Target, cheapest: Tar
 def tie_stages(problem: Problem) -> list[Stage]:
     """Spend any room to spare as the setting Spare room says."""
     stages = []
-    for goal in spare_goals(problem):
-        measure = problem.model.measure(goal.objective)
-        if goal.direction > 0 and isinstance(measure, Quadratic):
-            stages.append(stage_of(problem, [goal]))
+    for objective, side in spare_aims(problem):
+        measure = problem.model.measure(objective)
+        if side > 0 and isinstance(measure, Quadratic):
+            stages.append(stage_of(problem, [Goal(objective, "maximise")]))
         else:
-            stages.append(Stage((Target.extreme(measure, goal.direction),)))
+            stages.append(Stage((Target.extreme(measure, side),)))
     return stages
 
 

@@ -53,10 +53,12 @@ def entered(region: Region, stages: Sequence[Stage]) -> Region:
 def run(region: Region, stages: Sequence[Stage], break_ties: bool = True) -> Optimum:
     """Pursue each stage in turn, from a region that `limited` gave."""
     clock().tick()
-    pieces, gaps = [entered(region, stages)], []
+    pieces, gaps = [entered(region, stages)], list[float]()
     curved = any(isinstance(stage.targets[0].measure, MeanRisk) for stage in stages)
     pursuit = Pursuit(_advance) if curved else None
     for stage in stages:
+        if not pursuit and len(pieces) == 1 and pieces[0].settled and not pieces[0].gap:
+            return Optimum(pieces[0].weights, (*gaps, *[0.0] * (len(stages) - len(gaps))))
         pieces = (pursuit or _advance)(pieces, stage)
         gaps.append(max(piece.gap for piece in pieces))
         if gaps[-1]:
