@@ -270,3 +270,19 @@ def test_positions_in_two_currencies_are_counted_in_one_from_review_to_review(tm
     assert "3,500.00, from 3,000.00" in Results(book).text("LGP Update")
     inverted = write_csv(tmp_path / "wrong.csv", [["Date", "USD"], [days[3], 0.8]])
     assert lgp("update", book, "--rates", inverted) == 2
+
+
+def test_cash_without_a_currency_is_in_that_of_the_holdings_beside_it(tmp_path, capsys):
+    days = [f"2024-{month:02}-28" for month in range(1, 7)]
+    files = {
+        "prices": [["Date", "IBM", "KO"], *([d, 120 + n, 60 - n % 2] for n, d in enumerate(days))],
+        "rates": [["Date", "USD", "GBP"], *([day, 1.25, 0.9] for day in days)],
+        "positions": [["Symbol", "Quantity", "Value"], ["IBM", 20, 2500], ["Cash", None, 500]],
+    }
+    words = [
+        w for k, rows in files.items() for w in (f"--{k}", write_csv(tmp_path / f"{k}.csv", rows))
+    ]
+    book = tmp_path / "book.xlsx"
+    assert lgp("new", book, *words, "--currency", "USD", "--base-currency", "EUR") == 0
+    assert "500.00 names no currency, and is taken to be in USD" in capsys.readouterr().out
+    assert read_inputs(FileHost(book)).problem.worth == pytest.approx(3000 / 1.25)

@@ -12,7 +12,7 @@ import pandas as pd
 
 from lgp_addin.importing.files import files_in, sheets_of
 from lgp_addin.importing.holdings import symbol_matcher
-from lgp_addin.importing.positions import Lot, Positions
+from lgp_addin.importing.positions import CashBalance, Lot, Positions
 from lgp_addin.reading.cells.spelling import currency_code, is_currency
 from lgp_addin.reading.cells.table import CellTable
 from lgp_addin.reading.diagnostics import Diagnostics
@@ -151,11 +151,27 @@ class Conversion:
             cost = lot.cost and lot.cost * self._worth(code, lot.bought)
             return replace(lot, price=price, value=value, quote=None, cost=cost, currency=base)
 
+        def currency_of(cash: CashBalance) -> str:
+            """A file that names no currency has its cash in that of the values beside it."""
+            if cash.currency or not cash.amount:
+                return cash.currency
+            beside = [lot for lot in held.lots if lot.account == cash.account and match(lot)]
+            codes = {lot.currency or self._codes.get(label_key(match(lot)), base) for lot in beside}
+            if codes <= {base}:
+                return base
+            alone = len(codes) == 1 and not any(lot.currency for lot in beside)
+            code = codes.pop() if alone and codes.isdisjoint(("GBX", "GBp")) else base
+            text = (
+                f"The cash of {cash.amount:,.2f} names no currency, and is taken to be in {code}."
+            )
+            log.warn(f"{text} If it is not, give the file a column Currency.", cash.place)
+            return code
+
         with log.catching():
             cash = tuple(
                 replace(one, amount=one.amount * worth, currency=base)
                 for one in held.cash
-                for worth in [self._worth(one.currency, subject=Subject("cell", one.place))]
+                for worth in [self._worth(currency_of(one), subject=Subject("cell", one.place))]
             )
             held = replace(held, lots=tuple(map(converted, held.lots)), cash=cash)
         log.settle()
