@@ -18,10 +18,12 @@ from lgp_addin.report.document import (
 from lgp_addin.report.formats import SHARE, axis_range, show
 from lgp_addin.report.page.case import Case
 from lgp_addin.report.page.words import period_of
+from lgp_addin.report.results.outlook import expected_return
+from lgp_engine.analysis.bootstrap import forecasts
 from lgp_engine.analysis.hindsight import Stretch, deepest_fall, past_values, worst_year
 from lgp_engine.market.spacing import conventional_rate, days_of
 
-_ONE_IN_TWENTY = 1.645  # standard deviations of a normal distribution
+_ONE_IN_TWENTY = 1.644854  # standard deviations of a normal distribution
 _SHORT = 10  # years: a shorter history may hold no real crash
 
 
@@ -90,6 +92,14 @@ def _bad_year(case: Case) -> str:
         name: min(_ONE_IN_TWENTY * case.problem.value("Volatility", weights), 1.0)
         for name, weights in case.portfolios.items()
     }
+    verb, mark = "end the year at least", " below where an average year would leave it"
+    if case.problem.plan or forecasts(case.problem):  # so that it agrees with a Value at risk
+        means = {
+            name: expected_return(case.problem, each) for name, each in case.portfolios.items()
+        }
+        losses = {name: shortfalls[name] - mean for name, mean in means.items() if mean is not None}
+        if losses and min(losses.values()) > 0 and max(shortfalls.values()) < 1:
+            shortfalls, verb, mark = losses, "lose at least", ""
     *today, advised = (
         f"{case.money(share * case.sums[name])} ({show(share, SHARE)})"
         for name, share in shortfalls.items()
@@ -97,6 +107,6 @@ def _bad_year(case: Case) -> str:
     which = "the proposed" if today else "this"
     text = (
         f"In about one year in twenty, {case.money(case.sums['Proposed'])} in {which} portfolio "
-        f"would end the year at least {advised} below where an average year would leave it."
+        f"would {verb} {advised}{mark}."
     )
     return text + "".join(f" For today's holdings that is {each}." for each in today)

@@ -66,7 +66,7 @@ def test_the_report_tells_a_client_what_changes_in_money(tmp_path):
         "Income in a year 2,800 1,750 -1,050",
         "Fund fees in a year 260 400 +140",
         "Bold Shares 40,000 40.0% 75,000 75.0%",
-        "at least £25,015 (25.0%) below",  # 1.645 times the root of 0.023125
+        "at least £25,013 (25.0%) below",  # 1.64485 times the root of 0.023125
         "Sell Safe Bonds 3,500 10.00 35,000.00 Buy Bold Shares 700 50.00 35,000.00",
         "Ask <us>.",
         f"{date.today()} with LGP {__version__}",
@@ -252,3 +252,11 @@ def test_a_report_with_every_section_at_its_longest_prints_on_four_pages(tmp_pat
     ranges["Plan"] += [[f"Wish {n}", "spend", 20_000, 1, 30, n] for n in (1, 2, 3)]
     assert "At most 30% in Sector 1" in words(page_of(tmp_path, ranges))
     assert printed(tmp_path).count("\f") == 4
+
+
+def test_the_bad_year_is_the_value_at_risk_where_that_is_a_goal(tmp_path):
+    assets = [["Asset", "Expected return", "Max"], ["Safe", 0.02, 0], ["Bold", 0.1, 1]]
+    goals = [SMALL["Goals"][0], ["Value at risk", "at most", 0.3, 1]]
+    text = words(page_of(tmp_path, SMALL | {"Assets": assets, "Goals": goals}))
+    assert "✓ 22.90%" in text  # 1.645 times 20%, less 10%
+    assert "10,000 in this portfolio would lose at least 2,290 (22.9%)." in text
