@@ -17,7 +17,7 @@ from lgp_addin.reading.history.date_columns import has_dates
 from lgp_addin.reading.history.dividends import lists_dividends, lists_nothing, read_dividends
 from lgp_addin.reading.history.panels import disagree
 from lgp_addin.reading.history.quotes import read_quotes
-from lgp_addin.reading.history.runs import Run, by_asset
+from lgp_addin.reading.history.runs import Quotes, Run, by_asset
 from lgp_addin.spreadsheet.grid import Grid
 from lgp_engine.labels import label_key, listed
 
@@ -50,7 +50,14 @@ def gather(
                 else:
                     own = _known_in_header(table, keys)
                     quotes = read_quotes(table, kind, name, None, log, lenient=True, headed=own)
-                if quotes and quotes.named and len(quotes.runs) == 1 and table.width == 2:
+                if quotes and not among and _are_one_assets_fields(quotes, name, keys):
+                    log.refuse(
+                        f"{table.name} is named after {name}, but its columns are no assets that "
+                        'are known, and none is told for the close. Head that one "Close".',
+                        table.place(),
+                        "no close",
+                    )
+                elif quotes and quotes.named and len(quotes.runs) == 1 and table.width == 2:
                     lone.append((stem, name, among, quotes.runs[0]))
                 elif quotes and quotes.named:
                     runs += quotes.runs
@@ -70,6 +77,16 @@ def gather(
     if lists:
         log.note(f"Read as dividends, and not as prices: {listed(lists)}.")
     return runs + _named_by_file(guessed, runs, log)
+
+
+def _are_one_assets_fields(quotes: Quotes, name: str, keys: set[str]) -> bool:
+    """A few rows under unknown headers are too few to tell an open from a close, or from a fund."""
+    closes = [run for run in quotes.runs if run.field == "close"]
+    return (
+        label_key(name) in keys
+        and len({run.column for run in closes if run.days is closes[0].days}) > 2
+        and not any(run.asset.isupper() or label_key(run.asset) in keys for run in closes)
+    )
 
 
 def _known_in_header(table: CellTable, keys: set[str]) -> set[str] | None:

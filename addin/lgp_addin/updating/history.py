@@ -30,6 +30,8 @@ _KINDS = {"Prices": "close", "Highs": "high", "Returns": "return"}
 _SAME_DATE = 4  # days between a month's last day and its last day of trading
 _OTHER_PERIOD = 2.5  # times as long: a quarter is three months
 _JUMP = 1.45  # between two prices in a row: a split of 3 for 2 is more
+_LEAP = 5  # deviations of a price's usual move
+_MOSTLY = 0.8
 _RETURN_DECIMALS = 4
 _NO_DAYS = np.array([], "datetime64[D]")
 
@@ -114,7 +116,8 @@ class StoredHistory:
                 joined.assets.append(name)
             elif fresh.any() and not len(here) and self._kind == "close":
                 step = values[0] / old[-1] if own_days[0] > old_days[-1] else 1.0
-                jumps += [name] * (not 1 / _JUMP < step < _JUMP)
+                usual = _usual_move(old_days, old, own_days[0])
+                jumps += [name] * bool(abs(np.log(step)) > min(np.log(_JUMP), _LEAP * usual))
                 unchecked += [name] * (key in adjusted)
             adding[name] = own_days[fresh], values[fresh]
         for name, scale in (scales or {}).items():
@@ -137,6 +140,39 @@ class StoredHistory:
                 f"{self.name} out so, or clear it and give the whole history."
             )
             raise Refusal([Fault(text, grid.place())])
+
+    def in_own_months(self, new: pd.DataFrame, log: Diagnostics) -> pd.DataFrame:
+        """Date a month by its last day or by its first, as the table does.
+
+        Figures that equal the table's for the day next to theirs are truly of that day, and stay.
+        """
+        if len(self.days) < 3 or _step(self.days) < 27:
+            return new
+        span = np.timedelta64(round(_step(self.days) / 30.4), "M")
+        days, columns, moved = new.index.to_numpy().astype("datetime64[D]"), {}, []
+        for name, values in zip(map(str, new.columns), new.to_numpy(float).T, strict=True):
+            own, values = days[~np.isnan(values)], values[~np.isnan(values)]
+            runs = self.runs.get(label_key(name))
+            old_days, old = in_order(runs) if runs else (_NO_DAYS, values[:0])
+            turns, old_turns = _nearest_first(own), _nearest_first(old_days)
+            if len(own) and len(old):
+                to_ends = (own == turns).all() and _are_month_ends(old_days).mean() > _MOSTLY
+                to_firsts = _are_month_ends(own).all() and (old_days == old_turns).mean() > _MOSTLY
+                _, here, there = np.intersect1d(old_turns, turns, return_indices=True)
+                apart = differing(old[here], values[there], coarsest=_RETURN_DECIMALS)
+                if (to_ends or to_firsts) and 2 * apart.sum() >= len(apart):
+                    months = turns.astype("datetime64[M]") + (span if to_ends else -span)
+                    own = months.astype("datetime64[D]") - np.timedelta64(int(to_ends), "D")
+                    moved.append(name)
+            columns[name] = pd.Series(values, own.astype("datetime64[us]"))
+        if not moved:
+            return new
+        log.warn(
+            f"The files and {self.name} date {listed(moved)} at opposite ends of the month. Each "
+            "figure is taken for the period that its date lies in. Check the rows that were added.",
+            self._draft.grid.place(),
+        )
+        return pd.DataFrame(columns).sort_index()
 
     def _on_own_dates(self, days: Days, log: Diagnostics) -> Days:
         """Return the files' dates, as the table has them. Refuse periods of another length."""
@@ -285,7 +321,7 @@ class StoredHistory:
         remedy = "Export again from a date that the workbook has, and the two are compared."
         if jumps:
             text = f"The price of {listed(jumps)} jumps where the files begin, as at a split."
-            log.warn(f"{text} Check it: the old prices are as they were.", place)
+            log.warn(f"{text} Check it and its currency: the old prices are as they were.", place)
         if unchecked:
             log.warn(
                 f"The adjusted prices of {listed(unchecked)} share no date with the workbook's, so "
@@ -305,6 +341,23 @@ def _is_plain(layout: Layout) -> bool:
     columns, is_long = layout.columns, layout.assets is not None
     one_each = len(columns) == 1 if is_long else all(one.field is None for one in columns)
     return one_each and not layout.body.addresses.turned and len({c.dates for c in columns}) < 2
+
+
+def _nearest_first(days: Days) -> Days:
+    return (days + np.timedelta64(15, "D")).astype("datetime64[M]").astype("datetime64[D]")
+
+
+def _are_month_ends(days: Days) -> np.ndarray:
+    return np.isin((_nearest_first(days) - days).astype(int), range(1, _SAME_DATE + 1))
+
+
+def _usual_move(days: Days, prices: Floats, day: np.datetime64) -> float:
+    """Return the deviation of a price's logarithm up to a later day, and at least 1%."""
+    if len(prices) < 20:
+        return np.inf
+    span, gap = np.busday_count([days[0], days[-1]], [days[-1], day])
+    periods = max(gap * len(days) / span, 1)
+    return max(float(np.diff(np.log(prices[-250:])).std() * periods**0.5), 0.01)
 
 
 def _step(days: Days) -> float:

@@ -63,7 +63,8 @@ class StoredMarket:
             assets = {**assets, label_key(benchmark): assets.get(label_key(benchmark), benchmark)}
         names = {**self.names, **assets}
         adjusted = self._adjusted(names)
-        figures = new.figures(names, adjusted, log)
+        returns = self._tables["Returns"].runs if "Returns" in self._tables else {}
+        figures = new.figures(names, adjusted, returns, log)
         self._check_adjustment(figures, adjusted, log)
         if figures.returns is not None and self._has("Prices") and "Returns" not in self._tables:
             log.refuse(
@@ -162,6 +163,7 @@ class StoredMarket:
             return Joined()
         new = pd.DataFrame(index=pd.DatetimeIndex([])) if new is None else new
         if name in self._tables:
+            new = self._tables[name].in_own_months(new, log)
             joined = self._tables[name].join(new, log, adjusted, scales)
             self._drafts.shown += [] if self._has(name) else [str(self._drafts.grids[name].sheet)]
         else:

@@ -70,27 +70,32 @@ class NewData:
         self._figures: dict[object, tuple[Figures, Diagnostics]] = {}
 
     def figures(
-        self, names: Mapping[str, str], adjusted: Collection[str], log: Diagnostics
+        self,
+        names: Mapping[str, str],
+        adjusted: Collection[str],
+        returns: Mapping[str, list[Run]],
+        log: Diagnostics,
     ) -> Figures:
         """Return the histories of the assets with these keys, under these names.
 
-        Those that are `adjusted` in the workbook take a file's Adj Close, where it has both.
+        Those that are `adjusted` in the workbook take a file's Adj Close, where it has both. The
+        workbook's `returns` tell the unit of the files'.
         """
+
+        def kept(runs: list[Run]) -> list[Run]:
+            keyed = ((label_key(run.asset), run) for run in runs)
+            return [replace(run, asset=names[key]) for key, run in keyed if key in names]
+
         asked = tuple(names.items()), frozenset(adjusted)
         if asked not in self._figures:
             own = Diagnostics()
-
-            def kept(runs: list[Run]) -> list[Run]:
-                keyed = ((label_key(run.asset), run) for run in runs)
-                return [replace(run, asset=names[key]) for key, run in keyed if key in names]
-
             priced = _preferring_adjusted(kept(self._priced), adjusted)
             found = price_figures(priced, kept(self._tops), kept(self._paid), self._settings, own)
-            returns = return_figures(kept(self._periodic), self._settings, own)
-            self._figures[asked] = replace(found, returns=returns), own
+            self._figures[asked] = found, own
         figures, own = self._figures[asked]
         log.absorb(own)
-        return figures
+        periodic = return_figures(kept(self._periodic), self._settings, log, returns)
+        return replace(figures, returns=periodic)
 
     def positions(
         self, paths: Sequence[Path], closes: Mapping[str, float], log: Diagnostics

@@ -257,3 +257,50 @@ def test_a_table_of_years_by_months_is_not_extended_as_if_its_months_were_assets
     assert update(book, prices=table()) != 0
     assert "An update extends a table" in capsys.readouterr().err
     assert book.read_bytes() == before
+
+
+MONTHS = pd.date_range("2022-01-31", periods=30, freq="ME", name="Date")
+MOVES = pd.DataFrame(np.random.default_rng(4).normal(0.007, 0.04, (30, 2)), MONTHS, ["Oak", "Elm"])
+
+
+def rows_of(frame):
+    dated = zip(frame.index.to_pydatetime(), frame.to_numpy().tolist(), strict=True)
+    return [["Date", *frame], *([day, *row] for day, row in dated)]
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [([2.1, 1.2], [0.021, 0.012]), ([0.021, 0.012], [0.021, 0.012]), ([0.21, 0.12], None)],
+)
+def test_the_workbooks_returns_tell_the_unit_of_one_new_row(tmp_path, capsys, written, meant):
+    old = rows_of(MOVES.round(4))
+    book, day = client(tmp_path, Prices=None, Returns=old), datetime(2024, 7, 31)
+    assert update(book, returns=[old[0], [day, *written]]) == (0 if meant else 2)
+    if meant:
+        assert filled(book, "Returns")[-1][1:] == approx(meant)
+    else:
+        assert "percentages or fractions" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("start", [24, 27])
+@pytest.mark.parametrize("stamp", [MONTHS.to_period("M").start_time, MONTHS + pd.Timedelta(days=1)])
+def test_closes_dated_the_first_join_the_month_that_they_are_of(tmp_path, capsys, start, stamp):
+    prices = (100 * (1 + MOVES).cumprod()).round(2)
+    book = client(tmp_path, Prices=rows_of(prices[:28]))
+    assert update(book, prices=rows_of(prices.set_axis(stamp)[start:])) == 0
+    assert [row[1:] for row in filled(book, "Prices")] == [row[1:] for row in rows_of(prices)]
+    assert "have no prices" not in capsys.readouterr().out
+
+
+def test_a_jump_that_is_rare_for_its_asset_is_warned_of_where_no_date_is_shared(tmp_path, capsys):
+    prices = (100 * (1 + MOVES / 4).cumprod()).round(2)
+    book = client(tmp_path, Prices=rows_of(prices[:28]))
+    assert update(book, prices=rows_of(prices[28:] * [1.1, 1])) == 0
+    assert "The price of Oak jumps" in capsys.readouterr().out
+
+
+def test_a_few_rows_under_unknown_headers_add_no_assets(tmp_path, capsys):
+    rows = [["Date", "Avamine", "Madalaim", "Sulgemine"], [DAYS[9], 110, 109, 112]]
+    path = write_csv(tmp_path / "Oak.csv", rows)
+    assert update(client(tmp_path), prices=path) == 2
+    assert 'Head that one "Close"' in capsys.readouterr().err

@@ -166,7 +166,7 @@ SUBUNITS = frozenset({"GBX", "ZAC", "ILA"})
 
 # What a euro has cost since 1999, roughly: enough to tell a rate from its inverse.
 UNITS_A_EURO = {
-    "EUR": (1, 1), "USD": (0.96, 1.6), "GBP": (0.57, 0.98), "CHF": (0.88, 1.7), "JPY": (89, 200),
+    "EUR": (1, 1), "USD": (0.95, 1.6), "GBP": (0.57, 0.98), "CHF": (0.88, 1.7), "JPY": (89, 200),
     "SEK": (8, 12.5), "NOK": (7, 13), "DKK": (7.4, 7.5), "CAD": (1.2, 1.8), "AUD": (1.1, 2.1),
     "NZD": (1.35, 2.6), "HKD": (6.4, 12.5), "SGD": (1.35, 2.4), "CNY": (6.5, 11.5),
     "INR": (38, 120), "KRW": (930, 2000), "PLN": (3.2, 5), "CZK": (22, 39), "HUF": (225, 440),

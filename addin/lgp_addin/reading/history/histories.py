@@ -144,9 +144,14 @@ def _without_codes(run: Run, log: Diagnostics) -> Run:
     return replace(run, values=np.where(coded, np.nan, run.values))
 
 
-def return_figures(runs: list[Run], settings: Settings, log: Diagnostics) -> pd.DataFrame | None:
+def return_figures(
+    runs: list[Run],
+    settings: Settings,
+    log: Diagnostics,
+    earlier: Mapping[str, list[Run]] | None = None,
+) -> pd.DataFrame | None:
     """Join runs of returns, as fractions."""
-    runs = as_fractions(runs, settings.returns_in, log)
+    runs = as_fractions(runs, settings.returns_in, log, earlier)
     returns = panel(by_asset(runs, "return"), "return", log)
     return None if returns is None else aligned(returns, "returns", log)
 

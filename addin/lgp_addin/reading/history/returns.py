@@ -1,5 +1,6 @@
 """The unit of a table of returns, and the codes that stand for a missing one."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,8 @@ MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999)
 _DIVIDED_CODES = (-0.999, -0.9999, -9.99, -9.9999)
 _SETTING = "Returns in (--returns-in)"
 _LEAST_CODE = 0.5  # a return that is no cash rate, in either unit
+_CALMEST = 0.0004  # a day's deviation that is allowed for, since the rate on cash changes
+_UNLIKE = 10.0  # in log-likelihood: some fifteen deviations
 _FEWEST = 3  # returns that can tell a unit
 _LONG = 24  # returns, which outlast a mania
 
@@ -31,11 +34,17 @@ class _Signs:
     like_prices: bool
 
 
-def as_fractions(runs: list[Run], unit: str | None, log: Diagnostics) -> list[Run]:
+def as_fractions(
+    runs: list[Run],
+    unit: str | None,
+    log: Diagnostics,
+    earlier: Mapping[str, list[Run]] | None = None,
+) -> list[Run]:
     """Return returns as fractions, with gaps for missing ones. Each sheet has one unit.
 
     `unit` is "percent" or "fractions", or "auto" to go by the figures. So does None, but it keeps
     to fractions while they are possible, as the first release did. "1.5%" is always 0.015.
+    The `earlier` returns of these assets, as fractions by `label_key`, tell the unit of even a few.
     """
     sheets: dict[str, list[Run]] = {}
     for run in runs:
@@ -46,9 +55,12 @@ def as_fractions(runs: list[Run], unit: str | None, log: Diagnostics) -> list[Ru
         own = [_without(run, _coded(run), coded) for run in own]
         bare = by_asset((run for run in own if run.percent != "cells"), "return")
         signs = [one for one in map(_signs, bare.values()) if one]
+        percent = {"percent": True, "fractions": False}.get(unit or "")
         if unit == "fractions":
             _check_fractions(signs, log)
-        elif unit == "percent" or _are_percent(signs, unit is None, log):
+        if percent is None and earlier:
+            percent = _are_percent_beside(bare, earlier, log)
+        if _are_percent(signs, unit is None, log) if percent is None else percent:
             own = [r if r.percent == "cells" else replace(r, values=r.values / 100) for r in own]
             if bare:
                 why = f", as {_SETTING} says" if unit == "percent" else ", by their size"
@@ -211,6 +223,38 @@ def _are_percent(signs: list[_Signs], lenient: bool, log: Diagnostics) -> bool:
             return True
         log.warn(f"{text} It is read as {100 * typical:.3g}%. {remedy}", unsure[0].run.place())
     return False
+
+
+def _are_percent_beside(
+    new: Mapping[str, list[Run]], earlier: Mapping[str, list[Run]], log: Diagnostics
+) -> bool | None:
+    """Tell in which unit new returns are like the earlier ones. None is in neither."""
+    fits, runs = [], []
+    for key in sorted(new.keys() & earlier.keys()):
+        (days, old), values = in_order(earlier[key]), in_order(new[key])[1]
+        if len(old) >= 6 and len(values):
+            spread = max(old.std(), _CALMEST * np.median(np.diff(days).astype(int)) ** 0.5)
+            scores = (np.array([values, values / 100]) - old.mean()) / spread
+            # Student's t with 4 degrees of freedom, since a crash is no proof of another unit.
+            fits.append([*(-2.5 * np.log1p(scores**2 / 4)).sum(axis=1), len(values)])
+            runs.append(new[key][0])
+    if not fits:
+        return None
+    fractions, percent, counts = np.transpose(fits)
+    if (np.maximum(fractions, percent) < -_UNLIKE * counts).mean() > 0.5:
+        return None
+    odds = percent - fractions - np.log(100) * counts
+    told = bool(odds.mean() > 0)  # assets move together, so they count as one
+    against = np.flatnonzero(odds * (1 if told else -1) < -_UNLIKE)
+    if len(against) or -1.5 < odds.mean() < 3:
+        log.refuse(
+            "Beside the workbook's returns, it cannot be told whether these are percentages or "
+            'fractions. Write each with its sign, as "1.5%", export more periods, all in one unit, '
+            "or give --returns-in.",
+            runs[against[0] if len(against) else 0].place(),
+        )
+        return True  # so that they are not refused again, figure by figure
+    return told
 
 
 def _check_fractions(signs: list[_Signs], log: Diagnostics) -> None:

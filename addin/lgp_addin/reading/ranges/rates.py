@@ -104,15 +104,17 @@ def check_direction(rates: ExchangeRates, used: Iterable[str], log: Diagnostics)
     used = {code.replace("GBX", "GBP") for code in used}
     if base not in UNITS_A_EURO or days.empty or not used:
         return
-    days = days[:: 1 + len(days) // 50]
+    days = days.sort_values()[:: -1 - len(days) // 50]
     odd, told = {}, 0
     for code in sorted({*map(str, table), *used} & UNITS_A_EURO.keys() - {base}):
         with Diagnostics().catching():  # a currency without rates is refused elsewhere
             worths = rates.worth(code, days)
             if np.isnan(worths).all():
                 continue
-            worth, (low, high) = float(np.nanmedian(worths)), UNITS_A_EURO[base]
+            low, high = UNITS_A_EURO[base]
             low, high = low / UNITS_A_EURO[code][1], high / UNITS_A_EURO[code][0]
+            # An update may have added the latest rates from another source.
+            worth = float(np.nanmedian(worths) if low <= worths[0] <= high else worths[0])
             usual, inverse = low <= worth <= high, low <= 1 / worth <= high
             told += usual != inverse
             if not usual and (inverse or not low / _FAR < worth < high * _FAR):
@@ -120,7 +122,7 @@ def check_direction(rates: ExchangeRates, used: Iterable[str], log: Diagnostics)
     if odd and (used & odd.keys() or 2 * len(odd) > told):
         code = min(odd, key=lambda one: one not in used)
         log.warn(
-            f"By these rates, 1 {code} is typically {odd[code]:.4g} {base}, which is unlikely. "
+            f"By these rates, 1 {code} is about {odd[code]:.4g} {base}, which is unlikely. "
             "Each column must have its currency's units for one euro, or for one of the currency "
             "whose column is all 1s. Divide 1 by any that is the other way round.",
             log.place(Subject("exchange_rates", None, code)),
