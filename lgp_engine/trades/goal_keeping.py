@@ -23,6 +23,13 @@ _FINEST = 5e-7  # of the money: smaller lots move in bundles, which keeps the se
 _MOST_ORDERS, _MOST_TRIES = 30, 3
 _MARGIN = 0.05  # of a miss: aiming beyond it allows for a figure that is curved
 _PRICE_OF_IDLE_CASH = 0.5  # under the price of resizing, so that no order moves for its sake
+# Any small change will do, and the proof that it is the least would take most of the time.
+_HASTE = {
+    "mip_rel_gap": 0.75,
+    "mip_max_nodes": 50,
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+}
 
 
 @dataclass(frozen=True)
@@ -125,7 +132,8 @@ def _resized(done: Execution, sizes: Floats, bounds: list[_Bound]) -> Execution 
         outlay = way * np.tile(spent, 2) / unit
         room = np.r_[most - size, size - least] / np.tile(step, 2)
         model.add(np.abs(outlay) - _PRICE_OF_IDLE_CASH * outlay, np.floor(room + 1e-9), whole=True)
-        model.model.setOptionValue("mip_rel_gap", 0.5)  # any small change will do
+        for option in _HASTE.items():
+            model.model.setOptionValue(*option)
         for own, left in enumerate(done.orders.cash - floor):
             model.row(columns, outlay * (np.tile(account, 2) == own), left / money / unit)
         for slope, over in zip(slopes.T, excess, strict=True):
