@@ -122,3 +122,11 @@ def test_priorities_alone_are_used_where_the_comparisons_are_of_other_goals(judg
     ranges = {"Goals": goals(["Return", ">=", 0.07], ["Variance", "<=", 0]), "Comparisons": stale}
     assert solved(**ranges, Settings=settings()).tolist() == pytest.approx([0.5, 0.5])
     assert "the priorities alone are used" in notes(read(**ranges))
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["Std dev of returns", "Classement rendement", "Rendite Quartil", "收益率排名", "PEG growth"],
+)
+def test_a_rank_or_a_spread_of_returns_is_not_taken_for_a_return(name):
+    assert goal_type(name, pd.Series([2, 9])) != "at least"

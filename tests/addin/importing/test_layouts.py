@@ -201,7 +201,7 @@ def test_round_prices_tell_a_quiet_adjustment(saved):
     days = quoted.index[40::63]
     factors = pd.Series(1.0, quoted.index)
     for day in days:
-        factors[factors.index < day] *= 1 - 0.1 / quoted.shift()[day]
+        factors[factors.index < day] *= 1 - 0.1003 / quoted.shift()[day]  # listed as 0.1
     paid = saved(pd.Series(0.1, days, name="Dividend").to_csv(), "A_dividends.csv")
     for prices, asked in ((quoted, False), ((quoted * factors).round(2), True)):
         imported = import_files(saved(prices.rename("A").to_csv()), dividends=paid)

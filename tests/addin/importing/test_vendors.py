@@ -402,6 +402,31 @@ def test_a_split_that_the_file_states_is_applied(prices_in, ratio, stated):
     assert not notes(said, warnings=True)
 
 
+@pytest.mark.parametrize(
+    ("header", "before", "on", "after"),
+    [("Splitverhältnis", "", "5:4", ""), ("Corporate action", "", "Bonus 1:4", ""),
+     ("Split", "", "25%", ""), ("AdjustmentFactor", 1, 0.8, 1), ("CFACPR", 1.25, 1, 1),
+     ("adj_factor", 2, 2.5, 2.5)],
+)  # fmt: skip
+def test_a_split_may_be_stated_in_words_or_by_a_running_factor(
+    prices_in, header, before, on, after
+):
+    today = closes(90, "A", daily=0.005)["A"]
+    table = pd.DataFrame({"Close": today * np.where(np.arange(90) < 50, 1.25, 1)})
+    table[header] = [*[before] * 50, on, *[after] * 39]
+    same(prices_in(table.to_csv())[0], today)
+
+
+@pytest.mark.parametrize(
+    ("header", "adjusted"),
+    [("Schlusskurs (bereinigt)", True), ("NAV (dividends reinvested)", True),
+     ("Close (split adjusted)", False), ("Close (not adjusted)", False)],
+)  # fmt: skip
+def test_a_header_may_say_in_brackets_that_dividends_are_included(saved, header, adjusted):
+    imported = import_files(saved(closes(30, [header]).to_csv()))
+    assert ("Adjusted prices" in imported.settings) == adjusted
+
+
 def test_a_split_that_the_prices_allow_for_is_not_applied_again(prices_in):
     table = closes(90, ["Close"]).assign(Splits=[2 * (row == 50) for row in range(90)])
     same(prices_in(table.to_csv())[0], table["Close"])

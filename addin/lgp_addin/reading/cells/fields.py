@@ -4,7 +4,13 @@ import re
 from functools import lru_cache
 
 from lgp_addin.reading.cells.headers import word
-from lgp_addin.reading.cells.vocabulary import ADJUSTED, DATE_ENDINGS, DATE_HEADERS, HISTORY_FIELDS
+from lgp_addin.reading.cells.vocabulary import (
+    ADJUSTED,
+    DATE_ENDINGS,
+    DATE_HEADERS,
+    HISTORY_FIELDS,
+    NOT_ADJUSTED,
+)
 
 # The number in "4. close", and the tooltip that comes with a header copied from a web page.
 _EXTRAS = re.compile(r"^\d\. |(?<=Close) (?:Adjusted )?[Cc]lose price .*")
@@ -31,7 +37,8 @@ def preference(label: str) -> int:
 def _known(label: str) -> tuple[str | None, int]:
     label = _EXTRAS.sub("", label)
     if found := HISTORY_FIELDS.get(word(label)):
-        return found
+        aside = found[0] == "close" and ADJUSTED.search(label) and not NOT_ADJUSTED.search(label)
+        return ("adjusted", 100 + found[1]) if aside else found  # "Close (adjusted)"
     field, rank = HISTORY_FIELDS.get(word(ADJUSTED.sub("", label)), (None, 0))
     return ("adjusted", 100 + rank) if field == "close" else (None, 0)
 

@@ -41,7 +41,7 @@ HISTORY_FIELDS = _ranked(
         valordacota vlquota wartoscjednostki fiyat 基准净值 淨值 bidprice value""",
     adjusted="""adjclose adjustedclose closeadj closeadjusted adjusted adjprice adjustedprice
         adjustednav adjustedclosingprice totalreturnindex totreturnindexgrossdvds 調整後終値
-        修正後終値 复权收盘价 수정종가 cierreajustado fechamentoajustado""",
+        修正後終値 复权净值 复权收盘价 수정종가 cierreajustado fechamentoajustado""",
     high="""high pxhigh highprice pricehigh dayhigh hoch haut plushaut maximo maxima massimo
         najwyzszy hoog hogsta yüksek макс максимум 高値 最高 最高价 最高價 고가""",
     dividend="""dividends dividend dividendamount exdividend exdividends divcash divamt dividende
@@ -67,8 +67,12 @@ HISTORY_FIELDS = _ranked(
 # Beside any word for a close.
 ADJUSTED = _pattern(
     r"""\badj(usted)?\b \bajust[ée]e?\b \bajustad[oa]\b \b(aggiustat|rettificat)[oa]\b
-    \b(bereinigt|angepasst)\w* \bjuster(ad|t|et)\b \baangepaste?\b \bskorygowan\w+ [前后後]复权"""
+    \b(bereinigt|angepasst)\w* \bjuster(ad|t|et)\b \baangepaste?\b \bskorygowan\w+ [前后後]复权
+    \btotal~return\b reinvest\w* 再投資"""
 )
+NOT_ADJUSTED = _pattern(r"\b(not|non|nicht|não|no)[\s-] split(?!.*divid)")
+# Among one asset's columns, one that may state its splits. The prices must bear it out.
+SPLIT_HEADERS = _pattern(r"split fa[ck]tor ^cfacpr$ ^ajexdi$ event corporate~action 分割 因子")
 DATE_HEADERS = frozenset(
     _words("""date dates datum data fecha dato tarih day time timestamp datetime period month week
         quarter year asof monthend quarterend periodend weekending dtyyyymmdd yyyymmdd yyyymm jahr
@@ -158,7 +162,8 @@ RATE_CODES = _pattern(
 RATE_NAMES = _pattern(
     r"""% yield \brates?\b interest rendite zins taux \brente\b \btasa\b \btaxa\b tasso ставка
     доходность 利回り 金利 利率 收益率 금리 \d~(y|yrs?|years?|mo|months?|jahre?|ans)\b
-    ränta rentowno \d~(j|anni|años|anos|år|jaar|lat|年|년)\b"""
+    ränta rentowno \d~(j|anni|años|anos|år|jaar|lat|年|년)\b 国债 国債 statsobl \bswap treasury
+    \b(t~bills?|bunds?|gilts?|btp|oat|jgb|selic|cdi|tir)\b"""
 )
 # Exchanges that quote in hundredths of the currency in which dividends are declared.
 SUBUNIT_LISTINGS = _pattern(r"\.(L|LON|UK|JO|TA)$ \s(LN|SJ)(\sEquity)?$ ^(LON|LSE|JSE|TLV):")
@@ -304,14 +309,19 @@ NO_VOLATILITY = _pattern(
 SHORT_PERIODS = _pattern(r"\b(daily|weekly|monthly|quarterly|monatlich|mensuel|mensual|mensal)")
 PAST = _pattern(r"histor realised realized trailing prior previous")
 # A name may tell which way is better. A rank's does not: 1 is the best for some vendors only.
-RANKS = _pattern(r"rank (percent|quart|quint|dec)ile pctl \brang\b")
+RANKS = _pattern(
+    r"""rank (per[cz]ent|[qc]uart|quint|de[cz])il pctl %ile \brang\b classement posici[oó]n
+    position~in placering \bplatz miejsce 排名 順位 순위"""
+)
 NO_DIRECTION = _pattern(
     rf"""{RANKS.pattern} basis (average|avg|book|total|unit)~cost
+    negative \bcuts?\b \bdays\b \bdebt waiver reward \btax~rate \bpeg\b price~(/|to)
     cost~(price|per) gain capture payout \bdate\b (analyst|credit|consensus|broker)~rating"""
 )
 LOSSES = _pattern(r"drawdown \bmax~dd\b \bmdd\b \bc?var\b value~at~risk shortfall \bloss\b worst")
 LOWER_IS_BETTER = _pattern(
     r"""\bfees?\b expense \bter\b \bocf\b charge cost volatil carbon controvers kosten \bfrais\b
+    deviation \bst(d|\.)?\.?~dev tracking~error [ée]cart~type standardabw sustainalytics
     comisi[oó]n commissioni avgift risiko risque riesgo
     \brisk\b(?!~(adj|free|premium))"""
 )

@@ -20,7 +20,7 @@ from lgp_addin.reading.cells.headers import word
 from lgp_addin.reading.cells.numbers import Blanks
 from lgp_addin.reading.cells.spelling import is_missing, is_number
 from lgp_addin.reading.cells.table import NUMBER, TEXT, CellTable
-from lgp_addin.reading.cells.vocabulary import TRADES, TRANSACTION_HEADERS
+from lgp_addin.reading.cells.vocabulary import SPLIT_HEADERS, TRADES, TRANSACTION_HEADERS
 from lgp_addin.reading.diagnostics import Diagnostics
 from lgp_addin.reading.history.date_columns import (
     LEADING,
@@ -289,6 +289,10 @@ def _by_field(
     sure = bool(prices and not tickers) or "close" in words or {"open", "high", "low"} <= words
     if not figures or not (sure or unknown <= 0):
         return None
+    if "split" not in known:
+        fields |= {
+            at: "split" for at in others if not fields[at] and SPLIT_HEADERS.search(labels[at])
+        }
     columns = [
         FieldColumn(at, dates, None, field, labels[at]) for at, field in fields.items() if field
     ]

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from typing import Literal
 
@@ -15,12 +14,10 @@ from lgp_addin.reading.cells.headers import word
 from lgp_addin.reading.cells.numbers import read_numbers
 from lgp_addin.reading.cells.sizes import MAX_ASSETS
 from lgp_addin.reading.cells.spelling import (
-    Unreadable,
     currency_code,
     currency_in,
     is_missing,
     is_number,
-    parse_ratio,
 )
 from lgp_addin.reading.cells.table import NUMBER, TEXT, CellTable, Indexes, shown
 from lgp_addin.reading.cells.vocabulary import LOG_RETURNS, PERCENT
@@ -31,10 +28,10 @@ from lgp_addin.reading.history.layout import FieldColumn, Layout, find_layout
 from lgp_addin.reading.history.panels import disagree
 from lgp_addin.reading.history.rows import dated_rows, stacked_tables
 from lgp_addin.reading.history.runs import Quotes, Run, by_asset
+from lgp_addin.reading.history.splits import stated_ratio
 from lgp_engine.labels import label_key, listed
 
 _WORDS = {"close": "price", "adjusted": "price", "gain": "capital gain"}
-_RATIO = re.compile(r"[- ]*for[- ]*", re.I)
 
 
 def read_quotes(
@@ -120,9 +117,10 @@ def quotes_in(
     table = layout.header
     columns = _of_kind(layout, kind, log)
     if not columns:
+        adjusted = ' ("Adj Close", if it includes dividends)' * (kind == "close")
         log.refuse(
             f"{table.name} has no column of {_WORDS.get(kind, kind)}s. Head it "
-            f'"{kind.capitalize()}", or with the name of its asset.',
+            f'"{kind.capitalize()}"{adjusted}, or with the name of its asset.',
             layout.header.place(-1, 0),
             "no column of figures",
         )
@@ -269,10 +267,9 @@ def _run(
     what = f"The {_WORDS.get(kind, kind)} of {asset}"
     own = Diagnostics() if kind in ("reference", "split") else log
     values = read_numbers(rows, column.at, what, layout.blanks, own, whole=whole)
-    if kind == "split" and own.faults:  # "2:1", "3/2" or "4-for-1"
-        for row in np.flatnonzero(np.isnan(values)).tolist():
-            with suppress(Unreadable):
-                values[row] = parse_ratio(_RATIO.sub(":", rows.label(row, column.at)))
+    if kind == "split":
+        for row in np.flatnonzero(rows.kinds[:, column.at] == TEXT).tolist():
+            values[row] = stated_ratio(rows.label(row, column.at), values[row])
     currency = _currency(layout, rows, column, np.flatnonzero(~np.isnan(values)))
     percent = _percent(layout, rows, column)
     return Run(asset, kind, days, values, rows.addresses, column.at, currency, percent)

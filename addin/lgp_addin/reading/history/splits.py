@@ -1,5 +1,6 @@
 """Splits that a price file itself states, in a column or by its adjusted close."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
@@ -15,8 +16,17 @@ from lgp_engine.labels import label_key, listed
 
 Split = tuple[np.datetime64, float]  # its first day, and the new shares for an old one
 
+_RATIO = re.compile(r"(\d+(?:[.,]\d+)?)株?[- ]*(?:[:/→]|->|for|to|zu)[- ]*(\d+(?:[.,]\d+)?)", re.I)
 _PER_SHARE = (*PRICES, "high", "dividend", "gain")
 _SMALLEST_UNSTATED = np.log(1.19)  # a smaller step in the adjustment may be a dividend
+
+
+def stated_ratio(text: str, number: float) -> float:
+    """Read "2:1", "4-for-1 split", "Bonus 1:5" or a stock dividend of "10%", or keep `number`."""
+    if match := _RATIO.search(text):
+        new, old = (float(one.replace(",", ".")) for one in match.groups())
+        return new / old + ("bonus" in text.casefold()) if old else np.nan
+    return number + ("%" in text)
 
 
 def with_splits(runs: list[Run], apart: list[Run], log: Diagnostics) -> list[Run]:
@@ -82,7 +92,7 @@ def _splits(
     falls = -np.diff(np.log(closes))
     steps = _adjustment_steps(days, closes, reference)
     found: dict[int, float] = {}
-    for day, ratio in zip(*in_order(stated), strict=True) if stated else ():
+    for day, ratio in zip(*_events(stated), strict=True) if stated else ():
         row = int(np.searchsorted(days, day))
         if ratio > 0 and ratio != 1 and 0 < row < len(days):
             fall = falls[row - 1] if np.isnan(steps[row - 1]) else steps[row - 1]
@@ -98,6 +108,17 @@ def _splits(
         if exact and in_close and row not in found and row not in ex_rows:
             found[row] = size if step > 0 else 1 / size
     return [(days[row], float(ratio)) for row, ratio in sorted(found.items()) if ratio != 1]
+
+
+def _events(stated: list[Run]) -> tuple[Days, Floats]:
+    """Return the days and ratios of splits. A running factor gives them by its steps."""
+    days, ratios = in_order(stated)
+    standing = (ratios[1:] == ratios[:-1]) & (ratios[1:] != 1) & (np.diff(days).astype(int) < 40)
+    if ratios.min(initial=1) <= 0 or standing.sum() < 2:
+        return days, ratios
+    steps = ratios[1:] / ratios[:-1]
+    large = abs(np.log(steps)) > _SMALLEST_UNSTATED
+    return days[1:][large], steps[large]
 
 
 def _adjustment_steps(days: Days, closes: Floats, reference: list[Run] | None) -> Floats:
