@@ -104,8 +104,19 @@ def _has_past_prices(section: Section, days: Days, own_date: bool) -> bool:
         for one, other in combinations(own, 2)
     ):
         return True
+    if "bought" not in section.columns and _repeats_every_position(section, days, rows):
+        return True
     told = {"cost", "unit_cost", "any_cost"} & set(section.columns)
     if told or not own_date or CURRENT.search(f"{section.label('price')} {section.label('value')}"):
         return False
     days = days[~np.isnat(days)]
     return bool(len(days) and days.max() - days.min() > _STALE)
+
+
+def _repeats_every_position(section: Section, days: Days, rows: dict[str, list[int]]) -> bool:
+    """Statements of a Friday and the Saturday after it have the same prices."""
+    figures = section.numbers("shares" if "shares" in section.columns else "value")
+    return len(rows) > 1 and all(
+        len(set(days[own].tolist())) > 1 and len(set(figures[own].tolist())) < len(own)
+        for own in rows.values()
+    )

@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from lgp_addin.errors import Refusal
 from lgp_addin.importing import import_files
 from lgp_engine.trades import trade_list
 from tests.addin.importing.markets import closes, inputs_of
@@ -239,3 +240,13 @@ def test_figures_that_may_mean_something_else_are_warned_of(held, text, warning)
 def test_percentages_are_no_money(held):
     (fault,) = faults(held, "Asset,Value\nTTE,40%\nSAP,60%").values()
     assert "shares of the portfolio" in fault
+
+
+def test_statements_of_two_days_at_the_same_prices_are_not_added_up(held):
+    rows = "Date,Symbol,Quantity,Last price\n"
+    for day in ("2023-12-29", "2023-12-30"):
+        rows += f"{day},TTE,10,60\n{day},BRK-B,3,400\n"
+    with pytest.raises(Refusal, match="its figures are of several dates"):
+        held(rows)
+    lots = held(rows.replace("Date,", "Date acquired,"))
+    assert lots.assets.loc["TTE", "Current"] == 1200
