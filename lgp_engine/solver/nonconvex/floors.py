@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from lgp_engine.clock import clock
 from lgp_engine.errors import SolverError
 from lgp_engine.solver.convex.caps import minimise
 from lgp_engine.solver.linear import optimal_face
+from lgp_engine.solver.nonconvex.boxes import FEW_ASSETS, least_cost
 from lgp_engine.solver.nonconvex.edges import Edges, edge_allowance, walk
 from lgp_engine.solver.nonconvex.riskiest import MOST_TIES, climb, distinct, greatest_covariances
 from lgp_engine.solver.polytope import Polytope
@@ -18,10 +20,18 @@ from lgp_engine.tolerances import FINAL, TIE
 
 EFFORT = 1_000_000  # edges to visit for a goal when there are too many to visit all
 _EFFORT_UNDER_CAPS, _MOST_CUTS = 300_000, 60  # edges, and rounds of tangents to other risks
+_FEW_CUTS = 4  # where boxes can follow, which are faster, but do not find corners that tie
 
 
 def minimise_above_floors(region: Region, cost: Floats) -> list[Region]:
     """Return the optimal part of the region, which may fall into several pieces."""
+    lower = region.polytope.lower.copy()
+    for floor, cap in product(region.floors, region.caps):
+        if floor.column and cap.column is None and cap.risk.covariance is floor.risk.covariance:
+            # A floor is missed by at least what it stands above a cap, so it never asks for more.
+            missed = floor.value - floor.risk.from_variance(cap.variance)
+            lower[floor.column] = max(lower[floor.column], missed / floor.risk.size)
+    region = replace(region, polytope=region.polytope.with_bounds(lower, region.polytope.upper))
     relaxed = minimise(region, cost)
     if _keeps(region.floors, relaxed.point):
         return [relaxed]
@@ -35,7 +45,9 @@ def _search(region: Region, cost: Floats, relaxed: Region) -> list[Region]:
     # The optimum is no higher than the highest floor, so caps above that can be left out.
     highest = max(floor.variance for floor in region.floors)
     caps = [
-        c for c in region.caps if c.risk.covariance is not risk.covariance or c.variance < highest
+        cap
+        for cap in region.caps
+        if cap.risk.covariance is not risk.covariance or (cap.column and cap.variance < highest)
     ]
     opened = replace(region, caps=tuple(caps))
 
@@ -47,8 +59,11 @@ def _search(region: Region, cost: Floats, relaxed: Region) -> list[Region]:
     if not found:
         raise SolverError("No portfolio was found that keeps the goal for risk.")
     bound = least
+    few = 1 < (region.polytope.lower < region.polytope.upper)[:count].sum() <= FEW_ASSETS
     if len(region.floors) == 1 and min(cost @ point for point in found) > least + TIE / 10:
-        bound = _walk_to_floor(opened, cost, found, below)
+        bound = _walk_to_floor(opened, cost, found, below, _FEW_CUTS if few else _MOST_CUTS)
+    if few and min(cost @ point for point in found) > bound + TIE and not clock().is_late():
+        bound = max(bound, _branch(opened, cost, found, below))
 
     best = min(found, key=lambda point: cost @ point)
     if cost @ best <= least + TIE / 10:  # the floor cuts through the relaxed optimum
@@ -62,7 +77,19 @@ def _search(region: Region, cost: Floats, relaxed: Region) -> list[Region]:
     return [piece for point in ties for piece in pin_corner(region, point, region.floors[0], cost)]
 
 
-def _walk_to_floor(region: Region, cost: Floats, found: list[Floats], below: Floats) -> float:
+def _branch(region: Region, cost: Floats, found: list[Floats], below: Floats) -> float:
+    """Add to `found` any better points. Return a cost that none can be under."""
+
+    def improved(weights: Floats) -> float:
+        found.extend(_descend(region, cost, weights, below))
+        return float(min(cost @ point for point in found))
+
+    return least_cost(region, cost, min(found, key=lambda point: cost @ point), improved)
+
+
+def _walk_to_floor(
+    region: Region, cost: Floats, found: list[Floats], below: Floats, rounds: int
+) -> float:
     """Add to `found` any better crossings of the floor. Return a cost that none can be under.
 
     Caps on other risks are not part of the polytope. Where the cheapest crossing breaks one, its
@@ -72,7 +99,7 @@ def _walk_to_floor(region: Region, cost: Floats, found: list[Floats], below: Flo
     bound = least = float(cost @ below)
     allowance = min(edge_allowance(polytope, EFFORT), _EFFORT_UNDER_CAPS if caps else math.inf)
     outside, reach = min(found, key=lambda point: cost @ point), -TIE
-    for turn in range(1, _MOST_CUTS):
+    for turn in range(1, rounds):
         for cap in caps:
             if cap.excess(outside) > reach:
                 row, ceiling = cap.tangent(outside)

@@ -9,6 +9,7 @@ import pytest
 
 from lgp_engine import Goal, Problem, attainable_ranges, solve
 from lgp_engine.solver.nonconvex import edges, floors
+from tests.engine.histories import METHODS, RISKS, measure, with_floor
 from tests.engine.problems import costs, market, small
 
 
@@ -97,6 +98,38 @@ def test_the_worst_variance_under_caps_is_that_of_the_worst_corner(kind):
         found = attainable_ranges(problem).loc["Variance"]
         assert found["Proved"]
         assert found["Worst"] == pytest.approx(max(x @ cov @ x for x in corners), abs=1e-12)
+
+
+@pytest.mark.parametrize("seed", [118, 314, 324, 359])
+def test_a_floor_that_pulls_against_other_risks_is_proved_and_no_sample_does_better(seed):
+    problem, method = replace(with_floor(seed), time_limit=1000), METHODS[seed % 5]
+    solution, rng = solve(problem, method), np.random.default_rng(seed)
+    ours = solution.weights.to_numpy()
+    moves = rng.dirichlet(np.full(len(ours), 0.5), 1500) - ours
+    sample = ours + moves * rng.choice([1, 1, 0.1, 0.001], (len(moves), 1))
+    sample = sample[(sample <= problem.max_weight).all(axis=1)]
+    returns = problem.returns.to_numpy() @ sample.T
+    values = {name: [measure(name, s, problem.cvar_level) for s in returns.T] for name in RISKS}
+    values |= {name: sample @ problem.assets[name] for name in ("growth", "fee", "stars")}
+    for name, less in (
+        ("Volatility", 0),
+        ("Tracking error", problem.benchmark.to_numpy()[:, None]),
+    ):
+        values[name] = (returns - less).std(axis=0, ddof=1) * 252**0.5
+    misses = [[g.shortfall(v) / abs(g.value) for v in values[g.objective]] for g in problem.goals]
+    least = (np.max if method == "minmax" else np.sum)(misses, axis=0).min()
+    assert solution.proved
+    assert solution.levels[0].cost == pytest.approx(least, abs=1e-3)
+    assert solution.levels[0].cost <= least + 1e-8
+
+
+def test_a_floor_above_an_earlier_exact_goal_is_missed_by_their_difference():
+    later = [Goal("Volatility", "at least", 0.25, 2), Goal("CVaR", "at most", 0.001, 2)]
+    problem = with_floor(636).with_goals([Goal("Volatility", "exactly", 0.19, 1), *later])
+    solution, without = solve(problem), solve(problem.with_goals(problem.goals[::2]))
+    assert solution.proved
+    assert solution.deviations["Under"][1] == pytest.approx(0.06)
+    assert solution.weights.to_numpy() == pytest.approx(without.weights.to_numpy(), abs=1e-6)
 
 
 def test_a_search_that_is_cut_short_says_so_and_its_bound_holds(monkeypatch):
