@@ -98,10 +98,11 @@ class Solution:
                 what = "The result"
                 if len(self.levels) > 1:
                     what = f"The result for priority {level.priority}"
-                text = (
-                    f"{what} is the best found, and is not proved optimal: its deviation is "
-                    f"{level.cost:.6g}, and no portfolio's is below {level.bound:.6g}.{remedy}"
-                )
+                why = "a goal to maximise or minimise counts from a best that is not proved"
+                if level.bound < level.cost:
+                    why = f"its deviation is {level.cost:.6g}, and no portfolio's is below "
+                    why += f"{level.bound:.6g}"
+                text = f"{what} is the best found, and is not proved optimal: {why}.{remedy}"
                 return [Note(text, warning=True)]
         if self._ties_proved:
             return []

@@ -74,6 +74,14 @@ def with_figure(problem: Problem, goal: Goal, alone: bool) -> Goal:
     return goal.at(best if abs(best) > FINAL * measure.size else 0.0)
 
 
+def has_sure_figures(problem: Problem, goals: Sequence[Goal], method: str) -> bool:
+    """Whether each best that `with_figure` takes for a level's goals is proved to be the best."""
+    if len(goals) == 1 and method == "lexicographic":
+        return True
+    bests = (ends(problem, g.objective)[g.direction > 0] for g in goals if not g.has_figure)
+    return all(best.bound == best.value for best in bests)
+
+
 def stage_of(problem: Problem, goals: Sequence[Goal], method: str = "lexicographic") -> Stage:
     """Alone in its level, a goal costs its deviation. Together, each is divided by its goal."""
     alone = len(goals) == 1 and method == "lexicographic"

@@ -14,7 +14,14 @@ from lgp_engine.problem.spare_room import could_stay
 from lgp_engine.solution import Level, Solution
 from lgp_engine.solver.levels import Stage
 from lgp_engine.solver.optimise import optimise
-from lgp_engine.solver.plan import is_convex, levels_of, planned, stage_of, tie_stages
+from lgp_engine.solver.plan import (
+    has_sure_figures,
+    is_convex,
+    levels_of,
+    planned,
+    stage_of,
+    tie_stages,
+)
 from lgp_engine.tolerances import FINAL, TIE
 
 _FIRST_SHARE = 0.6  # of the time limit
@@ -80,7 +87,9 @@ def _solved(problem: Problem, method: str, seconds: float) -> Solution:
         # After a level that is not proved, nothing is known of what the next could have had.
         bound = 0.0 if doubted else max(cost - gap, 0.0)
         proved = cost - bound <= FINAL * size
-        results.append(Level(priority, cost, proved, cost if proved else bound))
+        bound = cost if proved else bound
+        proved = proved and has_sure_figures(posed, levels[priority], method)
+        results.append(Level(priority, cost, proved, bound))
         doubted = doubted or not proved
     weights = pd.Series(np.asarray(optimum.weights), posed.assets.index, name="Weight", copy=False)
     if posed is not problem:

@@ -35,6 +35,15 @@ def test_beside_another_risk_a_trace_of_room_above_the_least_variance_buys_its_s
     assert [gains[1] / gains[0], gains[2] / gains[1]] == pytest.approx([10, 10], rel=0.02)
 
 
+def test_a_level_is_not_proved_while_the_best_that_one_of_its_goals_counts_from_is_not():
+    problem = replace(mixture(215)[0], time_limit=1e-9)
+    goals = [Goal("CVaR", "minimise", priority=1), Goal("Return", "at least", -1, 1)]
+    solution = solve(problem.with_goals(goals))
+    assert not solution.proved
+    assert "counts from a best that is not proved" in solution.notes[0].text
+    assert solve(replace(solution.problem, time_limit=1000)).proved
+
+
 @pytest.mark.parametrize("seconds", [0.1, 0.3])
 def test_a_search_above_a_floor_that_runs_out_of_time_proves_nothing_false(ticking, seconds):
     problem, method = mixture(215)  # its second, third and last asset can meet every goal
