@@ -75,8 +75,9 @@ class PlainModel:
     """
 
     def __init__(self, problem: Problem, around: Floats | None = None) -> None:
-        self.around = around  # the portfolio near which a chance or a ratio is stated
         self.problem, assets = problem, problem.model.data.assets
+        self.around = around  # the portfolio near which a chance or a ratio is stated
+        self.has_gamble = False  # whether more risk raises one of them, which is not convex
         self._stated: dict[Measure, Any] = {}
         count = len(assets.names)
         self.most = problem.max_holdings or count
@@ -230,7 +231,9 @@ class PlainModel:
             assert self.around is not None
             variance = Quadratic(measure.volatility.covariance, False)
             parts = self.state(measure.mean), self.state(measure.volatility), self.state(variance)
-            return LocalModel(measure, self.around).statement(*parts)
+            local = LocalModel(measure, self.around)
+            self.has_gamble |= local.slope < 0
+            return local.statement(*parts)
         assert isinstance(measure, Quadratic)
         values, vectors = np.linalg.eigh(
             measure.covariance.rows(slice(None)) / measure.typical_variance

@@ -25,7 +25,7 @@ _TIER = 100  # goals that count so many times less than another are also checked
 _NO_ANSWER = "The independent solver gave no accurate answer."
 _TOO_STEEP = "The independent model gains here by giving up a trace of an earlier level."
 _TOLERATED = "The independent model gains here by using the tolerance of another goal of the level."
-_ESTIMATED = "The best that this tolerance counts from is too far off for the independent model."
+_ESTIMATED = "The independent model gains only where it misstates a chance or a ratio."
 _COLUMNS = ["Priority", "Objectives", "Cost", "Independent", "Margin", "Verdict", "Reason"]
 
 
@@ -231,7 +231,7 @@ class _Level:
                 better = least < kept.least - margin
             if better and (shifting or shifted):
                 raise _Unchecked(_TOLERATED)
-            if better and self.tolerant and found.estimated:
+            if better and found.estimated and (self.tolerant or model.has_gamble):
                 raise _Unchecked(_ESTIMATED)
             if self.tolerant and not found.estimated:
                 self.holds[tier] = Hold(
