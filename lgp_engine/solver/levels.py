@@ -187,7 +187,7 @@ def _towards(region: Region, measure: Measure, target: Target, beyond: Floats) -
     near, far = region.weights, beyond[: region.polytope.assets]
     start, end = measure.value(near), measure.value(far)
     goal = min(max(end, target.low), target.high)
-    if goal == end or not isinstance(measure, Average):
+    if end in (goal, start) or not isinstance(measure, Average):
         return far
     return near + (far - near) * min((goal - start) / (end - start), 1.0)
 

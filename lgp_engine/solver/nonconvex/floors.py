@@ -10,13 +10,13 @@ from lgp_engine.arrays import Floats
 from lgp_engine.clock import clock
 from lgp_engine.errors import SolverError
 from lgp_engine.solver.convex.caps import minimise
-from lgp_engine.solver.linear import optimal_face
+from lgp_engine.solver.linear import EmptyRegion, optimal_face
 from lgp_engine.solver.nonconvex.boxes import FEW_ASSETS, least_cost
 from lgp_engine.solver.nonconvex.edges import Edges, edge_allowance, walk
 from lgp_engine.solver.nonconvex.riskiest import MOST_TIES, climb, distinct, greatest_covariances
 from lgp_engine.solver.polytope import Polytope
 from lgp_engine.solver.region import Region, RiskBound
-from lgp_engine.tolerances import FINAL, TIE
+from lgp_engine.tolerances import DUST, FINAL, TIE
 
 EFFORT = 1_000_000  # edges to visit for a goal when there are too many to visit all
 _EFFORT_UNDER_CAPS, _MOST_CUTS = 300_000, 60  # edges, and rounds of tangents to other risks
@@ -56,8 +56,7 @@ def _search(region: Region, cost: Floats, relaxed: Region) -> list[Region]:
         found += _descend(opened, cost, start, below)
         if found and (cost @ found[-1] <= least + TIE / 10 or clock().is_late()):
             break
-    if not found:
-        raise SolverError("No portfolio was found that keeps the goal for risk.")
+    found = found or [_own_point(region, cost)]
     bound = least
     few = 1 < (region.polytope.lower < region.polytope.upper)[:count].sum() <= FEW_ASSETS
     if len(region.floors) == 1 and min(cost @ point for point in found) > least + TIE / 10:
@@ -75,6 +74,20 @@ def _search(region: Region, cost: Floats, relaxed: Region) -> list[Region]:
     region = replace(region, gap=max(float(cost @ best - bound), 0.0))
     ties = distinct([point for point in found if cost @ point <= cost @ best + TIE], count)
     return [piece for point in ties for piece in pin_corner(region, point, region.floors[0], cost)]
+
+
+def _own_point(region: Region, cost: Floats) -> Floats:
+    """Return the region's own weights, for when a floor and a cap leave no room for a tangent."""
+    polytope, point = region.polytope, region.polytope.padded(np.asarray(region.weights))
+    lower, upper, count = polytope.lower.copy(), polytope.upper.copy(), polytope.assets
+    lower[:count] = upper[:count] = point[:count]
+    for bound in (*region.floors, *region.every_cap):
+        if bound.column:
+            lower[bound.column] = max(lower[bound.column], bound.excess(point) - DUST)
+    try:
+        return optimal_face(polytope.with_bounds(lower, upper), cost)[0]
+    except EmptyRegion:
+        raise SolverError("No portfolio was found that keeps the goal for risk.") from None
 
 
 def _branch(region: Region, cost: Floats, found: list[Floats], below: Floats) -> float:

@@ -8,8 +8,8 @@ from lgp_engine import Goal, solve, trade_list, verify
 from tests.engine.mixtures import mixture
 
 # Solves that come to a cap at the least variance; tolerances beside a ratio or a value at risk;
-# and a level at which the whole-number model's slack buys 400 times itself.
-HARD = [310, 533, 11, 29, 280]
+# a level at which the whole-number model's slack buys 400 times itself; and a chance of 10%.
+HARD = [310, 533, 11, 29, 280, 117]
 
 
 @pytest.mark.parametrize("seed", [*HARD, *range(6)])
@@ -33,6 +33,15 @@ def test_beside_another_risk_a_trace_of_room_above_the_least_variance_buys_its_s
 
     gains = [cost(0) - cost(room) for room in (1e-10, 1e-8, 1e-6)]
     assert [gains[1] / gains[0], gains[2] / gains[1]] == pytest.approx([10, 10], rel=0.02)
+
+
+def test_a_floor_above_a_cap_in_one_level_with_a_tolerance_keeps_the_dearer_cap():
+    problem = mixture(0)[0]
+    cap = problem.value("Volatility", [1 / len(problem.assets)] * len(problem.assets))
+    goals = [Goal("Volatility", "at least", 1.4 * cap, 1), Goal("Volatility", "at most", cap, 1)]
+    goals += [Goal("Yield", "at least", 0.03, 1, 0.002), Goal("Return", "maximise", priority=2)]
+    achieved = solve(problem.with_goals(goals)).deviations["Achieved"]
+    assert achieved[:3].tolist() == pytest.approx([cap, cap, 0.028])
 
 
 def test_a_level_is_not_proved_while_the_best_that_one_of_its_goals_counts_from_is_not():
