@@ -120,15 +120,16 @@ def backtest_rows(folder: Path, repeats: int) -> None:
 def clock_rows(folder: Path, repeats: int) -> None:
     """With ten holdings: the seconds more than without that limit, and those to obey Ctrl-C."""
     goals = goals_with(LOOSE, "CVaR")
-    free = workbook(folder / "free.xlsx", 300, 3, goals)
+    free = workbook(folder / "free.xlsx", 300, 6, goals)
     books = {
-        limit: workbook(folder / f"{limit}.xlsx", 300, 3, goals, max_holdings=10, time_limit=limit)
+        limit: workbook(folder / f"{limit}.xlsx", 300, 6, goals, max_holdings=10, time_limit=limit)
         for limit in (1, 10, 100)
     }
-    base = measured("solve", free, repeats)[2]
-    for limit in (1, 10):
-        extra = measured("solve", books[limit], repeats)[2] - base
-        print(f"Time limit {limit} s: lgp solve takes {extra:.1f} s more than without holdings")
+    for command in ("backtest", "firmness", "tradeoffs", "solve"):
+        base = measured(command, free, repeats)[2]
+        for limit in (1, 10):
+            extra = measured(command, books[limit], repeats)[2] - base
+            print(f"Time limit {limit} s: lgp {command} takes {extra:.1f} s more than {base:.1f} s")
     waits = []
     for after in np.linspace(base, base + 12, 5):
         process = started("solve", books[100])
