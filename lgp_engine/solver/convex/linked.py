@@ -46,9 +46,11 @@ class Linked:
     @classmethod
     def of(cls, polytope: Polytope) -> "Linked | None":
         """Find the links, or return None if too many rows are left."""
-        if isinstance(polytope.rows, np.ndarray) or not polytope.has_flows:
+        if not polytope.has_flows:
             return None
-        rows, assets, height = polytope.rows.tocsc(), polytope.assets, len(polytope.floor)
+        from scipy.sparse import csc_array
+
+        rows, assets, height = csc_array(polytope.rows), polytope.assets, len(polytope.floor)
         rows.sort_indices()
         counts = np.diff(rows.indptr)
         columns, entries = np.arange(polytope.size).repeat(counts), rows.indices
