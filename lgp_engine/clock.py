@@ -39,6 +39,11 @@ class Clock:
         self._since: float | None = None  # when the search that is under way began
 
     @property
+    def age(self) -> float:
+        """The seconds since the action began, searching or not."""
+        return monotonic() - self._began
+
+    @property
     def spent(self) -> float:
         return self._spent + (0.0 if self._since is None else monotonic() - self._since)
 

@@ -29,7 +29,7 @@ _ALWAYS_FINISHES = 16  # with so few assets, branching goes on until the time li
 # Otherwise it gets a count of trials, so that a faster computer gives the same answer, and as
 # many again each time that they have cut the gap to _PROGRESS of what it was.
 _TRIALS, _TRIALS_A_SECOND, _PROGRESS = 100, 20, 0.8
-_SHARE_OF_STAGE = 0.5  # of the time that is left, for HiGHS on one linear stage
+_SHARE_OF_STAGE = 0.5  # of the time that is left, for the first dive, or for HiGHS on one stage
 _LEAST_SECONDS, _GRACE = 0.02, 0.8  # worth giving to HiGHS; and given for a first portfolio
 _MOST_CUTS = 12  # times that HiGHS chooses again under a goal for risk
 _CANDIDATES = 4  # to replace one holding
@@ -105,15 +105,16 @@ class _Search:
             return None
         key = (forced & (self.mandate.min_position > 0)).tobytes() + allowed.tobytes()
         if key not in self._tried:
-            self._tried[key], began = None, self.clock.spent
+            self._tried[key], began = None, self.clock.age
             with contextlib.suppress(EmptyRegion):
                 optimum = run(self._bounded(forced, allowed), self.stages, break_ties=False)
                 self.gaps = np.maximum(self.gaps, optimum.gaps)
                 weights = place(self.region, self.stages, optimum.weights)
                 self._tried[key] = self._trial(forced, allowed, weights)
                 self._ever_held |= is_held(optimum.weights)
-                if seconds := self.clock.spent - began:
-                    self._pace[self._kind] = seconds
+                # The root, among all assets, is the slowest trial, and only a first estimate.
+                if len(self._tried) > 1 or self._kind not in self._pace:
+                    self._pace[self._kind] = self.clock.age - began
         if (known := self._tried[key]) is None:
             return None
         trial = _Node(forced, allowed, known.weights, known.costs)
@@ -126,7 +127,8 @@ class _Search:
 
     def begin(self, root: _Node) -> None:
         """Find a first portfolio, even if the time is up: without one there is no answer."""
-        self.dive(root)
+        with self.clock.shared(_SHARE_OF_STAGE):
+            self.dive(root)
         if self.best is None:
             self._round(root)
         if self.best is None and self.is_late():
