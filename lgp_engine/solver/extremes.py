@@ -15,13 +15,12 @@ from lgp_engine.problem.problem import by_name
 from lgp_engine.solver.cardinality.search import is_admissible
 from lgp_engine.solver.levels import Stage, Target
 from lgp_engine.solver.mean_risk.worst import worst
-from lgp_engine.solver.nonconvex.riskiest import riskiest
+from lgp_engine.solver.nonconvex.riskiest import RANGE_EFFORT, riskiest
 from lgp_engine.solver.optimise import optimise
 from lgp_engine.solver.sequence import limited
 from lgp_engine.tolerances import FINAL
 
-# A range informs and does not decide, so it gets less than a goal: in edges, and of the time.
-_EFFORT, SHARE_OF_TIME = 200_000, 0.1
+SHARE_OF_TIME = 0.1  # a range informs and does not decide, so it gets less than a goal
 
 
 @dataclass(frozen=True)
@@ -77,7 +76,7 @@ def _greatest_risk(problem: Problem, held: Sequence[Stage], risk: Quadratic | Pi
     plain = [c for c in mandate.constraints if not c.is_on_flows]
     whole = len(plain) == len(mandate.constraints)
     polytope = limited(mandate if whole else Mandate(len(mandate.lower), plain)).polytope
-    peak = riskiest(polytope, risk, _EFFORT)
+    peak = riskiest(polytope, risk, RANGE_EFFORT)
     weights = peak.points[0][: polytope.assets]
     if whole and not held and is_admissible(weights, mandate):
         return End(peak.value, peak.bound)

@@ -20,7 +20,7 @@ from lgp_engine.solver.convex.caps import beyond_vertex, minimise, mix, safest, 
 from lgp_engine.solver.convex.column_generation import LeastVariance
 from lgp_engine.solver.linear import optimal_face
 from lgp_engine.solver.nonconvex.floors import EFFORT, minimise_above_floors, pin_corner
-from lgp_engine.solver.nonconvex.riskiest import riskiest
+from lgp_engine.solver.nonconvex.riskiest import RANGE_EFFORT, riskiest
 from lgp_engine.solver.region import Bound, HistoricalCap, Region, RiskBound
 from lgp_engine.tolerances import ROUNDING, TIE, VISIBLE, leeway
 
@@ -224,7 +224,8 @@ def _pursue_risk(region: Region, risk: Quadratic, target: Target) -> list[Region
         safe = point[: polytope.assets]
         weights = safe if least >= low else mix(risk.covariance, safe, weights, low)
     elif variance < low:
-        peak = riskiest(polytope, plain, 0 if others.every_cap else EFFORT, low * (1 + TIE))
+        effort = RANGE_EFFORT if target.low == INFINITY else EFFORT  # a goal always has a figure
+        peak = riskiest(polytope, plain, 0 if others.every_cap else effort, low * (1 + TIE))
         if peak.value <= low * (1 + TIE):
             if others.every_cap:
                 return []

@@ -150,6 +150,8 @@ class StoredHistory:
             return new
         span = np.timedelta64(round(_step(self.days) / 30.4), "M")
         days, columns, moved = new.index.to_numpy().astype("datetime64[D]"), {}, []
+        if not any((each == _nearest_first(each)).any() for each in (days, self.days)):
+            return new  # neither has the first day of a month
         for name, values in zip(map(str, new.columns), new.to_numpy(float).T, strict=True):
             own, values = days[~np.isnan(values)], values[~np.isnan(values)]
             runs = self.runs.get(label_key(name))

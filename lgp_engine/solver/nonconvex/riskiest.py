@@ -15,6 +15,7 @@ from lgp_engine.solver.polytope import Polytope
 from lgp_engine.tolerances import TIE
 
 _STARTS = 6
+RANGE_EFFORT = 200_000  # edges: fewer than for a goal, as a range informs and does not decide
 MOST_TIES = 24  # equally good corners that later levels choose among
 
 
