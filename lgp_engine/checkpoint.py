@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lgp_engine.arrays import Floats, cash_left
+from lgp_engine.arrays import Floats
 from lgp_engine.clock import clock
 from lgp_engine.flows import amounts_of, carrying, placed
 from lgp_engine.goals.ranking import rank
@@ -20,7 +20,7 @@ from lgp_engine.method import Advice
 from lgp_engine.options import Options
 from lgp_engine.problem import Problem
 from lgp_engine.solution import Level, Solution
-from lgp_engine.tolerances import FINAL, leeway
+from lgp_engine.tolerances import leeway
 from lgp_engine.version import __version__
 
 
@@ -83,13 +83,9 @@ def _holds(problem: Problem, weights: Floats, achieved: list[float]) -> bool:
     if model.data.household and model.data.household.flows.behind(weights) is None:
         return False
     measures = [model.measure(goal.objective) for goal in problem.goals]
-    return (
-        abs(cash_left(weights)) < FINAL
-        and all(limit.holds(weights) for limit in model.mandate.constraints)
-        and all(
-            abs(measure.value(weights) - value) <= leeway(measure.size, value)
-            for measure, value in zip(measures, achieved, strict=True)
-        )
+    return model.mandate.admits(weights) and all(
+        abs(measure.value(weights) - value) <= leeway(measure.size, value)
+        for measure, value in zip(measures, achieved, strict=True)
     )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lgp_engine.arrays import Flags, Floats
+from lgp_engine.arrays import Flags, Floats, cash_left
 from lgp_engine.errors import Subject
 from lgp_engine.flows import Flow, Flows
 from lgp_engine.measures import Average, Piecewise
@@ -102,6 +102,10 @@ class Mandate:
     def counts_holdings(self) -> bool:
         """Whether the choice of assets is a mixed-integer problem."""
         return self.min_position > 0 or (self.max_holdings or math.inf) < len(self.lower)
+
+    def admits(self, weights: Floats) -> bool:
+        """Tell whether the weights are fully invested, and keep every limit."""
+        return abs(cash_left(weights)) < FINAL and all(c.holds(weights) for c in self.constraints)
 
     def parts(self) -> list[Constraint]:
         return [part for constraint in self.constraints for part in constraint.parts()]

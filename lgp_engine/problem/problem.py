@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from lgp_engine.arrays import Floats, cash_left
+from lgp_engine.arrays import Floats
 from lgp_engine.data.assumptions import EQUILIBRIUM, FORECASTS, Assumptions, Payment, Shock, View
 from lgp_engine.data.covariance import checked_covariance
 from lgp_engine.data.dataset import Dataset
@@ -29,7 +29,7 @@ from lgp_engine.problem.limit_rows import Limit
 from lgp_engine.problem.limits import mandate_of
 from lgp_engine.problem.model import Model
 from lgp_engine.settings import check_settings, setting
-from lgp_engine.tolerances import FINAL, leeway
+from lgp_engine.tolerances import leeway
 
 SPARE_ROOM = SAFETY, FEWEST_TRADES, GOALS = "safety", "fewest trades", "goals"
 
@@ -222,10 +222,8 @@ class Problem:
     def stands(self, weights: "pd.Series | Floats") -> bool:
         """Tell whether `weights` are fully invested, keep every limit and meet every goal."""
         ordered = self.model.in_order(weights)
-        return (
-            abs(cash_left(ordered)) < FINAL
-            and all(limit.holds(ordered) for limit in self.model.mandate.constraints)
-            and all(self.meets(goal, self.value(goal.objective, ordered)) for goal in self.goals)
+        return self.model.mandate.admits(ordered) and all(
+            self.meets(goal, self.value(goal.objective, ordered)) for goal in self.goals
         )
 
     def value(self, objective: str, weights: "pd.Series | Floats") -> float:

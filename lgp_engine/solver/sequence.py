@@ -57,7 +57,7 @@ def run(region: Region, stages: Sequence[Stage], break_ties: bool = True) -> Opt
     curved = any(isinstance(stage.targets[0].measure, MeanRisk) for stage in stages)
     pursuit = Pursuit(_advance) if curved else None
     for stage in stages:
-        if not pursuit and len(pieces) == 1 and pieces[0].settled and not pieces[0].gap:
+        if not pursuit and len(pieces) == 1 and pieces[0].settled:
             return Optimum(pieces[0].weights, (*gaps, *[0.0] * (len(stages) - len(gaps))))
         pieces = (pursuit or _advance)(pieces, stage)
         gaps.append(max(piece.gap for piece in pieces))

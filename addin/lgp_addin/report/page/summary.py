@@ -109,11 +109,7 @@ def _advice(case: Case) -> Iterator[str]:
     if (sold := share_sold(problem, weights)) > VISIBLE:
         share = show(sold, apart(sold, 0.0, "0%" if sold > 0.1 else SHARE))
         yield f"It means replacing {share} of what you have."
-        if (
-            rule_of(problem) == FEWEST_TRADES
-            and case.solution.proved
-            and case.solution._ties_proved
-        ):
+        if rule_of(problem) == FEWEST_TRADES and case.solution.finished:
             yield "No smaller change does as well."
     if not case.unchanged and case.trades is not None and case.trades.orders.empty:
         yield "No trade is large enough to place, so for now your holdings stay as they are."
